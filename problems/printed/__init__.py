@@ -1,0 +1,1 @@
+"""The reports' printed values (TOML) and the recipes that recompute them (Python)."""

@@ -1,0 +1,1 @@
+"""Ready-made study files and scorecards."""

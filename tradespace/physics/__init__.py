@@ -1,0 +1,1 @@
+"""Shared models: pure, vectorised functions in SI units."""

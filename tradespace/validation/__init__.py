@@ -1,0 +1,1 @@
+"""Recomputing the values that the source reports print."""
