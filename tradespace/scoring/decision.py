@@ -1,0 +1,152 @@
+"""A choice among alternatives: the one form that scorecards, runs and tables are all read into."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import InputError, unknown
+from .methods import DEFAULT_METHOD, Floats, Mask, Method, Normalisation, method_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_CRITERIA = 50
+WEIGHT_RANGE = (1e-12, 1e12)
+
+
+@dataclass(frozen=True)
+class Criterion:
+    name: str
+    maximize: bool
+    weight: float = 1.0
+    #: The unit of the decision's values.
+    unit: str = ""
+    #: The ends of a rating scale, low first. Without one, the alternatives' own range normalises.
+    scale: tuple[float, float] | None = None
+    #: The unit that people see, with the factor and offset that lead to it.
+    display: tuple[str, float, float] | None = None
+
+    @property
+    def shown_unit(self) -> str:
+        return self.display[0] if self.display else self.unit
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.shown_unit}]" if self.shown_unit else self.name
+
+    def shown(self, values: Floats) -> Floats:
+        return values * self.display[1] + self.display[2] if self.display else values
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """`values` is finite, with a row for each alternative and a column for each criterion. It may have no rows."""
+
+    name: str
+    alternatives: Sequence[str]
+    criteria: tuple[Criterion, ...]
+    values: Floats
+    method: str = DEFAULT_METHOD
+    excluded: tuple[Exclusion, ...] = ()
+    #: What else describes each alternative, row for row, as people see it. A run's has its evaluation numbers.
+    details: pd.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.criteria) > MAX_CRITERIA:
+            raise InputError(f"{len(self.criteria)} criteria are more than the limit of {MAX_CRITERIA}")
+        method_named(self.method, self.normalisation)
+        if self.method == "raw_sum" and not self.is_rated:
+            raise InputError(
+                "raw_sum adds ratings, so it needs a scorecard; use weighted_sum, topsis or tchebycheff"
+            )
+        if not self.weights.any():
+            raise InputError("all weights are zero; give at least one criterion a positive weight")
+
+    @property
+    def weights(self) -> Floats:
+        return np.array([criterion.weight for criterion in self.criteria], dtype=float)
+
+    @property
+    def maximize(self) -> Mask:
+        return np.array([criterion.maximize for criterion in self.criteria], dtype=bool)
+
+    @property
+    def is_rated(self) -> bool:
+        return all(criterion.scale for criterion in self.criteria)
+
+    @cached_property
+    def normalisation(self) -> Normalisation:
+        if self.is_rated:
+            return Normalisation.spanning(np.array([each.scale for each in self.criteria]).T, self.maximize)
+        rows = self.values if len(self.values) else np.zeros((1, len(self.criteria)))
+        return Normalisation.spanning(rows, self.maximize)
+
+    @cached_property
+    def scorer(self) -> Method:
+        return method_named(self.method, self.normalisation)
+
+    @property
+    def normalised_by(self) -> str:
+        if self.method == "raw_sum":
+            mirrored = [each.name for each in self.criteria if each.maximize and self.scorer.lowest_wins]
+            return "none" + (f"; mirrored on their scales: {', '.join(mirrored)}" if mirrored else "")
+        if self.is_rated:
+            return "each criterion's scale, from worst (0) to best (1)"
+        return "min-max over the ranked alternatives, from worst (0) to best (1)"
+
+    def reweighted(self, weights: Mapping[str, object]) -> Decision:
+        """A copy with these weights. Criteria that are not named keep theirs."""
+        names = [criterion.name for criterion in self.criteria]
+        given: dict[str, float] = {}
+        for typed, weight in weights.items():
+            name = find_name(typed, names, "criterion")
+            if name in given:
+                raise InputError(f"'{name}' is given two weights; keep one")
+            given[name] = checked_weight(name, weight)
+        criteria = tuple(replace(each, weight=given.get(each.name, each.weight)) for each in self.criteria)
+        return replace(self, criteria=criteria)
+
+
+def checked_weight(name: str, weight: object) -> float:
+    if isinstance(weight, bool) or not isinstance(weight, Real) or weight != weight:
+        raise InputError(f"the weight of '{name}' must be a number such as 2 or 0.5, not {weight!r:.40}")
+    number = float(weight) if abs(weight) < 1e308 else math.inf
+    if number < 0:
+        raise InputError(f"the weight of '{name}' is negative ({number:g}); use 0 or more")
+    low, high = WEIGHT_RANGE
+    if number and not low <= number <= high:
+        raise InputError(f"the weight of '{name}' is {number:g}; use 0, or from {low:g} to {high:g}")
+    return number
+
+
+def name_key(name: object) -> str:
+    """What is left of a name without letter case, and with spaces, hyphens and underscores alike."""
+    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", str(name))).strip().casefold()
+
+
+def find_name(typed: str, names: Iterable[str], kind: str) -> str:
+    """The name that was meant: the exact one, or else the only one that is spelt alike."""
+    names = list(names)
+    if typed in names:
+        return typed
+    alike = [name for name in names if name_key(name) == name_key(typed)]
+    if len(alike) > 1:
+        raise InputError(f"'{typed}' could be {' or '.join(map(repr, alike))}; write it exactly")
+    if not alike:
+        raise unknown(kind, typed, names)
+    return alike[0]
