@@ -1,0 +1,52 @@
+"""Thermoelectric properties of doped silicon-germanium, as quadratics in temperature.
+
+The fits are to pressure-sintered Si₀.₈Ge₀.₂ (Vining et al., 1991, doi:10.1063/1.348408), taken second-hand
+from the sysTEm data set. They follow the data within 3.3 % from 300 to 1000 K and are extrapolated above.
+"""
+
+from typing import NamedTuple
+
+from .arrays import Array
+
+#: K. The fits are not used outside this range.
+COLDEST, HOTTEST = 300.0, 1300.0
+
+
+class Quadratic(NamedTuple):
+    """a + bT + cT², with T in K."""
+
+    a: Array
+    b: Array
+    c: Array
+
+    def at(self, temperature: Array) -> Array:
+        return self.a + (self.b + self.c * temperature) * temperature
+
+    def mean(self, mean_temperature: Array, mean_square_temperature: Array) -> Array:
+        """The average over a span of temperature, from the averages of T and T² over it."""
+        return self.a + self.b * mean_temperature + self.c * mean_square_temperature
+
+
+class Alloy(NamedTuple):
+    seebeck: Quadratic  # V/K, magnitude
+    resistivity: Quadratic  # Ω·m
+    conductivity: Quadratic  # W/(m·K)
+
+
+N_TYPE = Alloy(
+    seebeck=Quadratic(10.62e-6, 410.4e-9, -139.2e-12),
+    resistivity=Quadratic(0.5686e-5, 1.978e-8, -0.0402e-11),
+    conductivity=Quadratic(4.735, -1.954e-3, 0.8652e-6),
+)
+P_TYPE = Alloy(
+    seebeck=Quadratic(42.59e-6, 316.6e-9, -111.1e-12),
+    resistivity=Quadratic(0.8193e-5, 1.517e-8, 0.6124e-11),
+    conductivity=Quadratic(4.901, -2.189e-3, 0.8894e-6),
+)
+
+
+def both_legs(name: str, n_weight: Array, p_weight: Array, constant: Array = 0.0) -> Quadratic:
+    """A weighted sum of one `Alloy` property over the two types, such as a couple's resistance."""
+    pairs = zip(getattr(N_TYPE, name), getattr(P_TYPE, name), strict=True)
+    a, b, c = (n * n_weight + p * p_weight for n, p in pairs)
+    return Quadratic(a + constant, b, c)
