@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LEGACY_PAGES = ("cp1252", "cp850", "mac_roman")
+# Western text has an accent here and there; a run of such bytes, unless in a comment, is another script.
+_OTHER_SCRIPT = re.compile(rb"(?m)^[^#\n]*?[\x80-\xff]{4}")
 _EXPECTED_SIGNS = "°µ²³±·–—‘’“”€£äöüßéèàçñáíóúåøÄÖÜ\N{NO-BREAK SPACE}"
 
 
@@ -46,10 +49,32 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _check_western(data, error.start)
         # A code page leaves no mark: take the one that yields most of the signs engineers type.
         return max(_LEGACY_PAGES, key=lambda page: sum(data.count(sign) for sign in _signs_in(page)))
     return "utf-8"
+
+
+def _check_western(data: bytes, first_bad: int) -> None:
+    """Refuse text that any Western code page would garble."""
+    as_utf8 = data.decode("utf-8", errors="replace")
+    bad = as_utf8.count("\N{REPLACEMENT CHARACTER}")
+    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) >= 2 * bad:
+        position, fault = first_bad, "mixes UTF-8 with another encoding"
+    elif run := _OTHER_SCRIPT.search(data):
+        position, fault = run.end(), "is in a code page that is not Western"
+    else:
+        return
+    line = data.count(b"\n", 0, position) + 1
+    raise InputError(f"line {line}: the text {fault}; save it as UTF-8")
+
+
+def code_page_note(data: bytes) -> str | None:
+    """A warning where the encoding had to be guessed."""
+    if (encoding := _encoding(data)) not in _LEGACY_PAGES:
+        return None
+    return f"The file is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8."
 
 
 def _signs_in(page: str) -> bytes:
@@ -78,6 +103,9 @@ def parse_toml(text: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError("not valid TOML: it is nested too deeply") from None
     except ValueError as error:
+        # Text pasted from a page or a mail has these in place of spaces.
+        if "\N{NO-BREAK SPACE}" in text:
+            return parse_toml(text.replace("\N{NO-BREAK SPACE}", " "))
         hint = "; use straight quotes" if any(quote in text for quote in "“”‘’") else ""
         raise InputError(f"not valid TOML: {error}{hint}") from None
 

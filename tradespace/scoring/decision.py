@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 MAX_CRITERIA = 50
 WEIGHT_RANGE = (1e-12, 1e12)
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Exclusion:
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """`values` is finite, with a row for each alternative and a column for each criterion. It may have no rows."""
+    """`values` is finite: a row for each alternative, if there are any, and a column for each criterion."""
 
     name: str
     alternatives: Sequence[str]
@@ -63,8 +65,10 @@ class Decision:
     values: Floats
     method: str = DEFAULT_METHOD
     excluded: tuple[Exclusion, ...] = ()
-    #: What else describes each alternative, row for row, as people see it. A run's has its evaluation numbers.
+    #: What else describes the alternatives, row for row, in display units. A run's index is the evaluation.
     details: pd.DataFrame | None = None
+    #: What the reader of the source chose or left out, in sentences.
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.criteria) > MAX_CRITERIA:
@@ -112,9 +116,11 @@ class Decision:
     def reweighted(self, weights: Mapping[str, object]) -> Decision:
         """A copy with these weights. Criteria that are not named keep theirs."""
         names = [criterion.name for criterion in self.criteria]
+        by_header = {name_key(criterion.header): criterion.name for criterion in self.criteria}
         given: dict[str, float] = {}
         for typed, weight in weights.items():
-            name = find_name(typed, names, "criterion")
+            plain = typed if typed in names else by_header.get(name_key(typed), typed)
+            name = find_name(plain, names, "criterion")
             if name in given:
                 raise InputError(f"'{name}' is given two weights; keep one")
             given[name] = checked_weight(name, weight)
@@ -135,8 +141,8 @@ def checked_weight(name: str, weight: object) -> float:
 
 
 def name_key(name: object) -> str:
-    """What is left of a name without letter case, and with spaces, hyphens and underscores alike."""
-    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", str(name))).strip().casefold()
+    """What is left of a name without letter case, with spaces, hyphens, underscores and brackets alike."""
+    return re.sub(r"[\s_()\[\]-]+", " ", unicodedata.normalize("NFKC", str(name))).strip().casefold()
 
 
 def find_name(typed: str, names: Iterable[str], kind: str) -> str:
@@ -150,3 +156,15 @@ def find_name(typed: str, names: Iterable[str], kind: str) -> str:
     if not alike:
         raise unknown(kind, typed, names)
     return alike[0]
+
+
+def directions(
+    minimize: Sequence[str], maximize: Sequence[str], resolve: Callable[[str], T]
+) -> dict[T, bool]:
+    """Whether each named thing is maximised, keyed by what `resolve` makes of its name."""
+    found: dict[T, bool] = {}
+    for names, upward in ((minimize, False), (maximize, True)):
+        for name in names:
+            if found.setdefault(resolve(name), upward) != upward:
+                raise InputError(f"'{name}' is to be both minimized and maximized; choose one")
+    return found

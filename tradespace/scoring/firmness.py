@@ -98,7 +98,7 @@ def _crossing(
 def _searched(
     method: Method, terms: Floats, weights: Floats, winner: int, criterion: int, way: int
 ) -> Change | None:
-    """Scan the criterion's share of the total weight, then scan again within the step where the winner lost."""
+    """Scan the criterion's share of the total weight, then again within the step where the winner lost."""
     others = np.where(np.arange(len(weights)) == criterion, 0, weights)
     if not others.any():
         return None

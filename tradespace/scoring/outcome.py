@@ -91,7 +91,7 @@ class Outcome:
 
     @cached_property
     def flips(self) -> dict[str, list[Flip]]:
-        """For each criterion, where the winner changes as that weight alone moves: nearest first, or nowhere."""
+        """For each criterion, where the winner changes as that weight alone moves, nearest first."""
         decision = self.decision
         found: dict[str, list[Flip]] = {criterion.name: [] for criterion in decision.criteria}
         if len(self.order) < 2:
@@ -126,7 +126,9 @@ class Outcome:
             return f"{', '.join(listed)} and {last} tie for first place under these weights."
         if np.count_nonzero(~self.dominated) == 1:
             return f"{self.winner} wins whatever the weights: no alternative beats it on any criterion."
-        standing = f"comes first under {percent(self.acceptability[first[0]])} of all possible weights"
+        # It wins under these weights, so its share is not zero even if no sample found it.
+        share = max(self.acceptability[first[0]], 1e-9)
+        standing = f"comes first under {percent(share)} of all possible weights"
         if len(names) > CROWDED and self.decision.method != "raw_sum":
             standing += f" (within {NEAR} of the best score under {percent(self.nearly_best)})"
         if (flip := self.nearest_flip) is None:

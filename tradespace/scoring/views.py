@@ -1,0 +1,209 @@
+"""Outcomes as data for programs, and as tables for people."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..units import format_number, pretty
+from .outcome import Flip, Outcome, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: A header row, then the body.
+TextTable = list[list[str]]
+
+
+def as_dict(outcome: Outcome, stakeholders: Mapping[str, Outcome]) -> dict[str, Any]:
+    """Plain data, in the source's own units."""
+    decision, order = outcome.decision, outcome.order
+    names = [criterion.name for criterion in decision.criteria]
+    arrays = (outcome.scores, outcome.ranks, outcome.acceptability, outcome.dominated)
+    rows = zip(
+        order.tolist(),
+        *(array[order].tolist() for array in (*arrays, decision.values, outcome.contributions)),
+        strict=True,
+    )
+    return {
+        "name": decision.name,
+        "winner": outcome.winner,
+        "summary": outcome.sentence,
+        "method": decision.method,
+        "lowest_wins": decision.scorer.lowest_wins,
+        "normalisation": decision.normalised_by,
+        "criteria": [
+            {
+                "name": criterion.name,
+                "direction": "maximize" if criterion.maximize else "minimize",
+                "weight": criterion.weight,
+                "unit": criterion.unit,
+                "best": float(best),
+                "worst": float(worst),
+            }
+            for criterion, best, worst in zip(
+                decision.criteria, decision.normalisation.best, decision.normalisation.worst, strict=True
+            )
+        ],
+        "constant": outcome.constant,
+        "ranking": [
+            {
+                "name": decision.alternatives[row],
+                "score": score,
+                "rank": rank,
+                "acceptability": acceptability,
+                "dominated": dominated,
+                "values": dict(zip(names, values, strict=True)),
+                "contributions": dict(zip(names, parts, strict=True)),
+            }
+            for row, score, rank, acceptability, dominated, values, parts in rows
+        ],
+        "excluded": [asdict(exclusion) for exclusion in decision.excluded],
+        "flips": [_flip_entry(name, flips) for name, flips in outcome.flips.items()],
+        "stakeholders": [_stakeholder_entry(name, view) for name, view in stakeholders.items()],
+        "notes": list(decision.notes),
+    }
+
+
+def _flip_entry(criterion: str, flips: list[Flip]) -> dict[str, Any]:
+    sides = [{"weight": flip.weight, "winner": flip.winner, "direction": flip.direction} for flip in flips]
+    nearest = sides[0] if sides else {"weight": None, "winner": None, "direction": None}
+    return {"criterion": criterion, **nearest, "opposite": sides[1] if len(sides) > 1 else None}
+
+
+def _stakeholder_entry(name: str, view: Outcome) -> dict[str, Any]:
+    rows = zip(
+        *(array.tolist() for array in (view.order, view.scores[view.order], view.ranks[view.order])),
+        strict=True,
+    )
+    return {
+        "name": name,
+        "weights": {criterion.name: criterion.weight for criterion in view.decision.criteria},
+        "winner": view.winner,
+        "ranking": [
+            {"name": view.decision.alternatives[row], "score": score, "rank": rank}
+            for row, score, rank in rows
+        ],
+    }
+
+
+def as_frame(outcome: Outcome, stakeholders: Mapping[str, Outcome]) -> pd.DataFrame:
+    """A row for each alternative, best first and the excluded last, in display units."""
+    import pandas as pd
+
+    decision = outcome.decision
+    columns: list[tuple[str, Any]] = [
+        ("decision", [decision.name] * len(decision.values)),
+        ("name", decision.alternatives),
+        ("rank", pd.array(outcome.ranks, dtype="Int64")),
+        ("score", outcome.scores),
+        ("acceptability", outcome.acceptability),
+        ("dominated", pd.array(outcome.dominated, dtype="boolean")),
+    ]
+    for name, view in stakeholders.items():
+        columns += [(f"{name} rank", pd.array(view.ranks, dtype="Int64")), (f"{name} score", view.scores)]
+    for index, criterion in enumerate(decision.criteria):
+        columns.append((criterion.header, criterion.shown(decision.values[:, index])))
+    for index, criterion in enumerate(decision.criteria):
+        columns.append((f"{criterion.name} contribution", outcome.contributions[:, index]))
+    if decision.details is not None:
+        columns += [(str(header), column.to_numpy()) for header, column in decision.details.items()]
+    named: dict[str, Any] = {}
+    for header, column in columns:
+        while header in named or header == "excluded":
+            header = f"source {header}"
+        named[header] = column
+    frame = pd.DataFrame(named).iloc[outcome.order]
+    excluded = [
+        {"decision": decision.name, "name": each.name, "excluded": each.reason} for each in decision.excluded
+    ]
+    return pd.concat([frame, pd.DataFrame(excluded)] if excluded else [frame], ignore_index=True)
+
+
+def ranking_table(outcome: Outcome, top: int) -> TextTable:
+    """The leaders. Under each criterion stands the value, with its contribution in brackets."""
+    decision = outcome.decision
+    is_raw = decision.method == "raw_sum"
+    headers = [f"{each.name} [{pretty(each.shown_unit)}]".removesuffix(" []") for each in decision.criteria]
+    table = [["rank", "name", "score", "first under", *headers]]
+    for row in outcome.order[:top]:
+        cells = []
+        for criterion, value, part in zip(
+            decision.criteria, decision.values[row], outcome.contributions[row], strict=True
+        ):
+            shown = format_number(float(criterion.shown(value)))
+            cells.append(shown if is_raw and part == value else f"{shown} ({_score(outcome, part, 3)})")
+        share = "dominated" if outcome.dominated[row] else percent(outcome.acceptability[row])
+        table.append(
+            [
+                str(outcome.ranks[row]),
+                decision.alternatives[row],
+                _score(outcome, outcome.scores[row]),
+                share,
+                *cells,
+            ]
+        )
+    return table
+
+
+def flips_table(outcome: Outcome) -> TextTable:
+    table = [["criterion", "better", "weight", "as this weight alone moves"]]
+    for criterion in outcome.decision.criteria:
+        flips = sorted(outcome.flips[criterion.name], key=lambda flip: flip.weight)
+        never = (
+            "the same for all alternatives"
+            if criterion.name in outcome.constant
+            else "the winner never changes"
+        )
+        better = "higher" if criterion.maximize else "lower"
+        table.append([criterion.name, better, f"{criterion.weight:g}", "; ".join(map(str, flips)) or never])
+    return table
+
+
+def stakeholders_table(stakeholders: Mapping[str, Outcome], top: int) -> TextTable:
+    """Rank and score side by side, for the alternatives that someone ranks highest."""
+    views = list(stakeholders.values())
+    ranks = np.array([view.ranks for view in views])
+    leaders = np.lexsort((ranks.sum(axis=0), ranks.min(axis=0)))[: max(top, len(views))]
+    table = [["rank (score) for", *stakeholders]]
+    for row in leaders:
+        cells = [f"{view.ranks[row]} ({_score(view, view.scores[row])})" for view in views]
+        table.append([views[0].decision.alternatives[row], *cells])
+    return table
+
+
+def remarks(outcome: Outcome, top: int) -> list[str]:
+    """What a ranking table leaves out."""
+    decision = outcome.decision
+    lines = [f"Excluded: {each.name}. {each.reason}" for each in decision.excluded]
+    if (count := len(decision.values)) > top:
+        dominated = f", {outcome.dominated.sum():,} of them dominated" if outcome.dominated.any() else ""
+        lines.append(f"The best {top:,} of {count:,} alternatives{dominated}.")
+    return lines
+
+
+def legend(outcomes: Sequence[Outcome]) -> list[str]:
+    """How to read the tables. A source's decisions share their method."""
+    decision = outcomes[0].decision
+    return [
+        f"Method: {decision.scorer.summary}. Normalisation: {decision.normalised_by}.",
+        f"In brackets: {decision.scorer.parts}.",
+        "First under: the share of all possible weights that put an alternative first.",
+        *dict.fromkeys(note for outcome in outcomes for note in outcome.decision.notes),
+    ]
+
+
+def recommendation(outcomes: Sequence[Outcome]) -> str:
+    """The winners of several decisions together."""
+    picks = []
+    for outcome in outcomes:
+        tie = " (tied)" if np.count_nonzero(outcome.ranks == 1) > 1 else ""
+        picks.append(f"{outcome.decision.name}: {outcome.winner or 'none'}{tie}")
+    return f"Recommended: {'; '.join(picks)}."
+
+
+def _score(outcome: Outcome, value: float, decimals: int = 4) -> str:
+    return format_number(value, 6) if outcome.decision.method == "raw_sum" else f"{value:.{decimals}f}"
