@@ -157,7 +157,7 @@ class SolarThermoelectric(Problem):
         state = solar_couple.solve(couple)
         ring, power, voltage = couple.ring, state.operation.power, state.operation.voltage
         hot_edge = state.hot_centre + state.hot_rise * ring.edge
-        mean_plate = state.hot_centre + state.hot_rise * ring.moments[0] * ring.area / x.plate_area
+        mean_plate = state.hot_centre + state.hot_rise * ring.mean * ring.area / x.plate_area
         sunlit = equilibrium_temperature(couple.absorbed / x.plate_area, x.hot_emissivity)
 
         masses = _masses(x, couple)

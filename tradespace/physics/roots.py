@@ -6,6 +6,13 @@ import numpy as np
 
 from .arrays import Array
 
+Residuals = Callable[[Array], Sequence[Array]]
+
+_NUDGE = 1e-7
+_LARGEST_STEP = 0.5
+_LAST_STEP = 1e-6  # leaves an error of about 1e-8 or less
+_SMALL_BATCH = 1000
+
 
 def bisect(residual: Callable[[Array], Array], low: Array, high: Array, steps: int = 52) -> Array:
     """A root of `residual` between `low` and `high` for each design; NaN where they bracket none.
@@ -22,39 +29,63 @@ def bisect(residual: Callable[[Array], Array], low: Array, high: Array, steps: i
     return np.where(bracketed, low + width / 2, np.nan)
 
 
-def newton(
-    residuals: Callable[[Array], Sequence[Array]], guess: Array, largest_step: float = 0.5, steps: int = 40
-) -> Array:
+def newton(residuals: Residuals, guess: Array, steps: int = 40) -> Array:
     """A root of k equations for each design, from a `guess` shaped (k, designs).
 
-    `residuals` maps k unknowns, each shaped (points, designs), to k residuals of that shape: one call serves
-    a whole finite-difference Jacobian. Scale the unknowns to about 1, and order the equations so that the
-    i-th depends on the i-th unknown, because rows are not pivoted.
+    `residuals` maps the k unknowns, each with designs on its last axis, to k residuals of that shape. Scale
+    the unknowns to about 1, and order the equations so that the i-th depends on the i-th unknown, because
+    rows are not pivoted. Each Jacobian serves two steps (Shamanskii's method).
 
     A design stops moving once it has converged, so its result does not depend on the others in its batch.
     One that has not converged after `steps` is NaN.
     """
-    nudge = tolerance = 1e-7  # the error left after a step is about the step's square
     root = np.array(guess, dtype=float)
-    nudges = nudge * np.eye(len(root), len(root) + 1)[..., None]
     moving = np.ones(root.shape[1], dtype=bool)
     with np.errstate(all="ignore"):
-        for _ in range(steps):
-            system = np.array(residuals(root[:, None] + nudges))
-            system[:, :-1] -= system[:, -1:]
-            step = nudge * _eliminate(system)
+        for count in range(steps):
+            if count % 2 == 0:
+                error, jacobian = _linearise(residuals, root)
+                _factor(jacobian)
+            else:
+                error = np.array(residuals(root))
+            step = _substitute(jacobian, error)
             size = np.abs(step).max(axis=0)
-            root = np.where(moving, root - step * np.minimum(1, largest_step / size), root)
-            moving &= size > tolerance
+            root = np.where(moving, root - step * np.minimum(1, _LARGEST_STEP / size), root)
+            moving &= size > _LAST_STEP
             if not moving.any():
                 break
     return np.where(moving | np.isnan(root).any(axis=0), np.nan, root)
 
 
-def _eliminate(system: Array) -> Array:
-    """Gauss-Jordan on (k, k + 1, designs). numpy.linalg.solve would raise for one singular design."""
-    for row in range(len(system)):
-        pivot = system[row, row:] / system[row, row]
-        system[:, row:] -= system[:, row, None] * pivot
-        system[row, row:] = pivot
-    return system[:, -1]
+def _linearise(residuals: Residuals, root: Array) -> tuple[Array, Array]:
+    """The residuals at `root`, and their forward-difference Jacobian shaped (k, k, designs)."""
+    points = root[:, None] + _NUDGE * np.eye(len(root), len(root) + 1)[..., None]
+    # A small batch pays for each call, and a large one for arrays that outgrow the cache.
+    if root.shape[1] <= _SMALL_BATCH:
+        values = np.array(residuals(points))
+    else:
+        values = points
+        for column in range(len(root) + 1):
+            values[:, column] = residuals(points[:, column].copy())
+    jacobian, error = values[:, :-1], values[:, -1]
+    jacobian -= error[:, None]
+    jacobian /= _NUDGE
+    return error, jacobian
+
+
+def _factor(matrix: Array) -> None:
+    """LU factors of (k, k, designs), in place. numpy.linalg is slower, and raises for one singular design."""
+    for row in range(len(matrix) - 1):
+        rest = slice(row + 1, None)
+        matrix[rest, row] /= matrix[row, row]
+        matrix[rest, rest] -= matrix[rest, row, None] * matrix[row, rest]
+
+
+def _substitute(factors: Array, vector: Array) -> Array:
+    """Solves with `_factor`'s result, in place."""
+    for row in range(len(vector) - 1):
+        vector[row + 1 :] -= factors[row + 1 :, row] * vector[row]
+    for row in reversed(range(len(vector))):
+        vector[row] /= factors[row, row]
+        vector[:row] -= factors[:row, row] * vector[row]
+    return vector

@@ -11,12 +11,12 @@ import numpy as np
 
 from .arrays import Array
 from .conduction import slab_conductance
-from .radiation import STEFAN_BOLTZMANN, equilibrium_temperature
+from .radiation import STEFAN_BOLTZMANN
 from .roots import bisect, newton
 from .thermoelectric import Legs, Operation, operate
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_TYPICAL_TEMPERATURE = 800.0  # K, for the first guess only
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_TYPICAL_COLD, _TYPICAL_HOT = 700.0, 1050.0  # K, for the first guess only
 
 
 class Annulus(NamedTuple):
@@ -24,31 +24,31 @@ class Annulus(NamedTuple):
 
     area: Array  # m²
     edge: Array  # g at the rim
-    moments: tuple[Array, ...]  # area averages of g, g², g³ and g⁴
+    mean: Array  # area average of g
+    series: tuple[Array, ...]  # area averages of 4g, 6g², 4g³ and g⁴
 
-    def mean_fourth_power(self, inner: Array, rise: Array) -> Array:
-        """The area average of T⁴ for T = inner + rise·g: the integrals of Eqs. 17 to 19."""
-        first, second, third, fourth = self.moments
-        inner2, rise2, cross = inner * inner, rise * rise, 4 * inner * rise
-        leading = inner2 * (inner2 + first * cross + 6 * second * rise2)
-        return leading + rise2 * (third * cross + fourth * rise2)
+    def radiance_factor(self, inner: Array, rise: Array) -> Array:
+        """The area average of (T/inner)⁴ for T = inner + rise·g: the integrals of Eqs. 17 to 19."""
+        first, second, third, fourth = self.series
+        ratio = rise / inner
+        return (((fourth * ratio + third) * ratio + second) * ratio + first) * ratio + 1
 
 
 def annulus(plate_area: Array, leg_area: Array) -> Annulus:
-    """The moments by Gauss quadrature in ln u, in place of Eq. 20's midpoint sum."""
+    """The averages by Gauss quadrature in ln u, in place of Eq. 20's midpoint sum."""
     share = leg_area / plate_area
     span = -np.log(share)
-    log_ratio = span * (1 + _NODES[:, None]) / 2
-    inside = share * np.exp(log_ratio)
-    shape = log_ratio - (inside - share)
-    terms = _WEIGHTS[:, None] * inside
-    # The built-in sum adds in one order for any batch size; NumPy's does not.
-    total = sum(terms)
-    moments = []
-    for _ in range(4):
-        terms = terms * shape
-        moments.append(sum(terms) / total)
-    return Annulus(plate_area - leg_area, span - (1 - share), tuple(moments))
+    sums = np.zeros((5, *np.shape(share)))
+    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
+        log_ratio = span * ((1 + node) / 2)
+        inside = share * np.exp(log_ratio)
+        shape = log_ratio - (inside - share)
+        term = weight * inside
+        for power in range(5):
+            sums[power] += term
+            term *= shape
+    mean, square, cube, fourth = sums[1:] / sums[0]
+    return Annulus(plate_area - leg_area, span - (1 - share), mean, (4 * mean, 6 * square, 4 * cube, fourth))
 
 
 class Plate(NamedTuple):
@@ -115,19 +115,20 @@ def state(couple: Couple, unknowns: Array) -> State:
     cold_centre = cold_inner - rejected * cold.through
 
     # Eqs. 13 and 14: the annuli carry what the plates' centres do not.
-    hot_centre_loss = hot.emittance * couple.leg_area * np.square(hot_centre**2)
-    cold_centre_loss = cold.emittance * couple.leg_area * np.square(cold_centre**2)
+    hot_flux = hot.emittance * np.square(hot_centre**2)
+    cold_flux = cold.emittance * np.square(cold_centre**2)
     centre_absorbed = couple.absorbed * couple.leg_area / (couple.leg_area + ring.area)
-    hot_rise = hot.spreading * (operation.heat - centre_absorbed + hot_centre_loss)
-    cold_rise = cold.spreading * (cold_centre_loss - leaving)
+    hot_rise = hot.spreading * (hot_flux * couple.leg_area + operation.heat - centre_absorbed)
+    cold_rise = cold.spreading * (cold_flux * couple.leg_area - leaving)
 
     # Eqs. 17 to 19
-    hot_loss = hot_centre_loss + hot.emittance * ring.area * ring.mean_fourth_power(hot_centre, hot_rise)
-    cold_loss = cold_centre_loss + cold.emittance * ring.area * ring.mean_fourth_power(cold_centre, cold_rise)
-    leak = couple.shunt_conductance * (hot_inner - cold_inner + (hot_rise - cold_rise) * ring.moments[0])
+    hot_loss = hot_flux * (ring.radiance_factor(hot_centre, hot_rise) * ring.area + couple.leg_area)
+    cold_loss = cold_flux * (ring.radiance_factor(cold_centre, cold_rise) * ring.area + couple.leg_area)
+    leak = couple.shunt_conductance * (hot_inner - cold_inner + (hot_rise - cold_rise) * ring.mean)
     if np.count_nonzero(couple.shunt_emissivity):
-        facing = ring.mean_fourth_power(hot_inner, hot_rise) - ring.mean_fourth_power(cold_inner, cold_rise)
-        leak = leak + STEFAN_BOLTZMANN * couple.shunt_emissivity * ring.area * facing
+        down = np.square(hot_inner**2) * ring.radiance_factor(hot_inner, hot_rise)
+        up = np.square(cold_inner**2) * ring.radiance_factor(cold_inner, cold_rise)
+        leak = leak + STEFAN_BOLTZMANN * couple.shunt_emissivity * ring.area * (down - up)
     imbalances = (
         (cold_loss - rejected) / couple.absorbed,
         (hot_loss + transmitted) / couple.absorbed - 1,
@@ -140,23 +141,34 @@ def state(couple: Couple, unknowns: Array) -> State:
 
 
 def first_guess(couple: Couple) -> Array:
-    """The unknowns for plates of uniform temperature, with no current."""
-    area = couple.leg_area + couple.ring.area
-    hot_emittance, cold_emittance = couple.hot.emittance * area, couple.cold.emittance * area
-    legs = couple.legs.conductance.at(_TYPICAL_TEMPERATURE)
-    radiative = 4 * STEFAN_BOLTZMANN * _TYPICAL_TEMPERATURE**3 * couple.shunt_emissivity * couple.ring.area
-    shunt = couple.shunt_conductance + radiative
-    path = 1 / (1 / legs + couple.hot.stack + couple.cold.stack)
+    """The unknowns with each plate at its mean temperature and the legs' properties at a typical one."""
+    ring, hot, cold = couple.ring, couple.hot, couple.cold
+    hot_emittance, cold_emittance = (face.emittance * (couple.leg_area + ring.area) for face in (hot, cold))
+    typical = operate(couple.legs, _TYPICAL_COLD, _TYPICAL_HOT, couple.load_ratio)
+    legs = (_TYPICAL_HOT - _TYPICAL_COLD) / typical.heat
+    hot_side, cold_side = (face.stack + face.spreading * ring.mean for face in (hot, cold))
+    path = 1 / (hot_side + legs + cold_side)
+    gap_emittance = STEFAN_BOLTZMANN * couple.shunt_emissivity * ring.area
 
-    def excess(radiator: Array) -> Array:
-        heat = cold_emittance * np.square(radiator**2)
-        return heat + hot_emittance * np.square((radiator + heat / (path + shunt)) ** 2) - couple.absorbed
+    def plates(heat: Array) -> tuple[Array, Array, Array]:
+        """The two temperatures at which `heat` is transmitted, and the shunt's conductance between them."""
+        hot2, cold2 = np.sqrt((couple.absorbed - heat) / hot_emittance), np.sqrt(heat / cold_emittance)
+        sunlit, radiator = np.sqrt(hot2), np.sqrt(cold2)
+        return (
+            sunlit,
+            radiator,
+            couple.shunt_conductance + gap_emittance * (hot2 + cold2) * (sunlit + radiator),
+        )
 
-    hottest = equilibrium_temperature(couple.absorbed / area, couple.cold.emittance / STEFAN_BOLTZMANN)
-    radiator = bisect(excess, 0 * hottest, 1.01 * hottest, steps=7)
-    drop = cold_emittance * np.square(radiator**2) / (path + shunt)
-    cold_junction = radiator + drop * path * couple.cold.stack
-    return np.array([np.log(cold_junction), np.log(drop * path / legs), drop * shunt / couple.absorbed])
+    def excess(heat: Array) -> Array:
+        sunlit, radiator, shunt = plates(heat)
+        return heat - (path + shunt) * (sunlit - radiator)
+
+    heat = bisect(excess, 0 * path, couple.absorbed, steps=7)
+    _, radiator, shunt = plates(heat)
+    drop = heat / (path + shunt)
+    cold_junction = radiator + drop * path * cold_side
+    return np.array([np.log(cold_junction), np.log(drop * path * legs), drop * shunt / couple.absorbed])
 
 
 def solve(couple: Couple) -> State:
