@@ -23,9 +23,9 @@ class TransmissionLine(Problem):
         "temperature": Input("K", 400, "Conductor temperature", min=150),
         "sink_temperature": Input("K", 273, "Temperature that the line radiates to", min=0),
         "emissivity": Input("", 0.8, "Surface emissivity", above=0, max=1),
-        "view_factor": Input("", 0.84, "View factor to space, where spacing is 'view_factor'", above=0, max=1),
+        "view_factor": Input("", 0.84, "View factor to space, if spacing is 'view_factor'", above=0, max=1),
         "spacing": Choice(["view_factor", "gap_ratio"], "The input that sets the view to space"),
-        "gap_ratio": Input("", 1, "Gap between conductors in diameters, where spacing is 'gap_ratio'", min=0),
+        "gap_ratio": Input("", 1, "Gap between conductors in diameters, if spacing is 'gap_ratio'", min=0),
         "zero_resistance_temperature": Input(
             "K", 38.5, "Resistivity's intercept: the paper's for aluminum and copper, assumed for the others",
             max=100, basis="assumed",

@@ -17,7 +17,7 @@ SEARCHED = {"voltage": (1.0, 1e5), "temperature": (273.001, 3000.0)}
 model = TransmissionLine()
 
 
-def line(distance: float = 25.0, **inputs: Any) -> dict[str, Array]:
+def line(distance: Array = 25.0, **inputs: Any) -> dict[str, Array]:
     """The model with its inputs echoed. The tables list the one-way distance, and circular mils an ampere."""
     outputs = model(length=2 * distance, **inputs)
     return inputs | outputs | {"circular_mils_per_amp": 1 / (outputs["current_density"] * CIRCULAR_MIL)}

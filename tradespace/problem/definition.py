@@ -90,6 +90,8 @@ class Problem:
     #: Published designs to mark on plots: a label, and the inputs that differ from the defaults.
     references: Mapping[str, Mapping[str, Value]] = {}
     source: str = ""
+    #: False where `evaluate` takes one design at a time, as plain numbers and labels.
+    vectorized: bool = True
 
     def evaluate(self, x: Designs) -> Mapping[str, Any]:
         """Every output for a batch of designs, in declared units."""
