@@ -1,0 +1,34 @@
+"""A column of a run's table: its unit, and how people see it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..units import format_number, pretty
+
+
+@dataclass(frozen=True)
+class Column:
+    """Values are stored in `unit` and shown in `display`, as value × scale + offset."""
+
+    name: str
+    unit: str = ""
+    display: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
+    description: str = ""
+
+    @property
+    def header(self) -> str:
+        """For files: `mass [kg]`, with the unit as a study would spell it."""
+        return f"{self.name} [{self.display}]" if self.display else self.name
+
+    def shown(self, values: Any) -> Any:
+        """A value, array or Series in display units. Labels pass through."""
+        return values if (self.scale, self.offset) == (1, 0) else values * self.scale + self.offset
+
+    def format(self, value: Any, difference: bool = False) -> str:
+        """One value as text with its unit: '12.5 mm'."""
+        if isinstance(value, str | bool):
+            return str(value)
+        number = value * self.scale if difference else self.shown(value)
+        return f"{format_number(number)} {pretty(self.display)}".strip()

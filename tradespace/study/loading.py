@@ -1,0 +1,161 @@
+"""Reading a study from a file, a shipped name or a dict."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, located, suggestion
+from ..files import parse_toml, read_toml, shipped_files
+from ..problem.discovery import find_model
+from ..units import to_number
+from .definition import Evaluation, Study
+from .goals import Goals
+from .inputs import Inputs, resolve_inputs
+from .schema import MAX_EVALUATIONS, EvaluationTable, SearchTable, StudyFile, parse, plain
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+MAX_TIMEOUT = 2e6
+
+
+def load_study(source: StudySource, settings: Sequence[str] = ()) -> Study:
+    """`settings` are overrides such as `search.seed=2`."""
+    if isinstance(source, Mapping):
+        with located("study"):
+            return resolve(_with_settings(plain(source), settings), Path())
+    path = _find_file(source)
+    with located(source):
+        document = read_toml(path)
+        if "decisions" in document and "problem" not in document:
+            raise InputError(f"this is a scorecard; rank it with `tradespace score {source}`")
+        return resolve(_with_settings(document, settings), path.parent, path.stem)
+
+
+def _find_file(source: str | os.PathLike[str]) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a study is a path, a built-in's name or a dict, not {type(source).__name__}")
+    if os.path.isfile(source):  # noqa: PTH113, unlike Path.is_file it accepts any text
+        return Path(source)
+    shipped = shipped_files()
+    if str(source) in shipped:
+        return shipped[str(source)]
+    nearby = [str(path) for path in Path(source).parent.glob("*.toml")]
+    raise InputError(
+        f"{source}: no such study file or built-in study; {suggestion(str(source), [*nearby, *shipped])}"
+    )
+
+
+def read_setting(text: str) -> Any:
+    """A value from the command line: TOML where it reads as TOML, and otherwise text."""
+    if text.lstrip().startswith(("{", "[")):
+        return parse_toml(f"value = {text}")["value"]
+    with suppress(InputError):
+        value = parse_toml(f"value = {text}")["value"]
+        if isinstance(value, int | float | str):
+            return value
+    with suppress(ValueError):
+        return float(text)
+    return text.strip()
+
+
+def _with_settings(document: dict[str, Any], settings: Sequence[str]) -> dict[str, Any]:
+    for setting in settings:
+        with located(f"--set {setting}"):
+            key, equals, text = setting.partition("=")
+            if not equals:
+                raise InputError("write it as key=value, as in search.seed=2")
+            *tables, last = key.strip().split(".")
+            place = document
+            for table in tables:
+                if not isinstance(place.get(table), dict):
+                    place[table] = {}
+                place = place[table]
+            place[last] = read_setting(text)
+    return document
+
+
+def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) -> Study:
+    file = parse(StudyFile, document)
+    with located("problem"):
+        model = find_model(file.problem, folder)
+    inputs = resolve_inputs(model.problem, file.inputs)
+    goals = Goals(model.problem, inputs)
+    objectives = file.objectives or getattr(model.problem, "study_defaults", {}).get("objectives")
+    if not objectives:
+        raise InputError('objectives: name at least one, as in [objectives] mass = "minimize"')
+    entries: Mapping[str, Any]
+    add: Callable[[str, Any], None]
+    for table, entries, add in (
+        ("objectives", objectives, goals.add_objective),
+        ("constraints", file.constraints, goals.add_constraint),
+        ("units", file.units, goals.add_display_unit),
+    ):
+        for key, entry in entries.items():
+            with located(f"{table}.{key}"):
+                add(key, entry)
+    with located("score.weights"):
+        score = file.score.model_copy(update={"weights": goals.weights(file.score)})
+    with located("evaluation.timeout"):
+        evaluation = _read_evaluation(file.evaluation)
+    with located("search"):
+        search = _check_size(file.search, inputs, bool(goals.statistics or goals.chances))
+    columns = goals.columns()
+    resolved = {
+        "inputs": inputs.resolved,
+        "objectives": dict(objectives),
+        "constraints": goals.resolved_constraints,
+        "search": search.model_dump(exclude_none=True),
+        "evaluation": {key: value for key, value in vars(evaluation).items() if value is not None},
+        "score": score.model_dump(),
+        "units": {
+            key: column.display
+            for key, column in columns.items()
+            if key in goals.declared and (column.display or key in file.units)
+        },
+    }
+    return Study(
+        name=name or re.sub(r"[^\w.-]+", "_", model.name),
+        model=model,
+        inputs=tuple(inputs.declared),
+        fixed=inputs.fixed,
+        searched=inputs.searched,
+        each=inputs.each,
+        uncertain=inputs.uncertain,
+        objectives=goals.objectives,
+        bounds=tuple(goals.bounds),
+        statistics=tuple(goals.statistics),
+        chances=tuple(goals.chances),
+        columns=columns,
+        search=search,
+        evaluation=evaluation,
+        score=score,
+        resolved=resolved,
+    )
+
+
+def _read_evaluation(table: EvaluationTable) -> Evaluation:
+    timeout = None if table.timeout is None else to_number(table.timeout, "s")
+    if timeout is not None and not 0 < timeout <= MAX_TIMEOUT:
+        raise InputError(f"it must be above zero and at most {MAX_TIMEOUT:,.0f} s")
+    return Evaluation(table.vectorized, timeout, table.retries)
+
+
+def _check_size(search: SearchTable, inputs: Inputs, robust: bool) -> SearchTable:
+    if search.method == "grid":
+        points = math.prod(variable.levels or 2 for variable in inputs.searched.values())
+        if points > MAX_EVALUATIONS:
+            raise InputError(
+                f"the grid has more points than the limit of {MAX_EVALUATIONS:,}; use larger steps, or sobol"
+            )
+        if "budget" not in search.model_fields_set and all(v.levels for v in inputs.searched.values()):
+            search = search.model_copy(update={"budget": points * (search.samples + 1 if robust else 1)})
+    if search.budget * math.prod(map(len, inputs.each.values())) > MAX_EVALUATIONS:
+        raise InputError(
+            f"budget, over all `each` values, passes the limit of {MAX_EVALUATIONS:,} evaluations"
+        )
+    if robust and search.budget <= search.samples:
+        raise InputError(f"one design takes {search.samples + 1} evaluations; raise budget or lower samples")
+    return search

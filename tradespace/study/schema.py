@@ -1,0 +1,143 @@
+"""The shape of a study file, and the limits on its size."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from ..errors import InputError, suggestion
+
+MAX_INPUTS = 1000
+MAX_OBJECTIVES = 30
+MAX_CHOICES = 10_000
+MAX_LEVELS = 10**9
+MAX_CASES = 10_000
+MAX_EVALUATIONS = 10**8
+
+DEFAULT_BUDGET = 10_000
+
+Method = Literal["auto", "nsga2", "nsga3", "smsemoa", "tpe", "grid", "sobol", "lhs"]
+ScoreMethod = Literal["weighted_sum", "topsis", "tchebycheff"]
+Direction = Literal["minimize", "maximize"]
+Pair = Annotated[list[Any], Field(min_length=2, max_length=2)]
+Values = Annotated[list[Any], Field(min_length=1, max_length=MAX_CHOICES)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_names(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, Mapping) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'; {suggestion(key, cls.model_fields)}")
+            options = get_args(cls.model_fields[key].annotation)
+            if options and all(isinstance(option, str) for option in options) and value not in options:
+                raise ValueError(f"unknown {key} {value!r}; {suggestion(value, options)}")
+        return data
+
+
+class InputTable(Table):
+    value: Any = None
+    range: Pair | None = None
+    scale: Literal["linear", "log"] = "linear"
+    step: Any = None
+    integer: bool = False
+    choices: Values | None = None
+    each: Values | None = None
+    uniform: Pair | None = None
+    normal: Pair | None = None
+    triangular: Annotated[list[Any], Field(min_length=3, max_length=3)] | None = None
+
+
+class ConstraintTable(Table):
+    min: Any = None
+    max: Any = None
+    probability: Annotated[float, Field(gt=0, le=1)] | None = None
+
+
+class SearchTable(Table):
+    method: Method = "auto"
+    budget: Annotated[int, Field(ge=1, le=MAX_EVALUATIONS)] = DEFAULT_BUDGET
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
+    population: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    samples: Annotated[int, Field(ge=2, le=10_000)] = 64
+
+    @model_validator(mode="before")
+    @classmethod
+    def _whole_budget(cls, data: Any) -> Any:
+        """TOML reads 1e6 as a float."""
+        if (
+            isinstance(data, Mapping)
+            and isinstance(data.get("budget"), float)
+            and data["budget"].is_integer()
+        ):
+            return {**data, "budget": int(data["budget"])}
+        return data
+
+
+class EvaluationTable(Table):
+    vectorized: bool | None = None
+    timeout: Any = None
+    retries: Annotated[int, Field(ge=0, le=100)] = 0
+
+
+class ScoreTable(Table):
+    method: ScoreMethod = "weighted_sum"
+    weights: dict[str, Annotated[float, Field(ge=0)]] = {}
+
+
+class StudyFile(Table):
+    problem: Any
+    inputs: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
+    objectives: Annotated[dict[str, Any], Field(max_length=MAX_OBJECTIVES)] = {}
+    constraints: Annotated[dict[str, ConstraintTable], Field(max_length=MAX_INPUTS)] = {}
+    search: SearchTable = SearchTable()
+    evaluation: EvaluationTable = EvaluationTable()
+    score: ScoreTable = ScoreTable()
+    units: dict[str, str] = {}
+
+
+AnyTable = TypeVar("AnyTable", bound=Table)
+
+
+def parse(table: type[AnyTable], data: Any) -> AnyTable:
+    """Validate `data`, with the first fault as one message."""
+    try:
+        return table.model_validate(data)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        raise InputError(f"{place}: {_explain(fault)}" if place else _explain(fault)) from None
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    context = fault.get("ctx", {})
+    match fault["type"]:
+        case "value_error":
+            return str(context["error"])
+        case "missing":
+            return "this key is required"
+        case "model_type" | "dict_type":
+            example = ', as in { max = "20 mm" }' if fault["loc"][:1] == ("constraints",) else ""
+            return f"expected a table{example}, not {fault['input']!r:.60}"
+        case "too_long":
+            return f"{context['actual_length']:,} entries; the limit is {context['max_length']:,}"
+        case "too_short":
+            return f"needs at least {context['min_length']} entries"
+        case "less_than_equal":
+            return f"{fault['input']!r:.30} is over the limit of {context['le']:,}"
+    return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.60}"
+
+
+def plain(value: Any) -> Any:
+    """A study given as Python data, with tuples, arrays and NumPy numbers as TOML would give them."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value[: MAX_CHOICES + 1]]
+    return value
