@@ -1,0 +1,74 @@
+"""Dividing a batch into calls, and narrowing a failure down to the designs that cause it.
+
+These rules are the same for every back end, which is why the table is too.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..problem.adapters import FunctionProblem
+from ..problem.definition import Problem, Value
+from ..study.definition import Evaluation
+from .backends import Backend
+from .batch import Batch
+from .calling import Columns, Failure, Job
+
+#: A failed call of more designs than this is retried in `_PIECES` pieces, and a smaller one design by design.
+_SMALL_CALL = 128
+_PIECES = 16
+
+
+class Evaluator:
+    def __init__(
+        self, problem: Problem, settings: Evaluation, backend: Backend, needed: tuple[str, ...]
+    ) -> None:
+        self._backend, self._settings, self._needed = backend, settings, needed
+        is_function = isinstance(problem, FunctionProblem)
+        self._as_scalars = not problem.vectorized or (is_function and settings.vectorized is False)
+        # A timeout is for one design, so it needs one design a call.
+        self._one_a_call = self._as_scalars or settings.vectorized is False or settings.timeout is not None
+        self._unproven = is_function and settings.vectorized is None
+        self.fell_back_to_scalars = False
+
+    def evaluate(self, constants: Mapping[str, Value], varying: Columns, count: int) -> Iterator[Batch]:
+        """Yield the answers for `count` designs as they finish, in any order."""
+        whole = Job(
+            np.arange(count),
+            constants,
+            varying,
+            self._needed,
+            self._as_scalars,
+            self._unproven,
+            self._settings.timeout,
+        )
+        running = self._submit(whole, count if self._one_a_call else self._backend.width)
+        while running:
+            job, result = self._backend.collect()
+            running -= 1
+            size = len(job.rows)
+            if not isinstance(result, Failure):
+                self._unproven &= job.as_scalars or size == 1
+                yield Batch(job.rows, result)
+            elif job.unproven and result.wants_scalars and not job.as_scalars:
+                self._as_scalars = self._one_a_call = self.fell_back_to_scalars = True
+                running += self._submit(replace(job, as_scalars=True), size)
+            elif size > 1:
+                running += self._submit(job, size if size <= _SMALL_CALL else _PIECES)
+            elif job.attempt < self._settings.retries:
+                running += self._submit(replace(job, attempt=job.attempt + 1), 1)
+            else:
+                yield Batch(job.rows, {}, {int(job.rows[0]): result.reason})
+
+    def _submit(self, job: Job, pieces: int) -> int:
+        size = len(job.rows)
+        pieces = min(pieces, size)
+        if pieces == 1:
+            self._backend.submit(job)
+            return 1
+        for piece in range(pieces):
+            part = slice(piece * size // pieces, (piece + 1) * size // pieces)
+            varying = {name: column[part] for name, column in job.varying.items()}
+            self._backend.submit(replace(job, rows=job.rows[part], varying=varying))
+        return pieces

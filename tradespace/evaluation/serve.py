@@ -1,0 +1,54 @@
+"""The main loop of a worker process: a model first, then jobs, over its standard input and output."""
+
+import os
+import pickle
+import shutil
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO, Any
+
+from ..problem.program import end_process_tree
+from .calling import Failure, call_model
+from .shipping import unpack
+
+
+def _listen(requests: IO[bytes], inbox: SimpleQueue[Any], scratch: Path) -> None:
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(requests))
+    # The study has died, perhaps by kill -9: leave no simulation running.
+    shutil.rmtree(scratch, ignore_errors=True)
+    end_process_tree(os.getpid())
+
+
+def serve(scratch: Path) -> None:
+    # The model gets neither pipe: what it prints goes to standard error.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    tempfile.tempdir = str(scratch)
+    inbox: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox, scratch), daemon=True).start()
+
+    def answer(message: Any) -> None:
+        with suppress(BrokenPipeError):
+            pickle.dump(message, answers)
+            answers.flush()
+
+    try:
+        problem = unpack(inbox.get(), scratch)
+    except Exception as error:
+        answer(Failure(str(error)))
+        os._exit(1)
+    answer(None)
+    while True:
+        answer(call_model(problem, inbox.get()))
+
+
+if __name__ == "__main__":
+    serve(Path(sys.argv[1]))
