@@ -1,0 +1,1 @@
+"""Carrying out a study, and the run folder that stores it."""

@@ -1,0 +1,121 @@
+"""A stored table of evaluated designs, and the views of it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate, product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..problem.definition import Value
+from .digest import Digest
+from .parts import DATASET, Part, part_paths, read_part
+from .summary import Summary, damaged, read_summary
+from .tables import CASE, INDEX, in_order, join
+
+#: Parts beyond this many rows stay on disk until they are asked for.
+ROWS_KEPT_IN_MEMORY = 300_000
+
+
+class Run:
+    """Every DataFrame here is in declared units, and indexed by the design's number in the whole table."""
+
+    def __init__(self, summary: Summary, parts: Sequence[Part], digest: Digest, folder: Path | None) -> None:
+        self.summary = summary.model_copy(update={"counts": digest.counts()})
+        self.folder = folder
+        self._parts = list(parts)
+        self._digest = digest
+
+    @cached_property
+    def cases(self) -> list[dict[str, Value]]:
+        """One entry for each combination of `each` values; a single empty one without `each`."""
+        each = self.summary.each
+        return [dict(zip(each, values, strict=True)) for values in product(*each.values())]
+
+    def case_label(self, case: dict[str, Value]) -> str:
+        """Such as 'power = 20 W'; empty without `each`."""
+        return ", ".join(
+            f"{name} = {self.summary.column(name).format(value)}" for name, value in case.items()
+        )
+
+    def by_case(self, frame: pd.DataFrame) -> Iterator[tuple[dict[str, Value], pd.DataFrame]]:
+        """Every case with its rows of `frame`, which may be none, in their order."""
+        groups = frame.groupby(np.searchsorted(self._offsets, frame.index, side="right") - 1).indices
+        for number, case in enumerate(self.cases):
+            yield case, frame.iloc[groups.get(number, [])]
+
+    @cached_property
+    def front(self) -> pd.DataFrame:
+        """The fronts of all cases, not ranked."""
+        return self._frame(self._digest.front())
+
+    def table(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """All evaluations. Name the columns that you need: a run may have ten million rows."""
+        return self._frame(in_order(join(read_part(part, columns) for part in self._parts)))
+
+    def sample(self, most: int, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """All evaluations or, where there are more than `most`, a seeded sample of about that many."""
+        share = most / max(self.summary.counts.evaluations, 1)
+        if share >= 1:
+            return self.table(columns)
+        rng = np.random.default_rng(0)
+        tables = (read_part(part, columns) for part in self._parts)
+        return self._frame(in_order(join(table.filter(rng.random(len(table)) < share) for table in tables)))
+
+    def nearest_miss(self, case: dict[str, Value]) -> "pd.Series[Any] | None":
+        """For a case with nothing feasible, the design that breaks its bounds least."""
+        row = self._digest.nearest_miss(self.cases.index(case))
+        return None if row is None else self._frame(row).iloc[0]
+
+    @property
+    def failures(self) -> list[tuple[str, int]]:
+        """Reasons for failed designs with their counts, the commonest first."""
+        return self._digest.failures.most_common()
+
+    @cached_property
+    def _offsets(self) -> np.ndarray:
+        cases = math.prod(map(len, self.summary.each.values()))
+        return np.array([0, *accumulate(self._digest.extents[case] for case in range(cases - 1))])
+
+    def _frame(self, table: pa.Table) -> pd.DataFrame:
+        frame = table.drop_columns([CASE, INDEX]).to_pandas()
+        frame.index = pd.Index(self._offsets[table[CASE].to_numpy()] + table[INDEX].to_numpy())
+        return frame
+
+
+def read_parts(folder: Path, summary: Summary, digest: Digest) -> tuple[list[Part], pa.Table]:
+    """A folder's finished parts, which are added to `digest`, and a snapshot of its last."""
+    parts: list[Part] = []
+    rows = 0
+    paths = part_paths(folder)
+    for path in paths[:-1]:
+        table = read_part(path)
+        digest.add(table)
+        rows += len(table)
+        parts.append(table if rows <= ROWS_KEPT_IN_MEMORY else path)
+    last = read_part(paths[-1]) if paths else empty_table(summary)
+    rows += len(last)
+    if rows < summary.counts.evaluations:
+        raise damaged(folder, f"{DATASET} holds {rows:,} of its {summary.counts.evaluations:,} evaluations")
+    return parts, last
+
+
+def empty_table(summary: Summary) -> pa.Table:
+    """What a run holds before its first evaluation."""
+    kinds = {name: pa.null() for name in summary.inputs}
+    kinds |= {name: pa.float64() for name in summary.columns if name not in kinds}
+    kinds |= {"status": pa.string(), "reason": pa.string(), CASE: pa.int32(), INDEX: pa.int32()}
+    return pa.schema(kinds).empty_table()
+
+
+def load_run(folder: Path) -> Run:
+    """Safe while the run is being written. Nothing in the folder is executed."""
+    summary = read_summary(folder)
+    digest = Digest(summary)
+    parts, last = read_parts(folder, summary, digest)
+    digest.add(last)
+    return Run(summary, [*parts, last], digest, folder)

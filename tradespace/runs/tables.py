@@ -1,0 +1,72 @@
+"""Evaluated designs as Arrow tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..evaluation.batch import Batch
+from ..evaluation.calling import Columns
+from ..evaluation.reasons import reasons
+from ..problem.definition import Value
+from ..study.judging import STATUSES, Judge
+
+#: A row's case (its combination of `each` values), and its place in that case's search.
+CASE, INDEX = "_case", "_index"
+_LAST = ("status", "reason", CASE, INDEX)
+
+
+def design_table(
+    inputs: Sequence[str], constants: Mapping[str, Value], varying: Columns, answers: Batch, judge: Judge
+) -> pa.Table:
+    """Inputs, outputs, status and reason, for a whole batch."""
+    count = len(answers.rows)
+    outcome = judge({**constants, **varying, **answers.outputs}, count, answers.errors)
+    codes, texts = reasons(judge, outcome, answers.errors)
+    columns = {
+        name: _arrow(varying[name]) if name in varying else pa.repeat(constants[name], count)
+        for name in inputs
+    }
+    columns |= {name: _arrow(values) for name, values in answers.outputs.items()}
+    columns |= {
+        "status": pa.array(STATUSES).take(outcome.status),
+        "reason": _arrow(np.array(texts, object)).take(codes),
+    }
+    return pa.table(columns)
+
+
+def _arrow(values: np.ndarray) -> pa.Array:
+    if values.dtype.kind == "O":
+        # A model's text may hold lone surrogates, which Arrow refuses.
+        return pa.array(
+            [None if x is None or x != x else str(x).encode(errors="replace") for x in values], pa.string()
+        )
+    return pa.array(values)
+
+
+def join(tables: Iterable[pa.Table]) -> pa.Table:
+    """One under another. A column that some lack is blank there, and one that is text anywhere is text."""
+    tables = list(tables)
+    text = {field.name for table in tables for field in table.schema if pa.types.is_string(field.type)}
+    for position, table in enumerate(tables):
+        schema = pa.schema(
+            [field.with_type(pa.string()) if field.name in text else field for field in table.schema]
+        )
+        tables[position] = table if schema == table.schema else table.cast(schema)
+    # The fullest goes first, so that the order of columns does not depend on which design finished first.
+    fullest = max(tables, key=lambda table: table.num_columns)
+    joined = pa.concat_tables([fullest.slice(0, 0), *tables], promote_options="permissive")
+    names = joined.column_names
+    return joined.select(
+        [name for name in names if name not in _LAST] + [name for name in _LAST if name in names]
+    )
+
+
+def in_order(table: pa.Table) -> pa.Table:
+    keys = table[CASE].to_numpy().astype(np.int64) << 32 | table[INDEX].to_numpy()
+    return table if (np.diff(keys) > 0).all() else table.take(keys.argsort())
+
+
+def numpy_columns(table: pa.Table, names: Iterable[str]) -> dict[str, Any]:
+    return {name: table[name].to_numpy() for name in names if name in table.column_names}
