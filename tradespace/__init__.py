@@ -4,13 +4,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.designs import evaluate
+    from .api.result import Result
+    from .api.running import load, run
+    from .api.scoring import score
     from .errors import InputError, ModelError
     from .problem.definition import Choice, Designs, Input, Limit, Output, Problem
 
-__all__ = ["Choice", "Designs", "Input", "InputError", "Limit", "ModelError", "Output", "Problem"]
+__all__ = [
+    "Choice",
+    "Designs",
+    "Input",
+    "InputError",
+    "Limit",
+    "ModelError",
+    "Output",
+    "Problem",
+    "Result",
+    "evaluate",
+    "load",
+    "run",
+    "score",
+]
 
 # Resolved on first use, so that `tradespace --help` and worker processes start quickly.
 _HOMES = {
+    "api.designs": ("evaluate",),
+    "api.result": ("Result",),
+    "api.running": ("load", "run"),
+    "api.scoring": ("score",),
     "errors": ("InputError", "ModelError"),
     "problem.definition": ("Choice", "Designs", "Input", "Limit", "Output", "Problem"),
 }

@@ -1,0 +1,57 @@
+"""The `tradespace` command. Each command imports what it needs when it runs, so that --help is quick."""
+
+import signal
+import sys
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, ModelError
+from . import problems, run, validate
+from .console import say, warn
+
+app = typer.Typer(
+    help="Design optimization and trade studies from one study file.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("list")(problems.list_all)
+app.command()(problems.show)
+app.command()(problems.new)
+app.command("eval")(problems.evaluate)
+app.command()(run.run)
+app.command()(validate.validate)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"tradespace {version('tradespace')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    # A batch system's polite kill saves what has finished, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="tradespace")
+    except (InputError, ModelError) as error:
+        warn(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

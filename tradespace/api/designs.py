@@ -1,0 +1,70 @@
+"""`tradespace.evaluate`: given designs, with no search."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, located
+from ..evaluation.backends import open_backend
+from ..evaluation.batch import gather
+from ..evaluation.evaluator import Evaluator
+from ..problem.adapters import PlainInput
+from ..problem.definition import Choice, Input, Value
+from ..problem.discovery import Model, find_model
+from ..runs.tables import design_table
+from ..study.definition import Evaluation
+from ..study.goals import problem_limits
+from ..study.inputs import declared_inputs, read_value, read_values, with_unit
+from ..study.judging import Judge
+
+
+def evaluate(problem: Any, /, **inputs: Any) -> pd.DataFrame:
+    """One row a design, like `Result.evaluations`.
+
+    Each input is a value (a number in the declared unit, text such as "100 kW", or a label) or a list with
+    one value a design. An input that is not named keeps its default.
+    """
+    return evaluate_model(find_model(problem), inputs)
+
+
+def evaluate_model(model: Model, inputs: Mapping[str, Any]) -> pd.DataFrame:
+    declarations = declared_inputs(model.problem, list(inputs))
+    constants: dict[str, Value] = {}
+    varying: dict[str, np.ndarray] = {}
+    for name, declared in declarations.items():
+        with located(name):
+            given = inputs.get(name, declared.default)
+            if given is None:
+                raise InputError("it has no default; give it a value")
+            if np.ndim(given) > 1 or np.size(given) == 0:
+                raise InputError("give one value, or a flat list with one value a design")
+            if np.ndim(given):
+                varying[name] = _read_column(declared, given)
+            else:
+                value = np.asarray(given).item()
+                constants[name] = read_value(with_unit(declared, [value]), value)
+    count = max(map(len, varying.values()), default=1)
+    if any(len(values) not in (1, count) for values in varying.values()):
+        lengths = ", ".join(f"{name} has {len(values)}" for name, values in varying.items())
+        raise InputError(f"lists of inputs must be equally long: {lengths}")
+    varying = {name: np.broadcast_to(values, count) for name, values in varying.items()}
+
+    limits = list(problem_limits(model.problem))
+    with open_backend(model) as backend:
+        needed = tuple(limit.name for limit in limits if limit.name not in declarations)
+        evaluator = Evaluator(model.problem, Evaluation(), backend, needed)
+        answers = gather(evaluator.evaluate(constants, varying, count), count)
+    # With no study to say which outputs matter, they all do.
+    numeric = {name: "minimize" for name, values in answers.outputs.items() if values.dtype.kind == "f"}
+    return design_table(list(declarations), constants, varying, answers, Judge(numeric, limits)).to_pandas()
+
+
+def _read_column(declared: Input | Choice, given: Any) -> np.ndarray:
+    values = np.asarray(given)
+    is_real = isinstance(declared, Input) and not declared.integer
+    if is_real and values.dtype.kind in "iuf" and np.isfinite(values).all():
+        return values if isinstance(declared, PlainInput) else values.astype(float)
+    listed = [value.item() if isinstance(value, np.generic) else value for value in given]
+    return np.array(read_values(with_unit(declared, listed), listed))

@@ -1,0 +1,65 @@
+"""`tradespace.run` and `tradespace.load`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..evaluation.backends import open_backend
+from ..problem.fingerprint import fingerprint
+from ..runs.execution import Progress, execute
+from ..runs.folder import FRONT_FILE, claim, default_folder
+from ..runs.run import Run, load_run
+from ..runs.summary import summarise
+from ..scoring.fronts import shown_front
+from ..spreadsheets import write_table
+from ..study.definition import Study
+from ..study.loading import StudySource, load_study
+from .result import Result
+from .views import write_views
+
+
+def run(
+    study: StudySource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    report: bool = True,
+) -> Result:
+    """Run a study: a path, a built-in's name, or a dict shaped like the file.
+
+    With `out` the run is stored in that folder and resumes there; `report=False` skips its plot and page.
+    `workers` is a number of local processes, and `scheduler` a Dask scheduler's address or a client.
+    """
+    checked = load_study(study)
+    if out is not None:
+        return Result(run_in_folder(checked, Path(out), workers, scheduler, report)[0])
+    with open_backend(checked.model, checked.evaluation.timeout, workers, scheduler) as backend:
+        return Result(execute(checked, summarise(checked, model_hash=""), None, backend)[0])
+
+
+def run_in_folder(
+    study: Study,
+    folder: Path | None,
+    workers: int | None,
+    scheduler: Any,
+    report: bool,
+    progress: Progress | None = None,
+) -> tuple[Run, int]:
+    """Returns the run, and how many of its designs were already stored. None is the default folder."""
+    fresh = summarise(study, fingerprint(study.model))
+    folder = folder or default_folder(fresh)
+    with (
+        open_backend(study.model, study.evaluation.timeout, workers, scheduler) as backend,
+        claim(folder, study, fresh) as summary,
+    ):
+        finished, reused = execute(study, summary, folder, backend, progress)
+        write_table(shown_front(finished), folder / FRONT_FILE)
+        if report:
+            write_views(finished, folder)
+    return finished, reused
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Open a run folder, finished or not. None of its content is executed."""
+    return Result(load_run(Path(folder)))

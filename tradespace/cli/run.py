@@ -1,0 +1,43 @@
+"""`run`: search, or resume, and say what was found."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .console import JsonFlag, Scheduler, Workers, model_output_to_stderr, print_json, progress_bar, warn
+
+
+def run(
+    study: Annotated[str, typer.Argument(help="A study file, or a built-in study's name.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The run folder; results/STUDY by default.", metavar="DIR")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", help="Override a key, as in search.seed=2.", metavar="KEY=VALUE"),
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip pareto.png and report.html.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run or resume a study, and print the best designs."""
+    from ..api.running import run_in_folder
+    from ..study.loading import load_study
+    from .findings import findings_document, print_findings
+
+    try:
+        with model_output_to_stderr():
+            checked = load_study(study, settings or [])
+            with progress_bar(checked.name) as progress:
+                finished, reused = run_in_folder(checked, out, workers, scheduler, not no_report, progress)
+    except KeyboardInterrupt:
+        warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
+        raise typer.Exit(130) from None
+    if as_json:
+        print_json(findings_document(finished))
+    else:
+        print_findings(finished, reused)
+    if not finished.summary.counts.ok:
+        raise typer.Exit(1)
