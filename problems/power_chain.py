@@ -1,6 +1,7 @@
 """A solar thermoelectric generator, a dc line and a packaged converter, sized together from the load back."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ class _Part:
     ) -> None:
         self.problem = problem
         self.names = {renamed.get(name, name): name for name in problem.inputs if name not in hidden}
-        self.inputs = {outer: problem.inputs[name] for outer, name in self.names.items()}
+        self.inputs: dict[str, Any] = {outer: problem.inputs[name] for outer, name in self.names.items()}
         self.limits = {name: limit for name, limit in problem.limits.items() if name not in hidden}
         self.outputs = {name: problem.outputs[name] for name in (*shown, *self.limits)}
 
@@ -58,7 +59,13 @@ class PowerChain(Problem):
     """Solar thermoelectric generator, dc line and converter together: total mass against panel area."""
 
     source = "Composed of the problems solar_thermoelectric, transmission_line and converter"
-    inputs = CONVERTER.inputs | LINE.inputs | GENERATOR.inputs
+    inputs = {
+        **CONVERTER.inputs,
+        **LINE.inputs,
+        # At the line's own default, which suits 300 V, half of the power would be lost.
+        "line_temperature": replace(LINE.inputs["line_temperature"], default=285),
+        **GENERATOR.inputs,
+    }
     outputs = {
         "mass": Output("kg", "Generator, line and converter"),
         "panel_area": Output("m^2", "Area of the generator, with gaps and frames"),

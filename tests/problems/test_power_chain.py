@@ -1,0 +1,95 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from tradespace.problems.converter import Converter
+from tradespace.problems.power_chain import PowerChain
+from tradespace.problems.solar_thermoelectric import AU, SolarThermoelectric
+from tradespace.problems.transmission_line import TransmissionLine
+
+import tradespace
+
+chain = PowerChain()
+
+
+@given(st.floats(1, 200), st.floats(280, 600), st.floats(0.2, 0.6), st.sampled_from(["pwi", "es_push_pull"]))
+def test_power_balances_within_the_converters_input_range(load, temperature, distance, topology):
+    out = chain(load_power=load, line_temperature=temperature, distance=distance * AU, topology=topology)
+    used = load + out["converter_loss"] + out["line_loss"] + out["surplus_power"]
+    assert out["generator_power"] == pytest.approx(used)
+    assert out["surplus_power"] >= 0
+    assert 23.8 <= out["converter_voltage"] <= 32.2
+
+
+def test_each_part_is_what_its_own_problem_gives():
+    out = chain(load_power=200, line_temperature=350, line_length=30, element_length=0.008, frequency=6e3)
+    converter, couple = Converter()(power=200, frequency=6e3), SolarThermoelectric()(element_length=0.008)
+    # Forwards this time, from the generator's end.
+    line = TransmissionLine()(
+        power=out["generator_power"], voltage=out["generator_voltage"], temperature=350, length=30
+    )
+    delivered = 1 - line["loss_fraction"]
+    assert out["generator_power"] * delivered == pytest.approx(converter["input_power"])
+    assert out["generator_voltage"] * delivered == pytest.approx(out["converter_voltage"])
+
+    couples = out["generator_power"] / couple["power"]
+    generator = couples * (couple["couple_mass"] + 5.066 * 7.975e-4)
+    assert out["mass"] == pytest.approx(generator + line["mass"] + converter["mass"])
+    assert out["panel_area"] == pytest.approx(couples * 7.975e-4 * 4.49 / 4.12, rel=1e-4)
+
+
+def test_one_string_is_too_much_for_a_small_load():
+    out = chain(load_power=5)
+    assert (out["strings"], out["converter_voltage"]) == (1, 23.8)
+    assert out["surplus_power"] > 0.8 * out["generator_power"]
+
+
+def test_no_parts_input_hides_anothers():
+    declared = sum(len(part.inputs) for part in (SolarThermoelectric, TransmissionLine, Converter))
+    set_by_the_chain = 7
+    assert len(chain.inputs) == declared - set_by_the_chain
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"load_power": 201},
+        {"distance": "0.1 AU"},
+        {"line_temperature": 250},
+        {"line_temperature": 950},
+        {"frequency": "60 kHz", "capacitor": "tantalum"},
+    ],
+)
+def test_every_parts_limits_hold(inputs):
+    assert tradespace.evaluate("power_chain").status.item() == "ok"
+    assert tradespace.evaluate("power_chain", **inputs).status.item() == "infeasible"
+
+
+def test_a_result_does_not_depend_on_its_batch():
+    loads = np.linspace(1, 200, 9)
+    together, alone = chain(load_power=loads), chain(load_power=loads[6])
+    assert {name: values[6] for name, values in together.items()} == {name: alone[name][0] for name in alone}
+
+
+def test_the_study_does_as_well_as_a_grid_and_prefers_efficient_parts_to_light_ones():
+    axes = {
+        "element_length": np.linspace(0.005, 0.008, 13),
+        "area_ratio": np.linspace(55, 90, 36),
+        "load_ratio": [1.2, 1.3, 1.4],
+        "line_temperature": [280, 284, 288, 400],
+        "frequency": [12e3, 16e3, 20e3],
+    }
+    cases = dict(zip(axes, np.transpose(list(itertools.product(*axes.values()))), strict=True))
+    grid = tradespace.evaluate("power_chain", load_power=200, topology="es_push_pull", **cases)
+    grid = grid[(grid.status == "ok") & (grid.mean_plate_temperature <= 1089)]
+    lightest_parts = grid[(grid.frequency == 20e3) & (grid.line_temperature == 400)]
+    part_by_part = lightest_parts.loc[lightest_parts.mass.idxmin()]
+
+    front = tradespace.run("power_chain").front
+    together = front.loc[front.mass.idxmin()]
+    assert together.mass <= 1.005 * grid.mass.min()
+    assert together.mass < 0.8 * part_by_part.mass
+    assert together.converter_mass > part_by_part.converter_mass
+    assert together.line_mass > part_by_part.line_mass
