@@ -6,10 +6,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from .methods import DEFAULT_METHOD, Floats, Mask, Method, Normalisation, method
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ..study.columns import Column
 
 MAX_CRITERIA = 50
 WEIGHT_RANGE = (1e-12, 1e12)
@@ -67,6 +69,8 @@ class Decision:
     excluded: tuple[Exclusion, ...] = ()
     #: What else describes the alternatives, row for row, in display units. A run's index is the evaluation.
     details: pd.DataFrame | None = None
+    #: A run's searched inputs, row for row, in declared units.
+    inputs: Mapping[Column, Sequence[Any]] = field(default_factory=dict)
     #: What the reader of the source chose or left out, in sentences.
     notes: tuple[str, ...] = ()
 
@@ -131,7 +135,10 @@ class Decision:
 def checked_weight(name: str, weight: object) -> float:
     if isinstance(weight, bool) or not isinstance(weight, Real) or weight != weight:
         raise InputError(f"the weight of '{name}' must be a number such as 2 or 0.5, not {weight!r:.40}")
-    number = float(weight) if abs(weight) < 1e308 else math.inf
+    try:
+        number = float(weight)
+    except OverflowError:
+        number = math.inf
     if number < 0:
         raise InputError(f"the weight of '{name}' is negative ({number:g}); use 0 or more")
     low, high = WEIGHT_RANGE

@@ -26,9 +26,6 @@ class Flip:
     weight: float
     winner: str
 
-    def __str__(self) -> str:
-        return f"{self.winner} wins {self.direction} {self.weight:.4g}"
-
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -126,14 +123,12 @@ class Outcome:
             return f"{', '.join(listed)} and {last} tie for first place under these weights."
         if np.count_nonzero(~self.dominated) == 1:
             return f"{self.winner} wins whatever the weights: no alternative beats it on any criterion."
-        # It wins under these weights, so its share is not zero even if no sample found it.
-        share = max(self.acceptability[first[0]], 1e-9)
-        standing = f"comes first under {percent(share)} of all possible weights"
+        standing = f"comes first under {percent(self.acceptability[first[0]])} of all possible weights"
         if len(names) > CROWDED and self.decision.method != "raw_sum":
             standing += f" (within {NEAR} of the best score under {percent(self.nearly_best)})"
         if (flip := self.nearest_flip) is None:
             return f"{self.winner} wins and {standing}; no change to a single weight unseats it."
-        now, limit = _told_apart(self._weight(flip), flip.weight)
+        now, limit = told_apart(self._weight(flip), flip.weight)
         move = f"{'rises' if flip.direction == 'above' else 'falls'} from {now} to {flip.direction} {limit}"
         return (
             f"{self.winner} wins and {standing}; "
@@ -158,10 +153,10 @@ class Outcome:
     def _weight(self, flip: Flip) -> float:
         return next(each.weight for each in self.decision.criteria if each.name == flip.criterion)
 
-    def _distance(self, flip: Flip) -> float:
-        """How far the weight must move, as a factor."""
+    def _distance(self, flip: Flip) -> tuple[float, bool]:
+        """How far the weight must move, as a factor. Of two equal moves, the rise reads more easily."""
         low, high = sorted((self._weight(flip), flip.weight))
-        return high / low if low > 0 else math.inf
+        return round(high / low, 5) if low > 0 else math.inf, flip.direction == "below"
 
 
 def nondominated(losses: Floats) -> Mask:
@@ -174,12 +169,13 @@ def nondominated(losses: Floats) -> Mask:
 
 
 def percent(share: float) -> str:
-    if 0 < share < 0.001:
+    """A sampled share. One that no sample found may still be above zero."""
+    if share < 0.001:
         return "<0.1%"
     return ">99.9%" if 0.999 < share < 1 else f"{share:.1%}".replace(".0%", "%")
 
 
-def _told_apart(first: float, second: float) -> tuple[str, str]:
+def told_apart(first: float, second: float) -> tuple[str, str]:
     """Both numbers, with as many digits as it takes to see that they differ."""
     digits = next((digits for digits in range(4, 9) if f"{first:.{digits}g}" != f"{second:.{digits}g}"), 4)
     return f"{first:.{digits}g}", f"{second:.{digits}g}"

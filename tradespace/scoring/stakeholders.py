@@ -1,5 +1,6 @@
 """Several people's weights, from a TOML file, a table or a mapping."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ MAX_STAKEHOLDERS = 50
 
 
 def as_each_sees(
-    decisions: list[Decision], source: str | Path | Mapping[str, Any]
+    decisions: list[Decision], source: str | os.PathLike[str] | Mapping[str, Any]
 ) -> dict[str, list[Decision]]:
     """The decisions under each stakeholder's weights. A criterion that one leaves out keeps its weight."""
     with located("stakeholders" if isinstance(source, Mapping) else source):

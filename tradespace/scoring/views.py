@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..units import format_number, pretty
-from .outcome import Flip, Outcome, percent
+from .outcome import Flip, Outcome, percent, told_apart
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,8 +18,20 @@ if TYPE_CHECKING:
 TextTable = list[list[str]]
 
 
-def as_dict(outcome: Outcome, stakeholders: Mapping[str, Outcome]) -> dict[str, Any]:
-    """Plain data, in the source's own units."""
+class Heading(str):
+    pass
+
+
+class Standing(NamedTuple):
+    """One decision under its own weights, and under each stakeholder's."""
+
+    outcome: Outcome
+    stakeholders: Mapping[str, Outcome]
+
+
+def as_dict(standing: Standing) -> dict[str, Any]:
+    """Plain data, in declared units."""
+    outcome, stakeholders = standing
     decision, order = outcome.decision, outcome.order
     names = [criterion.name for criterion in decision.criteria]
     arrays = (outcome.scores, outcome.ranks, outcome.acceptability, outcome.dominated)
@@ -58,6 +70,7 @@ def as_dict(outcome: Outcome, stakeholders: Mapping[str, Outcome]) -> dict[str, 
                 "dominated": dominated,
                 "values": dict(zip(names, values, strict=True)),
                 "contributions": dict(zip(names, parts, strict=True)),
+                "inputs": {column.name: settings[row] for column, settings in decision.inputs.items()},
             }
             for row, score, rank, acceptability, dominated, values, parts in rows
         ],
@@ -90,10 +103,11 @@ def _stakeholder_entry(name: str, view: Outcome) -> dict[str, Any]:
     }
 
 
-def as_frame(outcome: Outcome, stakeholders: Mapping[str, Outcome]) -> pd.DataFrame:
+def as_frame(standing: Standing) -> pd.DataFrame:
     """A row for each alternative, best first and the excluded last, in display units."""
     import pandas as pd
 
+    outcome, stakeholders = standing
     decision = outcome.decision
     columns: list[tuple[str, Any]] = [
         ("decision", [decision.name] * len(decision.values)),
@@ -123,47 +137,83 @@ def as_frame(outcome: Outcome, stakeholders: Mapping[str, Outcome]) -> pd.DataFr
     return pd.concat([frame, pd.DataFrame(excluded)] if excluded else [frame], ignore_index=True)
 
 
-def ranking_table(outcome: Outcome, top: int) -> TextTable:
+def page(standings: Sequence[Standing], top: int = 10) -> Iterator[str | TextTable]:
+    """Headings, lines and tables, in reading order. An empty line parts them."""
+    for outcome, stakeholders in standings:
+        decision = outcome.decision
+        yield Heading(f"{decision.name}: {outcome.sentence}")
+        if len(decision.values):
+            yield from ("", _ranking_table(outcome, top))
+        if (count := len(decision.values)) > top:
+            dominated = f", {outcome.dominated.sum():,} of them dominated" if outcome.dominated.any() else ""
+            yield f"The best {top:,} of {count:,} alternatives{dominated}."
+        yield from (f"Excluded: {each.name}. {each.reason}" for each in decision.excluded)
+        if count > 1:
+            yield from ("", _flips_table(outcome))
+        if count and stakeholders:
+            yield from ("", _stakeholders_table(stakeholders, top))
+        yield ""
+    decisions = [standing.outcome.decision for standing in standings]
+    if len(standings) > 1:
+        yield Heading(_recommendation([standing.outcome for standing in standings]))
+    # A source's decisions share their method.
+    yield f"Method: {decisions[0].scorer.summary}. Normalisation: {decisions[0].normalised_by}."
+    # Raw ratings with weights of 1 are their own contributions.
+    if any(not np.array_equal(each.contributions, each.decision.values) for each, _ in standings):
+        yield f"In brackets: {decisions[0].scorer.parts}."
+    yield "First under: the share of all possible weights that put an alternative first."
+    yield from dict.fromkeys(note for decision in decisions for note in decision.notes)
+
+
+def _ranking_table(outcome: Outcome, top: int) -> TextTable:
     """The leaders. Under each criterion stands the value, with its contribution in brackets."""
-    decision = outcome.decision
-    is_raw = decision.method == "raw_sum"
-    headers = [f"{each.name} [{pretty(each.shown_unit)}]".removesuffix(" []") for each in decision.criteria]
-    table = [["rank", "name", "score", "first under", *headers]]
-    for row in outcome.order[:top]:
-        cells = []
-        for criterion, value, part in zip(
-            decision.criteria, decision.values[row], outcome.contributions[row], strict=True
-        ):
-            shown = format_number(float(criterion.shown(value)))
-            cells.append(shown if is_raw and part == value else f"{shown} ({_score(outcome, part, 3)})")
-        share = "dominated" if outcome.dominated[row] else percent(outcome.acceptability[row])
-        table.append(
-            [
-                str(outcome.ranks[row]),
-                decision.alternatives[row],
-                _score(outcome, outcome.scores[row]),
-                share,
-                *cells,
+    decision, rows = outcome.decision, outcome.order[:top]
+    shares = ["dominated" if outcome.dominated[row] else percent(outcome.acceptability[row]) for row in rows]
+    columns = [
+        ["rank", *map(str, outcome.ranks[rows])],
+        ["name", *(decision.alternatives[row] for row in rows)],
+        ["score", *(_score(outcome, score) for score in outcome.scores[rows])],
+        ["first under", *(f"{share:>11}" for share in shares)],
+    ]
+    for criterion, values, parts in zip(
+        decision.criteria, decision.values[rows].T, outcome.contributions[rows].T, strict=True
+    ):
+        cells = [format_number(value) for value in criterion.shown(values)]
+        if decision.method != "raw_sum" or (parts != values).any():
+            width = max(map(len, cells))
+            cells = [
+                f"{cell:>{width}} ({_score(outcome, part, 3)})"
+                for cell, part in zip(cells, parts, strict=True)
             ]
-        )
-    return table
+        columns.append([f"{criterion.name}\n{pretty(criterion.shown_unit)}".strip(), *cells])
+    scored = {criterion.name for criterion in decision.criteria}
+    for column, settings in decision.inputs.items():
+        if column.name not in scored:
+            shown = (column.shown(settings[row]) for row in rows)
+            cells = [format_number(value) if isinstance(value, float) else str(value) for value in shown]
+            columns.append([f"{column.name}\n{pretty(column.display)}".strip(), *cells])
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
-def flips_table(outcome: Outcome) -> TextTable:
+def _flips_table(outcome: Outcome) -> TextTable:
     table = [["criterion", "better", "weight", "as this weight alone moves"]]
     for criterion in outcome.decision.criteria:
         flips = sorted(outcome.flips[criterion.name], key=lambda flip: flip.weight)
+        changes = "; ".join(
+            f"{flip.winner} wins {flip.direction} {told_apart(criterion.weight, flip.weight)[1]}"
+            for flip in flips
+        )
         never = (
             "the same for all alternatives"
             if criterion.name in outcome.constant
             else "the winner never changes"
         )
         better = "higher" if criterion.maximize else "lower"
-        table.append([criterion.name, better, f"{criterion.weight:g}", "; ".join(map(str, flips)) or never])
+        table.append([criterion.name, better, f"{criterion.weight:g}", changes or never])
     return table
 
 
-def stakeholders_table(stakeholders: Mapping[str, Outcome], top: int) -> TextTable:
+def _stakeholders_table(stakeholders: Mapping[str, Outcome], top: int) -> TextTable:
     """Rank and score side by side, for the alternatives that someone ranks highest."""
     views = list(stakeholders.values())
     ranks = np.array([view.ranks for view in views])
@@ -175,28 +225,7 @@ def stakeholders_table(stakeholders: Mapping[str, Outcome], top: int) -> TextTab
     return table
 
 
-def remarks(outcome: Outcome, top: int) -> list[str]:
-    """What a ranking table leaves out."""
-    decision = outcome.decision
-    lines = [f"Excluded: {each.name}. {each.reason}" for each in decision.excluded]
-    if (count := len(decision.values)) > top:
-        dominated = f", {outcome.dominated.sum():,} of them dominated" if outcome.dominated.any() else ""
-        lines.append(f"The best {top:,} of {count:,} alternatives{dominated}.")
-    return lines
-
-
-def legend(outcomes: Sequence[Outcome]) -> list[str]:
-    """How to read the tables. A source's decisions share their method."""
-    decision = outcomes[0].decision
-    return [
-        f"Method: {decision.scorer.summary}. Normalisation: {decision.normalised_by}.",
-        f"In brackets: {decision.scorer.parts}.",
-        "First under: the share of all possible weights that put an alternative first.",
-        *dict.fromkeys(note for outcome in outcomes for note in outcome.decision.notes),
-    ]
-
-
-def recommendation(outcomes: Sequence[Outcome]) -> str:
+def _recommendation(outcomes: Sequence[Outcome]) -> str:
     """The winners of several decisions together."""
     picks = []
     for outcome in outcomes:
