@@ -52,10 +52,11 @@ def firmness(count, shape, method):
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
 
-    weights, terms = outcome._sample[0], decision.scorer.terms(decision.values)
-    blocks = np.split(weights[:PLAIN_SAMPLE], PLAIN_SAMPLE // 32)
+    sampled, terms = outcome._sampled[0].sum(), decision.scorer.terms(decision.values)
+    weights = np.random.default_rng(0).dirichlet(np.ones(count), PLAIN_SAMPLE)
+    blocks = np.split(weights, PLAIN_SAMPLE // 32)
     plain = seconds(lambda: [decision.scorer.loss(terms, block).argmin(axis=1) for block in blocks])
-    ratio = plain * len(weights) / PLAIN_SAMPLE / ours
+    ratio = plain * sampled / PLAIN_SAMPLE / ours
     print(f"| {count}, {shape} | {method} | {ours:.1f} | {peak:.0f} | {ratio:.1f} |", flush=True)
 
 

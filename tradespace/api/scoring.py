@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..files import replacing
 from ..scoring import views
 from ..scoring.decision import find_name
 from ..scoring.outcome import Outcome
@@ -106,6 +105,8 @@ class Scores:
 
     def save(self, out: str | os.PathLike[str]) -> list[Path]:
         """Write scores.csv and the figures into a folder, or beside the .csv or .xlsx file named."""
+        from ..plots.style import save
+
         table = Path(out)
         if table.is_dir() or not re.fullmatch(r"\.[A-Za-z]{2,7}", table.suffix):
             table /= "scores.csv"
@@ -118,8 +119,7 @@ class Scores:
             prefix = f"{table.stem}-{stem}" if len(self._outcomes) > 1 else table.stem
             for kind, plot in (("breakdown", self.plot_breakdown), ("weights", self.plot_weights)):
                 written.append(table.with_name(f"{prefix}-{kind}.png"))
-                with replacing(written[-1]) as draft:
-                    plot(name).savefig(draft)
+                save(plot(name), written[-1])
         return written
 
     def __repr__(self) -> str:

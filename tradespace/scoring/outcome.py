@@ -73,18 +73,14 @@ class Outcome:
         """Each alternative's share of first places over all weightings. Identical ones split theirs."""
         shares = np.zeros(len(self._terms))
         if len(shares):
-            distinct, _, groups = self._contenders
-            best = self._sample[1]
-            wins = np.bincount(best, minlength=len(distinct)) / len(best)
-            shares[~self.dominated] = (wins / np.bincount(groups))[groups]
+            wins, groups = self._sampled[0], self._contenders[2]
+            shares[~self.dominated] = (wins / wins.sum() / np.bincount(groups))[groups]
         return shares
 
-    @cached_property
+    @property
     def nearly_best(self) -> float:
         """The share of all weightings under which the winner scores within NEAR of the best."""
-        (weights, best), scorer, values = self._sample, self.decision.scorer, self.decision.values
-        tops = scorer.scores(values[self._contenders[1][best], None], weights)
-        return float(np.mean(np.abs(tops - scorer.scores(values[self.order[:1]], weights)) <= NEAR))
+        return self._sampled[1]
 
     @cached_property
     def flips(self) -> dict[str, list[Flip]]:
@@ -147,8 +143,16 @@ class Outcome:
         return distinct, rows[first], groups.ravel()
 
     @cached_property
-    def _sample(self) -> tuple[Floats, Indices]:
-        return sample_winners(self.decision.scorer, self._contenders[0])
+    def _sampled(self) -> tuple[Indices, float]:
+        """Each contender's count of wins, and `nearly_best`. The sample itself is too big to keep."""
+        (distinct, rows, _), scorer, values = self._contenders, self.decision.scorer, self.decision.values
+        if len(distinct) == 1:
+            return np.ones(1, dtype=np.intp), 1.0
+        weights, best = sample_winners(scorer, distinct)
+        gaps = scorer.scores(values[rows[best], None], weights) - scorer.scores(
+            values[self.order[:1]], weights
+        )
+        return np.bincount(best, minlength=len(distinct)), float(np.mean(np.abs(gaps) <= NEAR))
 
     def _weight(self, flip: Flip) -> float:
         return next(each.weight for each in self.decision.criteria if each.name == flip.criterion)
