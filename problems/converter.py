@@ -18,7 +18,7 @@ class Converter(Problem):
     inputs = {
         "topology": Choice(
             list(converters.CIRCUITS),
-            "Regulated square-wave inverter, pulse-width inverter, or energy storage, single or push-pull",
+            "Circuit: regulated square-wave inverter, pulse-width inverter or energy storage",
             default="es",
         ),
         "frequency": Input("Hz", 20e3, "Switching frequency", display="kHz", min=400, max=200e3),
@@ -29,7 +29,7 @@ class Converter(Problem):
         "push_pull_filter_ratio": Input(
             "", 0.5, "Push-pull over single ES, for the mass of input filter and output capacitor", above=0
         ),
-        # The report takes these four from a figure and an earlier report that were not available.
+        # The report's text gives no value for these four. Each range is what is plausible, not what fits.
         "packaging_ratio": Input(
             "", 2.4, "Packaged over component mass, where heat does not set it; fitted to Table 3-1",
             min=1, basis="fitted", uniform=(1.2, 4),
@@ -60,12 +60,10 @@ class Converter(Problem):
         "control_range": Output("", "Share of each period that is not spent in switching", display="%"),
         "capacitor_margin": Output("Hz", "How far inside its range the capacitor works", display="kHz"),
     }
-    limits = {
-        "capacitor_margin": Limit("Capacitors are tantalum up to 20 kHz, and ceramic from 20 kHz", min=0)
-    }
+    limits = {"capacitor_margin": Limit("Tantalum serves up to 20 kHz, and ceramic from 20 kHz", min=0)}
     references = {
-        "TRW Table 3-1, 25 to 100 W": {"topology": "es", "frequency": 20e3, "capacitor": "tantalum"},
-        "TRW Table 3-2, 25 to 200 W": {"topology": "es_push_pull", "frequency": 20e3, "capacitor": "tantalum"},
+        "TRW Table 3-1 at 50 W": {"topology": "es", "frequency": 20e3, "capacitor": "tantalum"},
+        "TRW Table 3-2 at 50 W": {"topology": "es_push_pull", "frequency": 20e3, "capacitor": "tantalum"},
     }  # fmt: skip
 
     def evaluate(self, x: Designs) -> dict[str, Array]:
