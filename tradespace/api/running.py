@@ -35,7 +35,7 @@ def run(
     if out is not None:
         return Result(run_in_folder(checked, Path(out), workers, scheduler, report)[0])
     with open_backend(checked.model, checked.evaluation.timeout, workers, scheduler) as backend:
-        return Result(execute(checked, summarise(checked, model_hash=""), None, backend)[0])
+        return Result(execute(checked, summarise(checked, "", workers), None, backend)[0])
 
 
 def run_in_folder(
@@ -47,7 +47,7 @@ def run_in_folder(
     progress: Progress | None = None,
 ) -> tuple[Run, int]:
     """Returns the run, and how many of its designs were already stored. None is the default folder."""
-    fresh = summarise(study, fingerprint(study.model))
+    fresh = summarise(study, fingerprint(study.model), workers)
     folder = folder or default_folder(fresh)
     with (
         open_backend(study.model, study.evaluation.timeout, workers, scheduler) as backend,

@@ -141,7 +141,7 @@ def evaluate(
         name, equals, text = setting.partition("=")
         if not equals or text.lstrip().startswith(("[", "{")):
             raise InputError(
-                f"'{setting}': write one value as name=value, quoted if it has a space: power=\"100 kW\""
+                f"'{setting}': write name=value, with one value, quoted if spaced: power=\"100 kW\""
             )
         given[name.strip()] = read_setting(text)
     model = _find(problem)

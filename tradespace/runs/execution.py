@@ -33,6 +33,7 @@ def execute(
     """Carry the run in `folder` on to its end. Returns it, and how many designs were already stored."""
     if folder and summary.complete:
         run = load_run(folder)
+        run.study = study
         return run, run.summary.counts.evaluations
     if folder and summary.counts.failed == summary.counts.evaluations > 0:
         # Nothing worked last time. The cause, such as a missing licence, may lie outside the model.

@@ -27,7 +27,7 @@ _LOCK_FILE = ".lock"
 
 
 def default_folder(summary: Summary) -> Path:
-    """The one of results/<name>, <name>-2, <name>-3, ... that holds this study, or else the first free one."""
+    """Whichever of results/<name>, <name>-2, ... holds this study, or else the first free one."""
     numbered = sorted(RESULTS.glob(f"{glob.escape(summary.name)}-*/{SUMMARY_FILE}"))
     for folder in (RESULTS / summary.name, *(path.parent for path in numbered)):
         if (folder / SUMMARY_FILE).exists() and read_summary(folder).study_hash == summary.study_hash:
@@ -77,7 +77,7 @@ def claim(folder: Path, study: Study, fresh: Summary) -> Iterator[Summary]:
             "budgets": stored.budgets + fresh.budgets * raised,
             "complete": stored.complete and same_budget,
         }
-        summary = fresh.model_copy(update=carried)
+        summary = fresh.model_copy(update=carried | {"workers": fresh.workers or stored.workers})
         if summary != stored:
             for view in (FRONT_FILE, PLOT_FILE, REPORT_FILE):
                 (folder / view).unlink(missing_ok=True)

@@ -98,7 +98,9 @@ class Recorder:
 
     def finish(self, summary: Summary) -> Run:
         self._digest.add(self._open)
-        return Run(summary, [*self._closed, self._open], self._digest, self._folder)
+        run = Run(summary, [*self._closed, self._open], self._digest, self._folder)
+        run.study = self._study
+        return run
 
     @property
     def _open_path(self) -> Path:

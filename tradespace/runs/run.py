@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..problem.definition import Value
+from ..study.definition import Study
 from .digest import Digest
 from .parts import DATASET, Part, part_paths, read_part
 from .summary import Summary, damaged, read_summary
@@ -27,6 +28,8 @@ class Run:
     def __init__(self, summary: Summary, parts: Sequence[Part], digest: Digest, folder: Path | None) -> None:
         self.summary = summary.model_copy(update={"counts": digest.counts()})
         self.folder = folder
+        #: Set for a run made in this process. A folder alone never yields a model.
+        self.study: Study | None = None
         self._parts = list(parts)
         self._digest = digest
 

@@ -51,6 +51,8 @@ class Summary(BaseModel):
     seed: int
     #: Each budget that the run has had, in rising order. Replay needs them all.
     budgets: list[int]
+    #: The local worker processes that the run was given. The table does not depend on it.
+    workers: int | None = None
     complete: bool = False
     counts: Counts = Counts()
     #: What the search has to say: the method it chose, a space exhausted.
@@ -84,7 +86,7 @@ def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {package: version(package) for package in _PACKAGES}
 
 
-def summarise(study: Study, model_hash: str) -> Summary:
+def summarise(study: Study, model_hash: str, workers: int | None = None) -> Summary:
     problem, resolved = study.model.problem, study.resolved
     deciding = {key: resolved[key] for key in ("inputs", "objectives", "constraints", "evaluation")}
     deciding["search"] = {key: value for key, value in resolved["search"].items() if key != "budget"}
@@ -99,6 +101,7 @@ def summarise(study: Study, model_hash: str) -> Summary:
         method=study.search.method,
         seed=study.search.seed,
         budgets=[study.search.budget],
+        workers=workers,
         inputs=list(study.inputs),
         searched=list(study.searched),
         choices={name: list(v.values) for name, v in study.searched.items() if isinstance(v, Options)},
@@ -141,6 +144,4 @@ def read_summary(folder: Path) -> Summary:
 
 
 def damaged(folder: Path, fault: str) -> InputError:
-    return InputError(
-        f"{folder}: the run folder is damaged: {fault}; restore it, or run again with a new --out"
-    )
+    return InputError(f"{folder}: the run folder is damaged: {fault}; restore it, or run with a new --out")
