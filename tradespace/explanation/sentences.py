@@ -1,0 +1,115 @@
+"""Findings as plain sentences in display units, for the terminal and the page alike."""
+
+import math
+from collections.abc import Mapping
+
+from ..problem.definition import Value
+from ..runs.summary import Summary
+from ..study.columns import Column
+from ..units import format_number, pretty
+from .findings import Index, Price, Prices, Switch, Uncertainty
+
+_KINDS = {"constraint": "constraint", "limit": "model's limit", "range": "range end"}
+#: An input with a total index below this drives nothing worth naming.
+NEGLIGIBLE = 0.01
+
+
+def percent(share: float) -> str:
+    """Never rounds to a certainty that the samples did not show."""
+    if 0 < share < 0.005 or 0.995 <= share < 1:
+        return "<1 %" if share < 0.5 else ">99 %"
+    return f"{100 * share:.0f} %"
+
+
+def describe_values(values: Mapping[str, Value], summary: Summary) -> str:
+    return ", ".join(f"{name} = {summary.column(name).format(value)}" for name, value in values.items())
+
+
+def driver_sentence(output: str, indices: Mapping[str, Index]) -> str:
+    """'mass is driven most by voltage (total index 0.82), then material (0.31).'"""
+    ordered = sorted(indices.items(), key=lambda item: -item[1].total)
+    leaders = [(name, index.total) for name, index in ordered[:3] if index.total >= NEGLIGIBLE]
+    if not leaders:
+        return f"{output} does not vary with these inputs."
+    (name, total), *others = leaders
+    rest = " and ".join(f"{name} ({total:.2f})" for name, total in others)
+    return f"{output} is driven most by {name} (total index {total:.2f}){f', then {rest}' if rest else ''}."
+
+
+def limit_label(price: Price, summary: Summary) -> str:
+    """'voltage ≤ 1000 V (range end)'"""
+    relation = "≤" if price.side == "max" else "≥"
+    bound = summary.column(price.limit).format(price.value)
+    return f"{price.limit} {relation} {bound} ({_KINDS[price.kind]})"
+
+
+def price_sentence(price: Price, summary: Summary) -> str:
+    """'1 V more saves 0.08 kg of mass.'"""
+    limit, switch = summary.column(price.limit), price.switch
+    if price.price is None:
+        assert switch
+        gain = f", which {_gain(price, switch.change, summary)}" if switch.change else ""
+        return f"No slope: at {limit.format(switch.at)}, {_switching(switch, summary)}{gain}."
+    amount = price.step or _round_amount(price, summary)
+    relaxed = f"{_difference(limit, amount)} {'more' if price.side == 'max' else 'less'}"
+    text = f"{relaxed}{' (one step)' if price.step else ''} {_gain(price, price.price * amount, summary)}"
+    if price.rough:
+        text += ", roughly: the slope is not steady here"
+    if switch:
+        text += f"; near {limit.format(switch.at)}, {_switching(switch, summary)}"
+    return f"{text}."
+
+
+def polish_sentence(prices: Prices, summary: Summary) -> str:
+    """Empty where the top-ranked design was already as good as a local search could make it."""
+    changed = {
+        name: value
+        for name, value in prices.polished.items()
+        if summary.column(name).format(value) != summary.column(name).format(prices.design[name])
+    }
+    if not changed.keys() & summary.objectives.keys():
+        return ""
+    return f"A local search improves it to {describe_values(changed, summary)}; prices are taken there."
+
+
+def uncertainty_sentence(uncertainty: Uncertainty) -> str:
+    """How the top-ranked design fares. Empty where nothing was sampled."""
+    if not uncertainty.contenders:
+        return ""
+    top, *rivals = uncertainty.contenders
+    text = f"The top-ranked design is feasible in {percent(top.feasible)} of the scenarios"
+    return f"{text} and ranks first in {percent(top.first)}." if rivals else f"{text}."
+
+
+def _round_amount(price: Price, summary: Summary) -> float:
+    """A power of ten in display units that is small enough for the slope to hold: 1 where 1 will do."""
+    scale = abs(summary.column(price.limit).scale)
+    size = abs(price.value)
+    if not size:
+        # A margin has no size of its own: take the amount that moves the objective by a readable figure.
+        gain = abs((price.price or 0) * summary.column(price.objective).scale) / scale
+        return 10.0 ** min(0, -math.floor(math.log10(gain or 1))) / scale
+    largest = math.floor(math.log10(size * scale / 20))
+    return 10.0 ** min(largest, max(0, largest - 2)) / scale
+
+
+def _difference(column: Column, amount: float) -> str:
+    number = format_number(abs(amount * column.scale), 3)
+    if pretty(column.display) == "%":
+        return f"{number} percentage point{'' if number == '1' else 's'}"
+    return f"{number} {pretty(column.display)}".strip()
+
+
+def _gain(price: Price, change: float, summary: Summary) -> str:
+    verb = "gains" if summary.objectives.get(price.objective) == "maximize" else "saves"
+    return f"{verb} {_difference(summary.column(price.objective), change)} of {price.objective}"
+
+
+def _switching(switch: Switch, summary: Summary) -> str:
+    def shown(name: str, values: Mapping[str, Value]) -> str:
+        return summary.column(name).format(values[name])
+
+    return " and ".join(
+        f"{name} switches from {shown(name, switch.before)} to {shown(name, switch.after)}"
+        for name in switch.after
+    )
