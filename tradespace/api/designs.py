@@ -52,7 +52,7 @@ def evaluate_model(model: Model, inputs: Mapping[str, Any]) -> pd.DataFrame:
     varying = {name: np.broadcast_to(values, count) for name, values in varying.items()}
 
     limits = list(problem_limits(model.problem))
-    with open_backend(model) as backend:
+    with open_backend(model, Evaluation()) as backend:
         needed = tuple(limit.name for limit in limits if limit.name not in declarations)
         evaluator = Evaluator(model.problem, Evaluation(), backend, needed)
         answers = gather(evaluator.evaluate(constants, varying, count), count)

@@ -34,7 +34,7 @@ def run(
     checked = load_study(study)
     if out is not None:
         return Result(run_in_folder(checked, Path(out), workers, scheduler, report)[0])
-    with open_backend(checked.model, checked.evaluation.timeout, workers, scheduler) as backend:
+    with open_backend(checked.model, checked.evaluation, workers, scheduler) as backend:
         return Result(execute(checked, summarise(checked, "", workers), None, backend)[0])
 
 
@@ -50,7 +50,7 @@ def run_in_folder(
     fresh = summarise(study, fingerprint(study.model), workers)
     folder = folder or default_folder(fresh)
     with (
-        open_backend(study.model, study.evaluation.timeout, workers, scheduler) as backend,
+        open_backend(study.model, study.evaluation, workers, scheduler) as backend,
         claim(folder, study, fresh) as summary,
     ):
         finished, reused = execute(study, summary, folder, backend, progress)

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from ..errors import InputError
 from ..problem.discovery import Model
 from ..problem.program import Program
+from ..study.definition import Evaluation
 from .calling import Columns, Failure, Job, call_model
 from .shipping import pack
 from .workers import WorkerPool
@@ -71,9 +72,15 @@ class LocalWorkers:
         self._pool.close()
 
 
+def _needs_isolation(model: Model, settings: Evaluation) -> bool:
+    # A model file that takes one design a call is usually a simulation, and those crash.
+    simulation = model.file is not None and settings.vectorized is False
+    return simulation or settings.timeout is not None or isinstance(model.problem, Program)
+
+
 @contextmanager
 def open_backend(
-    model: Model, timeout: float | None = None, workers: int | None = None, scheduler: Any = None
+    model: Model, settings: Evaluation, workers: int | None = None, scheduler: Any = None
 ) -> Iterator[Backend]:
     """`scheduler` is a Dask scheduler's address, or a client."""
     if workers is not None and (not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS):
@@ -85,7 +92,7 @@ def open_backend(
         from .cluster import Cluster
 
         backend = Cluster(model, scheduler)
-    elif workers or timeout or isinstance(model.problem, Program):
+    elif workers or _needs_isolation(model, settings):
         backend = LocalWorkers(model, workers or 1)
     else:
         backend = InProcess(model)

@@ -12,7 +12,7 @@ from ..errors import suggestion
 from ..problem.adapters import FunctionProblem
 from ..problem.definition import Designs, Problem, Value
 from ..problem.discovery import describe_error
-from ..problem.program import Program, ProgramError
+from ..problem.program import NoResult, Program
 
 Columns = dict[str, NDArray[Any]]
 
@@ -42,17 +42,13 @@ class Failure:
     wants_scalars: bool = False
 
 
-class _BadResult(Exception):
-    pass
-
-
 def call_model(problem: Problem, job: Job) -> Columns | Failure:
-    if isinstance(problem, Program):
-        problem.timeout = job.timeout
     try:
+        if isinstance(problem, Program):
+            return problem.run(_designs(problem, job), job.timeout, lambda result: _read_outputs(result, job))
         with np.errstate(all="ignore"):
             return _read_outputs(problem.evaluate(_designs(problem, job)), job)
-    except (_BadResult, ProgramError) as error:
+    except NoResult as error:
         return Failure(str(error), wants_scalars=not str(error).startswith(MISSING_OUTPUT))
     except (Exception, SystemExit) as error:
         about_arrays = any(word in str(error) for word in ("truth value", "sequence", "broadcast", "shape"))
@@ -83,7 +79,7 @@ def _read_outputs(result: Any, job: Job) -> Columns:
                 outputs[name] = column
     for name in job.needed:
         if name not in outputs:
-            raise _BadResult(f"{MISSING_OUTPUT} '{name}'; {suggestion(name, outputs)}")
+            raise NoResult(f"{MISSING_OUTPUT} '{name}'; {suggestion(name, outputs)}")
     return outputs
 
 
@@ -94,7 +90,7 @@ def _items(result: Any) -> Any:
         return result._asdict().items()
     if dataclasses.is_dataclass(result):
         return vars(result).items()
-    raise _BadResult(f'the model must return a dict such as {{"mass": ...}}, not {type(result).__name__}')
+    raise NoResult(f'the model must return a dict such as {{"mass": ...}}, not {type(result).__name__}')
 
 
 def _as_column(name: str, value: Any, job: Job) -> NDArray[Any] | None:
@@ -108,7 +104,7 @@ def _as_column(name: str, value: Any, job: Job) -> NDArray[Any] | None:
         column = np.empty(0)
     if column.size == 1 and count > 1 and job.unproven and (needed or isinstance(value, np.generic)):
         # np.sum or np.max over the whole batch would give every design the same wrong value.
-        raise _BadResult(f"output '{name}' is one number for the whole batch")
+        raise NoResult(f"output '{name}' is one number for the whole batch")
     if column.size == 1 or column.shape in ((count,), (count, 1)):
         column = np.broadcast_to(column.reshape(-1), count)
         if column.dtype.kind == "c" and not column.imag.any():
@@ -118,5 +114,5 @@ def _as_column(name: str, value: Any, job: Job) -> NDArray[Any] | None:
         if not needed:
             return column.astype(object) if all(isinstance(x, str) for x in column) else None
     if needed:
-        raise _BadResult(f"output '{name}' must be one real number a design, not {value!r:.60}")
+        raise NoResult(f"output '{name}' must be one real number a design, not {value!r:.60}")
     return None

@@ -17,6 +17,7 @@ from .definition import Problem
 from .program import Program
 from .sources import imported_files
 
+_MODULE_PREFIX = "tradespace_model_"
 #: Modules that were imported from beside a model file. They are dropped before the next file loads.
 _neighbours: set[str] = set()
 
@@ -104,7 +105,7 @@ def _load_file(path: Path) -> ModuleType:
         _neighbours.add(
             ".".join(neighbour.relative_to(path.parent).with_suffix("").parts).removesuffix(".__init__")
         )
-    module = ModuleType(f"tradespace_model_{path.stem}")
+    module = ModuleType(f"{_MODULE_PREFIX}{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     # Cached bytecode would hide an edit made within the same second.
@@ -126,15 +127,10 @@ def _search_beside(folder: Path, first: bool) -> None:
 
 
 def describe_error(error: BaseException) -> str:
-    """An exception on one line, with the last place in the user's own code that it passed through."""
-    ours = str(Path(__file__).parents[1])
-    frames = [
-        frame
-        for frame in traceback.StackSummary.extract(
-            traceback.walk_tb(error.__traceback__), lookup_lines=False
-        )
-        if not frame.filename.startswith((ours, sys.base_prefix + "/lib", "<"))
-        and "-packages" not in frame.filename
+    """An exception on one line, with the last line of a model file that it passed through."""
+    places = [
+        f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").startswith(_MODULE_PREFIX)
     ]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {' '.join(str(error).split())[:500]}{place}"
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:500]}{''.join(places[-1:])}"

@@ -6,10 +6,10 @@ import shutil
 import signal
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from ..errors import InputError
 from .adapters import Adapter
@@ -18,9 +18,11 @@ from .definition import Designs
 MAX_OUTPUT_BYTES = 10_000_000
 ERROR_TAIL_BYTES = 600
 
+Outputs = TypeVar("Outputs")
 
-class ProgramError(Exception):
-    """The program gave no result. The message is the whole reason."""
+
+class NoResult(Exception):
+    """A model's answer cannot be used. The message is the whole reason."""
 
 
 class Program(Adapter):
@@ -31,7 +33,6 @@ class Program(Adapter):
 
     def __init__(self, command: Sequence[str], folder: Path) -> None:
         """`command` is run with each file that it names, relative to `folder`, made absolute."""
-        self.timeout: float | None = None
         #: The files that the command names, by the position of the argument.
         self.files: dict[int, Path] = {}
         self.command = list(command)
@@ -47,7 +48,8 @@ class Program(Adapter):
             remedy = "make it executable" if 0 in self.files else "give its path, relative to the study"
             raise InputError(f"cannot run '{command[0]}'; {remedy}")
 
-    def evaluate(self, x: Designs) -> Mapping[str, Any]:
+    def run(self, x: Designs, timeout: float | None, read: Callable[[dict[str, Any]], Outputs]) -> Outputs:
+        """Run one design and `read` what it prints. A NoResult gains the end of the error output."""
         # Files and not pipes: a child that outlives the program would hold a pipe open.
         with (
             tempfile.TemporaryDirectory(prefix="tradespace-", ignore_cleanup_errors=True) as scratch,
@@ -58,25 +60,27 @@ class Program(Adapter):
             design.write(json.dumps(vars(x)).encode() + b"\n")
             design.seek(0)
             try:
-                self._run(scratch, design, output, errors)
-                return _parse(_tail(output, MAX_OUTPUT_BYTES))
-            except ProgramError as error:
+                self._wait_for(scratch, design, output, errors, timeout)
+                return read(_parse(_tail(output, MAX_OUTPUT_BYTES)))
+            except NoResult as error:
                 # The scratch folder's random name would make the table differ from run to run.
                 tail = _tail(errors, ERROR_TAIL_BYTES).replace(scratch, ".").strip()
-                raise ProgramError(f"{error}: {tail}" if tail else str(error)) from None
+                raise NoResult(f"{error}; its error output ends: {tail}" if tail else str(error)) from None
 
-    def _run(self, scratch: str, design: IO[bytes], output: IO[bytes], errors: IO[bytes]) -> None:
+    def _wait_for(
+        self, scratch: str, design: IO[bytes], output: IO[bytes], errors: IO[bytes], timeout: float | None
+    ) -> None:
         process = subprocess.Popen(
             self.command, cwd=scratch, stdin=design, stdout=output, stderr=errors, start_new_session=True
         )
         try:
-            status = process.wait(self.timeout)
+            status = process.wait(timeout)
         except subprocess.TimeoutExpired:
             end_process_tree(process.pid)
             process.wait()
-            raise ProgramError(timeout_reason(self.timeout)) from None
+            raise NoResult(timeout_reason(timeout)) from None
         if status:
-            raise ProgramError(f"the program {describe_exit(status)}")
+            raise NoResult(f"the program {describe_exit(status)}")
 
 
 def _split_option(argument: str) -> tuple[str, str]:
@@ -92,13 +96,13 @@ def _tail(file: IO[bytes], most: int) -> str:
 def _parse(text: str) -> dict[str, Any]:
     """The JSON object that is the whole output or, after any log lines, its end."""
     if not text.strip():
-        raise ProgramError("the program printed no output")
+        raise NoResult("the program printed no output")
     for candidate in (text[text.rfind("\n{") + 1 :], text):
         with suppress(ValueError, RecursionError):
             outputs, _ = json.JSONDecoder().raw_decode(candidate.lstrip())
             if isinstance(outputs, dict):
                 return outputs
-    raise ProgramError(f"the program's output is not a JSON object ({text.strip()[-80:]!r})")
+    raise NoResult(f"the program's output is not a JSON object ({text.strip()[-80:]!r})")
 
 
 def timeout_reason(seconds: float | None) -> str:

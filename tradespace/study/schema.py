@@ -124,7 +124,7 @@ def _explain(fault: Mapping[str, Any]) -> str:
             example = ', as in { max = "20 mm" }' if fault["loc"][:1] == ("constraints",) else ""
             return f"expected a table{example}, not {fault['input']!r:.60}"
         case "too_long":
-            return f"{context['actual_length']:,} entries; the limit is {context['max_length']:,}"
+            return f"too many entries; the limit is {context['max_length']:,}"
         case "too_short":
             return f"needs at least {context['min_length']} entries"
         case "less_than_equal":
