@@ -140,9 +140,7 @@ def evaluate(
     for setting in inputs or []:
         name, equals, text = setting.partition("=")
         if not equals or text.lstrip().startswith(("[", "{")):
-            raise InputError(
-                f"'{setting}': write name=value, with one value, quoted if spaced: power=\"100 kW\""
-            )
+            raise InputError(f"'{setting}': write name=value, in quotes if it has a space: power=\"100 kW\"")
         given[name.strip()] = read_setting(text)
     model = _find(problem)
     with model_output_to_stderr():

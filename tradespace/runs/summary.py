@@ -144,4 +144,4 @@ def read_summary(folder: Path) -> Summary:
 
 
 def damaged(folder: Path, fault: str) -> InputError:
-    return InputError(f"{folder}: the run folder is damaged: {fault}; restore it, or run with a new --out")
+    return InputError(f"{folder}: the run folder is damaged: {fault}; restore it, or give a new --out")

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+STUDY ?= transmission_line
+
+.PHONY: run test lint bench
+
+run: $(VENV)/.has-core
+	$(BIN)/tradespace run $(STUDY)
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/search.py
+	$(BIN)/python benchmarks/solar_solver.py
+	$(BIN)/python benchmarks/scoring.py
+	$(BIN)/python benchmarks/parallel.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+# The stem names an extra of pyproject.toml, or "core" for none.
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter core,$*),,[$*])"
+	@touch $@

@@ -1,0 +1,187 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tradespace
+from tradespace.problem.discovery import find_model
+from tradespace.problem.fingerprint import fingerprint
+
+MODEL = """
+    from factors import K
+    def f(x):
+        with open("calls.log", "a") as log:
+            log.write("." * len(x))
+        return {"a": K * x, "b": 1 - x}
+"""
+STUDY = """
+    problem = "model.py:f"
+    inputs.x = { range = ["0 m", "1 m"] }
+    objectives = { a = "minimize", b = "minimize" }
+    search = { method = "sobol", budget = 40 }
+"""
+
+
+@pytest.fixture
+def run(command, write):
+    write("factors.py", "K = 2")
+    write("model.py", MODEL)
+    write("s.toml", STUDY)
+
+    def run(*options):
+        return command("run", "s.toml", "--no-report", *options)
+
+    assert run().status == 0
+    return run
+
+
+def evaluations_made():
+    return len(Path("calls.log").read_text())
+
+
+def folders():
+    return sorted(path.name for path in Path("results").iterdir())
+
+
+def test_new_weights_or_units_evaluate_nothing(run):
+    assert run("--set", "score.weights.b=9", "--set", "units.x=mm").status == 0
+    assert (evaluations_made(), folders()) == (40, ["s"])
+    front = pd.read_csv("results/s/front.csv")
+    assert front["x [mm]"][0] == pytest.approx(1000 * tradespace.load("results/s").evaluations.x.max())
+
+
+def test_a_lowered_budget_keeps_what_is_stored(run):
+    run("--set", "search.budget=10")
+    run()
+    assert len(tradespace.load("results/s").evaluations) == evaluations_made() == 40
+
+
+def test_the_resolved_study_is_the_same_study(run, command):
+    assert command("run", "results/s/study.toml", "--out", "results/s", "--no-report").status == 0
+    assert evaluations_made() == 40
+
+
+def test_a_changed_study_gets_its_own_folder_and_finds_it_again(run):
+    for _ in range(2):
+        run("--set", "search.seed=2")
+    assert (evaluations_made(), folders()) == (80, ["s", "s-2"])
+
+
+@pytest.mark.parametrize(
+    ("file", "text"), [("factors.py", "K = 3"), ("model.py", MODEL.replace("1 - x", "2 - x"))]
+)
+def test_a_changed_model_is_refused_in_the_old_folder(run, write, file, text):
+    before = {path: path.read_bytes() for path in Path("results").rglob("*.*") if path.is_file()}
+    write(file, text)
+    status, _, err = run("--out", "results/s")
+    assert status == 2
+    assert "different model" in err
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_functions_hash_follows_what_it_reads_but_not_what_it_counts():
+    def hash_of(factor, table, calls):
+        def model(x):
+            calls.append(x)
+            return {"f": factor * table["k"] * x}
+
+        return fingerprint(find_model(model))
+
+    base = hash_of(1, {"k": np.ones(2)}, [])
+    assert base == hash_of(1, {"k": np.ones(2)}, [1, 2])
+    assert base != hash_of(2, {"k": np.ones(2)}, [])
+    assert base != hash_of(1, {"k": np.zeros(2)}, [])
+
+
+def test_someone_elses_files_are_never_overwritten(run, write):
+    mine = write("mine/study.toml", "# precious")
+    assert run("--out", "mine").status == 2
+    assert mine.read_text() == "# precious"
+
+
+def flip_a_byte(path):
+    data = bytearray(path.read_bytes())
+    data[100] ^= 0xFF
+    path.write_bytes(data)
+
+
+PART = "evaluations.parquet/part-000000.parquet"
+
+
+@pytest.mark.parametrize(
+    ("file", "harm", "message"),
+    [
+        ("summary.json", lambda path: path.write_text("{"), "damaged: summary.json"),
+        ("summary.json", lambda path: path.write_text('{"format_version": 1}'), "damaged: summary.json"),
+        ("summary.json", lambda path: path.write_text('{"format_version": 99}'), "format_version is 99"),
+        (PART, lambda path: path.write_bytes(path.read_bytes()[:200]), "cannot be read"),
+        (PART, flip_a_byte, "cannot be read"),
+        ("evaluations.parquet", shutil.rmtree, "holds 0 of its 40"),
+    ],
+)
+def test_a_damaged_or_newer_folder_gets_a_clear_message(run, file, harm, message):
+    harm(Path("results/s", file))
+    with pytest.raises(tradespace.InputError, match=message):
+        tradespace.load("results/s")
+    status, _, err = run()
+    assert status == 2
+    assert message in err
+
+
+def test_loading_runs_no_model(run, write):
+    write("model.py", "raise SystemExit")
+    assert len(tradespace.load("results/s").front) == 40
+
+
+def test_a_search_that_has_changed_is_not_mixed_in(run, monkeypatch):
+    monkeypatch.setattr(
+        "tradespace.search.sampling.Sobol.ask", lambda self, remaining: np.full((remaining, 1), 0.5)
+    )
+    status, _, err = run("--set", "search.budget=50")
+    assert (status, evaluations_made()) == (2, 40)
+    assert "no longer proposes" in err
+
+
+def test_a_run_in_which_everything_failed_is_tried_afresh(command, write):
+    write("model.py", "def f(x): return {'a': float(open('licence').read()) * x, 'b': x}")
+    write("s.toml", STUDY)
+    status, _, err = command("run", "s.toml", "--no-report")
+    assert status == 1
+    assert "FileNotFoundError" in err
+    assert set(tradespace.load("results/s").evaluations.status) == {"failed"}
+    write("licence", "1")
+    assert command("run", "s.toml", "--no-report").status == 0
+    assert set(tradespace.load("results/s").evaluations.status) == {"ok"}
+
+
+def test_a_run_of_many_parts_reads_back_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("tradespace.runs.recorder.PART_ROWS", 150)
+    for module in ("recorder", "run"):
+        monkeypatch.setattr(f"tradespace.runs.{module}.ROWS_KEPT_IN_MEMORY", 300)
+
+    def study(budget):
+        return {
+            "problem": lambda x, y, z: {"a": x + y + z, "b": 1 - x},
+            "inputs": {"x": {"range": [0, 1]}, "y": {"range": [0, 1]}, "z": {"each": [0, 1]}},
+            "objectives": {"a": "minimize", "b": "minimize"},
+            "search": {"method": "nsga2", "budget": budget},
+        }
+
+    tradespace.run(study(250), tmp_path, report=False)
+    raised = tradespace.run(study(600), tmp_path, report=False)
+    assert len(list(tmp_path.glob("evaluations.parquet/*"))) > 4
+    monkeypatch.undo()
+    whole = tradespace.run(study(600))
+    for result in (raised, tradespace.load(tmp_path)):
+        pd.testing.assert_frame_equal(result.evaluations, whole.evaluations)
+        pd.testing.assert_frame_equal(result.front, whole.front)
+
+
+def test_the_summary_says_what_made_the_run(run):
+    summary = json.loads(Path("results/s/summary.json").read_text())
+    assert (summary["format_version"], summary["seed"], summary["units"]["x"]) == (1, 1, "m")
+    assert summary["counts"] == {"evaluations": 40, "ok": 40, "infeasible": 0, "failed": 0, "front": 40}
+    assert summary["versions"]["numpy"] == np.__version__

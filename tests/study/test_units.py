@@ -1,0 +1,79 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tradespace import InputError
+from tradespace.units import si_unit, to_number
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "expected"),
+    [
+        ("100 kW", "W", 1e5),
+        ("2cm", "m", 0.02),
+        ("20 degC", "K", 293.15),
+        ("20 °C", "K", 293.15),
+        ("−40 degF", "K", 233.15),
+        ("1500 degF", "K", (1500 + 459.67) / 1.8),
+        ("220 degR", "K", 220 / 1.8),
+        ("5 µm", "m", 5e-6),
+        ("2 %", "", 0.02),
+        ("3 W/(cm²·K)", "W/m^2/K", 3e4),
+        ("1 W/degF", "W/K", 1.8),
+        ("15 CFM", "m^3/s", 15 * 0.3048**3 / 60),
+        ("7", "m", 7),
+    ],
+)
+def test_conversions(text, unit, expected):
+    assert to_number(text, unit) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_temperature_difference_has_no_offset():
+    assert to_number("5 degC", "K", difference=True) == 5
+    assert to_number("9 degF", "K", difference=True) == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "9**9**9 m",
+        "1 m**9**9**9",
+        "1 m^9^9",
+        "1 m*9**99999999",
+        "1 (((h^99)^99)^99)^99",
+        "1 m⁹⁹⁹⁹",
+        "1 " + "m*" * 9999,
+    ],
+)
+def test_arithmetic_never_reaches_the_parser(text):
+    with pytest.raises(InputError, match="is not a unit"):
+        to_number(text, "m")
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "message"),
+    [
+        ("5 kg", "V", "'kg' does not convert to V"),
+        ("5 kw", "W", "did you mean 'kW'"),
+        ("1,5 m", "m", "comma"),
+        ("60 rpm", "Hz", "differ by an angle"),
+        ("1e999 m", "m", "not a finite number"),
+        (float("nan"), "m", "not a finite number"),
+        (True, "m", "expected a number"),
+    ],
+)
+def test_refusals(value, unit, message):
+    with pytest.raises(InputError, match=message):
+        to_number(value, unit)
+
+
+@given(st.text("0123456789.e-+ mkKgW%°^*/()²_", max_size=14))
+def test_any_text_is_a_number_or_one_message(text):
+    try:
+        assert abs(to_number(f"1 {text}", "m")) < float("inf")
+    except InputError as error:
+        assert "\n" not in str(error)
+
+
+def test_si_units_are_named_where_they_have_a_name():
+    assert [si_unit(unit) for unit in ("kW", "degF", "psi", "%", "in^2")] == ["W", "K", "Pa", "", "m^2"]
