@@ -161,9 +161,8 @@ def evaluate(
         )
         for bound in problem_limits(model.problem):
             if bound.shortfall(design.get(bound.name, float("nan"))) > 0:
-                say(
-                    f"  {bound.describe_miss(columns.get(bound.name, Column(bound.name)), design[bound.name])}"
-                )
+                column = columns.get(bound.name, Column(bound.name))
+                say(f"  {bound.describe_miss(column, design[bound.name])}")
         if guessed := [name for name, entry in declared.items() if entry.basis and name not in given]:
             say(f"Assumed or fitted defaults: {', '.join(guessed)}")
     if design["status"] != "ok":

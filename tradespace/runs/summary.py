@@ -138,7 +138,7 @@ def read_summary(folder: Path) -> Summary:
     except (OSError, ValueError, ValidationError, TypeError, KeyError, RecursionError):
         raise damaged(folder, f"{SUMMARY_FILE} cannot be read") from None
     raise InputError(
-        f"{folder}: its format_version is {written}, newer than the {FORMAT_VERSION} that this release reads; "
+        f"{folder}: its format_version is {written}, newer than this release reads ({FORMAT_VERSION}); "
         "upgrade tradespace"
     )
 
