@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from functools import cached_property
+from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..runs.run import Run
-from ..scoring.fronts import rank_front
+from ..scoring.fronts import leading_designs, rank_front
+from ..units import format_number, pretty
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SHOWN_DESIGNS = 5
+SHOWN_CASES = 24
 
 
 class Result:
@@ -36,5 +45,56 @@ class Result:
         """None for a run that stayed in memory."""
         return self._run.folder
 
+    def plot(
+        self, kind: str = "auto", *, x: str | None = None, y: str | None = None, color: str | None = None
+    ) -> Figure:
+        """A Matplotlib figure: pareto, pairs, parallel, inputs, convergence or winners.
+
+        `x`, `y` and `color` name any input or output. Save it with `.savefig("front.pdf")`.
+        """
+        from ..plots.kinds import draw
+        from ..plots.space import from_run
+
+        return draw(from_run(self._run), kind, x, y, color)
+
     def __repr__(self) -> str:
         return f"<Result of {self._run.summary.name}: {self._run.summary.counts}>"
+
+    def _repr_html_(self) -> str:
+        run, summary = self._run, self._run.summary
+        remarks = summary.notes[:SHOWN_DESIGNS] if summary.complete else ["The run has not finished."]
+        remarks = [*remarks, *(f"{count:,} failed: {reason}" for reason, count in run.failures[:3])]
+        if empty := [run.case_label(case) for case, rows in run.by_case(run.front) if rows.empty]:
+            where = f" for {'; '.join(empty[:SHOWN_CASES])}" if summary.each else ""
+            remarks.append(f"No design is feasible{where}. .plot() shows the nearest.")
+        parts = [f"<p><b>{escape(summary.name)}</b>: {summary.counts}</p>"]
+        parts += [f"<p>{escape(remark)}</p>" for remark in remarks]
+        if len(self.front):
+            parts.append(self._best_as_html())
+        if summary.bases:
+            parts.append(f"<p>Assumed or fitted inputs: {escape(', '.join(summary.bases))}</p>")
+        # The classes keep a notebook from typesetting a label such as $x$.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def _best_as_html(self) -> str:
+        run, summary = self._run, self._run.summary
+        if summary.each:
+            best = pd.concat(rows.head(1) for _, rows in run.by_case(self.front))
+            caption = "The top-ranked design of each case"
+            caption += f" (the first {SHOWN_CASES} of {len(best):,})" if len(best) > SHOWN_CASES else ""
+        else:
+            best = leading_designs(run, self.front, SHOWN_DESIGNS)
+            caption = "The leading designs, without their near twins" if len(best) > 1 else "The best design"
+        names = dict.fromkeys([*summary.each, *summary.searched, *summary.objectives])
+        table = pd.DataFrame(
+            {
+                f"{column.name} [{pretty(column.display)}]" if column.display else column.name: column.shown(
+                    best[column.name]
+                )
+                for column in map(summary.column, names)
+            }
+        ).rename_axis(columns="design")
+        cells = table[:SHOWN_CASES].map(
+            lambda cell: format_number(cell) if isinstance(cell, float) else str(cell)
+        )
+        return f"<p>{caption}:</p>{cells.to_html(border=0)}"

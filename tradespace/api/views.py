@@ -2,8 +2,13 @@
 
 from pathlib import Path
 
+from ..runs.folder import PLOT_FILE
 from ..runs.run import Run
 
 
 def write_views(run: Run, folder: Path) -> None:
-    pass
+    from ..plots.kinds import draw
+    from ..plots.space import from_run
+    from ..plots.style import save
+
+    save(draw(from_run(run)), folder / PLOT_FILE)

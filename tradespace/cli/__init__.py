@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, ModelError
-from . import problems, run, validate
+from . import explain, plot, problems, run, validate
 from .console import say, warn
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ app.command()(problems.show)
 app.command()(problems.new)
 app.command("eval")(problems.evaluate)
 app.command()(run.run)
+app.command()(plot.plot)
+app.command()(explain.explain)
 app.command()(validate.validate)
 
 

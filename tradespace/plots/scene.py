@@ -1,0 +1,248 @@
+"""The layers of a scatter plot: muted designs, bounds, the front, and the designs worth naming."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from .callouts import Callouts
+from .colours import Groups, Ramp, colouring, natural_groups
+from .page import Entry, dot
+from .scales import Scale, scale_of
+from .space import CASE, FEASIBLE, NAME, NEAREST, Space
+from .style import INK, MUTED, SOFT_INK, plain
+from .thinning import thin
+
+MOST_FRONT_POINTS = 4000
+MOST_STARS = 12
+MOST_NAMED = 24
+_MOST_DETAILS = 12
+_TIE = "\N{NO-BREAK SPACE}"
+_INFEASIBLE = "#ebc7ae"
+_MARK_SHAPES = ("D", "X", "d", "H", "8", "P")
+_DASHES = ((0, (5, 3)), (0, (1, 2)), (0, (6, 2, 1, 2)))
+
+
+class Scene:
+    """The designs of one figure, drawn alike in each of its panels."""
+
+    def __init__(self, space: Space, names: Sequence[str], color: str | None) -> None:
+        """`names` are all columns that the panels will show. With no `color`, cases or choices give it."""
+        self.space = space
+        self.others = space.others([*names, *space.choices, *([color] if color else [])])
+        #: With one objective the front is one design, so colour goes to all that are feasible.
+        self._colours_all = len(space.objectives) == 1 and len(space.cases) == 1
+        self._coloured = space.front
+        if self._colours_all:
+            feasible = self.others[self.others[FEASIBLE]]
+            self._coloured = pd.concat([space.front.reindex(columns=feasible.columns), feasible])
+        grouped = natural_groups(space, self._coloured)
+        if grouped == [CASE] and CASE in names:
+            grouped = []
+        self.groups = Groups(space, grouped, self._coloured)
+        self.paint = colouring(space, color, self._coloured, self.others) if color else self.groups
+        if isinstance(self.paint, Groups):
+            self.groups = self.paint
+        self._stars = space.tops if len(space.tops) <= MOST_STARS and not self.is_sweep else space.tops[:0]
+        self._bounds: dict[str, Line2D] = {}
+        self._drawn = len(space.front)
+        self._in_view = np.zeros(len(self.others), bool)
+        self._unplaced = 0
+
+    @property
+    def is_sweep(self) -> bool:
+        """One objective and several cases: the front is the best design of each."""
+        return len(self.space.objectives) == 1 and len(self.space.cases) > 1
+
+    def scale(self, name: str) -> Scale:
+        return scale_of(self.space, name, self.others)
+
+    def draw(self, axes: Axes, x: Scale, y: Scale, size: float = 1.0, named: bool = False) -> None:
+        """`size` scales the markers' areas. `named` puts labels beside the marked designs."""
+        self._draw_others(axes, x, y, size)
+        self._draw_bounds(axes, x, y)
+        points = _place(self.space.front, x, y)
+        self._unplaced = max(self._unplaced, int(np.isnan(points).any(axis=1).sum()))
+        kept = thin(np.column_stack([x.share(points[:, 0]), y.share(points[:, 1])]), MOST_FRONT_POINTS)
+        self._drawn = min(self._drawn, len(kept))
+        # The best-ranked go on top.
+        front, points = self.space.front.iloc[kept[::-1]], points[kept[::-1]]
+        area = size * (60 if len(front) <= 40 else 32 if len(front) <= 300 else 16)
+        rim = 0.5 if len(front) <= 100 else 0
+        self._scatter(axes, front, points, s=area, edgecolor="white", linewidth=rim, zorder=4)
+
+        marks, stars = _place(self.space.marks, x, y), _place(self._stars, x, y)
+        for number, spot in enumerate(marks):
+            shape = "D" if named else self._mark_shape(number)
+            axes.scatter(
+                *spot, s=52 * size, marker=shape, fc=self._mark_fill(number), ec=INK, lw=1.2, zorder=6
+            )
+        fill = self.paint.colours(self._stars)
+        axes.scatter(*stars.T, s=300 * size, marker="*", c=fill, ec="white", lw=3, zorder=5)
+        axes.scatter(*stars.T, s=300 * size, marker="*", c=fill, ec=INK, lw=1, zorder=5)
+        if named:
+            Callouts(axes, self._labels(x, y), np.vstack([points, stars]))
+
+    def key(self, named: bool = False) -> list[Entry]:
+        space, feasible = self.space, self.others[FEASIBLE].to_numpy(bool)
+        entries = self.groups.key(coloured=self.paint is self.groups)
+        if not entries and len(self._coloured) > len(self._stars):
+            text = (
+                "Feasible" if self._colours_all else "Best of its case" if self.is_sweep else "On the front"
+            )
+            entries = [Entry(text, dot(self.paint.colours(self._coloured[:1])[0]))]
+        elif entries:
+            entries.append(Entry(""))
+        if (feasible & self._in_view).any() and not self._colours_all:
+            entries.append(Entry("Feasible" if self.is_sweep else "Dominated", dot(MUTED, size=5)))
+        if (~feasible & self._in_view).any():
+            entries.append(Entry("Infeasible", dot("none", "x", 5, _INFEASIBLE)))
+        entries += [Entry(text, line) for text, line in self._bounds.items()]
+        if named and (space.marks[NAME] != NEAREST).any():
+            entries.append(Entry("Published design", dot("white", "D", edge=INK)))
+        elif not named:
+            entries += [
+                Entry(
+                    self.mark_name(number), dot(self._mark_fill(number), self._mark_shape(number), edge=INK)
+                )
+                for number in range(min(len(space.marks), MOST_STARS))
+            ]
+        if len(self._stars):
+            entries += top_entries(space, dot("white", "*", 13, INK))
+        return entries
+
+    def notes(self) -> list[str]:
+        space, notes = self.space, []
+        if self._drawn < len(space.front):
+            notes.append(thinned_note(len(space.front), self._drawn))
+        if self._unplaced:
+            notes.append(f"{self._unplaced:,} designs of the front have no value to draw.")
+        hidden = np.count_nonzero(~self._in_view)
+        if len(self.others) < space.other_count:
+            notes.append(
+                f"Of the {space.other_count:,} other designs, {len(self.others):,} are sampled at random."
+            )
+            notes += [f"{hidden:,} of those are out of view."] if hidden else []
+        elif hidden:
+            notes.append(f"{hidden:,} of the {space.other_count:,} designs off the front are out of view.")
+        return [*space.remarks, *weights_note(space), *notes]
+
+    def mark_name(self, number: int) -> str:
+        return str(self.space.marks[NAME].iloc[number])
+
+    def add_bar(self, panels: Any, **where: Any) -> None:
+        if isinstance(self.paint, Ramp) and len(self._coloured):
+            self.paint.add_bar(np.ravel(panels)[0].figure, ax=panels, **{"aspect": 30, "pad": 0.02, **where})
+
+    def _scatter(self, axes: Axes, rows: pd.DataFrame, points: np.ndarray, **look: Any) -> None:
+        colours, shapes = self.paint.colours(rows), self.groups.shapes(rows)
+        placed = ~np.isnan(points).any(axis=1)
+        # The commonest shape goes underneath, where it hides no other.
+        for shape in pd.Series(shapes[placed]).value_counts().index:
+            own = placed & (shapes == shape)
+            sns.scatterplot(x=points[own, 0], y=points[own, 1], c=colours[own], marker=shape, ax=axes, **look)
+
+    def _draw_others(self, axes: Axes, x: Scale, y: Scale, size: float) -> None:
+        points = _place(self.others, x, y)
+        visible = ((points >= [x.low, y.low]) & (points <= [x.high, y.high])).all(axis=1)
+        self._in_view |= visible
+        is_few = visible.sum() <= 400
+        if not is_few:
+            # Spread along an axis of labels, where they would all lie on a few lines.
+            points += np.random.default_rng(0).uniform(-0.2, 0.2, points.shape) * [
+                bool(x.levels),
+                bool(y.levels),
+            ]
+        feasible = self.others[FEASIBLE].to_numpy(bool)
+        area = size * (28 if is_few else 7)
+        look: dict[str, Any] = {"s": area, "alpha": 0.9 if is_few else 0.55, "rasterized": not is_few}
+        axes.scatter(
+            *points[visible & ~feasible].T, marker="x", c=_INFEASIBLE, lw=1 if is_few else 0.6, **look
+        )
+        shown = visible & feasible
+        if self._colours_all:
+            self._scatter(axes, self.others[shown], points[shown], linewidth=0, zorder=2, **look)
+        else:
+            axes.scatter(*points[shown].T, c=MUTED, lw=0, zorder=2, **look)
+
+    def _draw_bounds(self, axes: Axes, x: Scale, y: Scale) -> None:
+        for bound in self.space.bounds:
+            for scale, line in ((x, axes.axvline), (y, axes.axhline)):
+                position = scale.column.shown(bound.value)
+                if scale.name == bound.name and not scale.levels and scale.low < position < scale.high:
+                    name, relation = bound.name, bound.describe(scale.column).removeprefix(f"{bound.name} ")
+                    text = f"{name} {relation.replace(' ', _TIE)}"
+                    number = [*self._bounds, text].index(text)
+                    dashes: Any = _DASHES[number % len(_DASHES)]
+                    self._bounds[text] = line(position, color=SOFT_INK, lw=1, ls=dashes, zorder=3)
+
+    def _mark_shape(self, number: int) -> str:
+        return _MARK_SHAPES[number % len(_MARK_SHAPES)]
+
+    def _mark_fill(self, number: int) -> Any:
+        """The colour of its case, so that one sees which front to compare it with."""
+        return self.groups.colours(self.space.marks)[number] if self.groups.names == [CASE] else "white"
+
+    def _labels(self, x: Scale, y: Scale) -> list[tuple[str, float, float]]:
+        space = self.space
+        rows = [space.marks]
+        if space.run is None:
+            few = len(space.front) + space.other_count <= MOST_NAMED
+            rows += (
+                [space.front, self.others]
+                if few
+                else [space.front if len(space.front) <= MOST_NAMED else space.tops]
+            )
+        elif self.is_sweep and len(space.tops) <= MOST_NAMED:
+            (objective,) = space.objectives
+            rows.append(
+                space.tops.assign(**{NAME: [space.describe(objective, v) for v in space.tops[objective]]})
+            )
+        elif len(space.cases) == 1:
+            rows.append(space.tops.assign(**{NAME: "Best" if self._colours_all else "Top-ranked"}))
+        # Designs on one spot share a label.
+        names: dict[tuple[float, float], list[str]] = {}
+        for frame in rows:
+            for name, (across, up) in zip(frame[NAME], _place(frame, x, y), strict=True):
+                if not np.isnan(across + up):
+                    names.setdefault((across, up), []).append(name)
+        return [("; ".join(dict.fromkeys(texts)), *spot) for spot, texts in names.items()]
+
+
+def _place(rows: pd.DataFrame, x: Scale, y: Scale) -> np.ndarray:
+    return np.column_stack([x.place(rows), y.place(rows)])
+
+
+def top_entries(space: Space, handle: Line2D) -> list[Entry]:
+    """The key's lines for the top-ranked design, with its values where there is only one."""
+    word = "Best" if len(space.objectives) == 1 else "Top-ranked"
+    if len(space.cases) > 1:
+        return [Entry(f"{word} of its {'case' if space.run else 'decision'}", handle)]
+    top = space.tops.astype(object).iloc[0]
+    names = list(dict.fromkeys([*space.objectives, *space.searched]))
+    lines = [
+        f"{plain(name, 28)} = {plain(space.describe(name, top[name]), 28).replace(' ', _TIE)}"
+        for name in names
+    ]
+    if len(lines) > _MOST_DETAILS:
+        lines[_MOST_DETAILS - 1 :] = [f"and {len(lines) - _MOST_DETAILS + 1} more"]
+    heading = f"{word}: {top[NAME]}" if NAME in top else f"{word} design"
+    return [Entry(heading, handle), *(Entry(line, detail=True) for line in lines)]
+
+
+def thinned_note(total: int, drawn: int) -> str:
+    return f"The front's {total:,} designs are thinned to {drawn:,}, keeping its shape and ends."
+
+
+def weights_note(space: Space) -> list[str]:
+    if len(space.objectives) == 1 or space.front.empty:
+        return []
+    if len(set(space.weights.values())) == 1:
+        return ["Ranked with equal weights."]
+    return [
+        f"Ranked with weights {', '.join(f'{plain(name, 28)} {w:g}' for name, w in space.weights.items())}."
+    ]

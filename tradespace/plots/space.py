@@ -1,0 +1,175 @@
+"""What there is to draw, in one form for runs, tables and scorecards."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..problem.definition import Value
+from ..runs.run import Run
+from ..scoring.decision import find_name
+from ..scoring.fronts import rank_front
+from ..study.columns import Column
+from ..study.definition import Bound
+
+# Our own columns, under names that no user's column can have.
+CASE, NAME, FEASIBLE, RANK, SCORE = "\0case", "\0name", "\0feasible", "\0rank", "\0score"
+
+NEAREST = "Nearest to feasible"
+MOST_OTHERS = 20_000
+MOST_MISSES = 6
+MOST_LEVELS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Every frame is in declared units, and numbers each row's case in CASE."""
+
+    name: str
+    #: Sentences for under the title.
+    facts: list[str]
+    columns: dict[str, Column]
+    #: Whether each is maximised.
+    objectives: dict[str, bool]
+    weights: dict[str, float]
+    searched: list[str]
+    choices: dict[str, list[Value]]
+    each: dict[str, list[Value]]
+    cases: list[str]
+    #: Case by case, best first.
+    front: pd.DataFrame
+    #: Published designs and nearest misses, each with a NAME.
+    marks: pd.DataFrame
+    #: The named columns of the designs off the front, or of a sample of them, with FEASIBLE.
+    others: Callable[[Sequence[str]], pd.DataFrame]
+    #: How many designs there are off the front, failed ones aside.
+    other_count: int
+    bounds: Sequence[Bound] = ()
+    #: Sentences on the marks, for the plots that draw them.
+    remarks: Sequence[str] = ()
+    #: The inputs that were searched on a log scale.
+    logs: set[str] = field(default_factory=set)
+    #: None for a table or a scorecard, whose rows have a NAME, RANK and SCORE.
+    run: Run | None = None
+    is_scorecard: bool = False
+
+    @cached_property
+    def tops(self) -> pd.DataFrame:
+        """The top-ranked design of each case that has one."""
+        return self.front.drop_duplicates(CASE)
+
+    def column(self, name: str) -> Column:
+        return self.columns.get(name) or Column("")
+
+    def find(self, typed: str) -> str:
+        """The column that was meant, which may be typed with its unit as in front.csv."""
+        by_header = {column.header: name for name, column in self.columns.items()}
+        name = typed if typed in self.columns else by_header.get(typed, typed)
+        return find_name(str(name), self.columns, "column")
+
+    def describe(self, name: str, value: Any) -> str:
+        """One value with its unit."""
+        if name == CASE:
+            return self.cases[int(value)]
+        if pd.isna(value):
+            return "no value"
+        return self.column(name).format(value.item() if isinstance(value, np.generic) else value)
+
+
+def from_run(run: Run) -> Space:
+    summary = run.summary
+    names = [name for name in run.front.columns if name not in ("status", "reason")]
+    misses = _nearest_misses(run)
+    facts = [f"{summary.counts}." if summary.counts.evaluations else "No design has been evaluated yet."]
+    if summary.counts.evaluations and summary.counts.failed == summary.counts.evaluations:
+        facts.append(f"Every design failed: {run.failures[0][0]}")
+    elif not summary.complete:
+        facts.append("The run has not finished.")
+    facts += [_miss_sentence(run, miss) for miss in misses[:2]]
+    marks = [*_references(run), *misses]
+    return Space(
+        name=summary.name,
+        facts=facts,
+        columns={name: summary.column(name) for name in names},
+        objectives={name: direction == "maximize" for name, direction in summary.objectives.items()},
+        weights=summary.weights,
+        searched=summary.searched,
+        choices=summary.choices,
+        each=summary.each,
+        cases=[
+            ", ".join(summary.column(name).format(value) for name, value in case.items())
+            for case in run.cases
+        ],
+        front=with_cases(run, run.front.loc[rank_front(run).index]),
+        marks=pd.DataFrame(marks, columns=[*names, CASE, NAME]),
+        others=partial(_others, run),
+        other_count=summary.counts.ok + summary.counts.infeasible - summary.counts.front,
+        bounds=summary.bounds,
+        remarks=_breaches(run),
+        logs={name for name in summary.searched if summary.study["inputs"][name].get("scale") == "log"},
+        run=run,
+    )
+
+
+def with_cases(run: Run, frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` holds the run's rows case by case."""
+    sizes = [len(rows) for _, rows in run.by_case(frame[[]])]
+    return frame.assign(**{CASE: np.repeat(np.arange(len(sizes)), sizes)})
+
+
+def _others(run: Run, names: Sequence[str]) -> pd.DataFrame:
+    wanted = [name for name in dict.fromkeys(names) if name != CASE]
+    rows = run.sample(MOST_OTHERS, [*wanted, "status"])
+    rows = rows[(rows["status"] != "failed") & ~rows.index.isin(run.front.index)]
+    return with_cases(run, rows.reindex(columns=wanted).assign(**{FEASIBLE: rows["status"] == "ok"}))
+
+
+def _references(run: Run) -> list[dict[str, Any]]:
+    marks = []
+    for label, design in run.summary.references.items():
+        name = f"{label} (infeasible)" if _broken(run, design) else label
+        for number, case in enumerate(run.cases):
+            if all(_same(design.get(name), value) for name, value in case.items()):
+                marks.append({**design, CASE: number, NAME: name})
+    return marks
+
+
+def _broken(run: Run, design: dict[str, Any]) -> Bound | None:
+    """The first bound that a design breaks."""
+    return next((b for b in run.summary.bounds if b.shortfall(design.get(b.name, np.nan)) > 0), None)
+
+
+def _breaches(run: Run) -> list[str]:
+    """A published design may beat the front by breaking a bound, so say which."""
+    sentences = []
+    for label, design in run.summary.references.items():
+        if bound := _broken(run, design):
+            column = run.summary.column(bound.name)
+            sentences.append(
+                f"{label} breaks {bound.describe(column)}, at {column.format(design[bound.name])}."
+            )
+    return sentences[:MOST_MISSES]
+
+
+def _same(first: Any, second: Any) -> bool:
+    """As near as a published design must be to the conditions of a study."""
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return bool(np.isclose(first, second, rtol=1e-3, atol=0))
+    return bool(first == second)
+
+
+def _nearest_misses(run: Run) -> list[dict[str, Any]]:
+    empty = [number for number, (_, rows) in enumerate(run.by_case(run.front[[]])) if not len(rows)]
+    misses = ((number, run.nearest_miss(run.cases[number])) for number in empty[:MOST_MISSES])
+    return [{**row.to_dict(), CASE: number, NAME: NEAREST} for number, row in misses if row is not None]
+
+
+def _miss_sentence(run: Run, miss: dict[str, Any]) -> str:
+    where = f" for {run.case_label(run.cases[miss[CASE]])}" if run.summary.each else ""
+    if (bound := _broken(run, miss)) is None:
+        return f"No design is feasible{where}."
+    how = bound.describe_miss(run.summary.column(bound.name), miss[bound.name])
+    return f"No design is feasible{where}. In the nearest, {how.rstrip('.')}."
