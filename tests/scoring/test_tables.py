@@ -86,6 +86,7 @@ REFUSED = {
     "line 5, column 'mass': the cell is empty": CLEAN + "Delta,,\n",
     "line 2, column 'mass': the cell": CLEAN.replace("12.5,1200", ","),
     "'n/a' is not a finite number": CLEAN.replace("9.75", "n/a"),
+    "'-' is not": "mass,cost,name\n-,-,a\n1,2,b\n",
     "'inf' is not": CLEAN.replace("9.75", "inf"),
     "'9-10' is not": CLEAN.replace("9.75", "9-10"),
     "'10³' is not": CLEAN.replace("9.75", "10³"),

@@ -79,7 +79,7 @@ def score_against_weight(outcome: Outcome) -> Figure:
 
     across = 2 if len(sweeps) == 4 else min(len(sweeps), 3)
     down = math.ceil(len(sweeps) / across)
-    figure = new_figure(9, 1.5 + (2.4 * down if down > 1 else 3.4))
+    figure = new_figure(10.5 if across == 3 else 9, 1.5 + (2.4 * down if down > 1 else 3.4))
     for number, (index, sweep) in enumerate(sweeps.items()):
         axes = figure.add_subplot(down, across, number + 1)
         if len(rows) < len(decision.values):
@@ -102,7 +102,7 @@ def score_against_weight(outcome: Outcome) -> Figure:
         axes.set_xlim(0, sweep[-1, index])
         axes.set_xlabel(f"weight of {plain(decision.criteria[index].name, 26)}")
         axes.set_ylabel("" if number % across else "score")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     shown = f"; {len(sweeps)} of {len(everything)} criteria" if len(flipping) > MOST_PANELS else ""
     _title(figure, f"{plain(decision.name)}: score against weight", f"{scorer.summary}{shown}")
     return figure

@@ -23,6 +23,8 @@ _NAME_HEADERS = ("name", "alternative", "option", "design", "candidate", "concep
 _SUMMARY = re.compile(r"(grand )?totals?|sum(me)?|gesamt|average|avg|mean|median|min(imum)?|max(imum)?")
 _REMARK = re.compile(r"[#*]|(notes?|sources?)\b|(generated|exported|printed) |\(?\d+ rows?\b", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}")
+_UNIT = re.compile(r"[^\W\d]|[%$€£]")
+_MISSING = {"n/a", "#n/a", "na", "nan", "none", "null", "tbd", "unknown", "?"}
 _STATUSES = {"ok", "infeasible", "failed"}
 
 
@@ -135,12 +137,10 @@ def _take_unit_row(table: Sheet, criteria: list[int]) -> None:
     """Move a row of units under the header into it. Such a row has no numbers and names no alternative."""
     cells = [tidy(cell) for cell in table.rows[0][1]]
     is_unnamed = 0 in criteria or name_key(cells[0]) in ("", "unit", "units")
-    if not is_unnamed or any(read_cell(cell) for cell in cells if cell != "1"):
+    if not is_unnamed or any(read_cell(cell) for cell in cells):
         return
     units = {column: re.sub(r"^[\[(](.*)[\])]$", r"\1", cells[column]) for column in criteria}
-    if any(units.values()) and not {"1", "n/a", "na", "nan", "tbd"} & {
-        unit.lower() for unit in units.values()
-    }:
+    if any(map(_UNIT.search, units.values())) and not _MISSING & set(map(str.lower, units.values())):
         number, _ = table.rows.pop(0)
         table.notes.append(f"Read {table.place(number)} as units.")
         for column, unit in units.items():
