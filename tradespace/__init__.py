@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api.designs import evaluate
+    from .api.explaining import explain
+    from .api.reporting import write_report
     from .api.result import Result
     from .api.running import load, run
     from .api.scoring import score
@@ -22,14 +24,18 @@ __all__ = [
     "Problem",
     "Result",
     "evaluate",
+    "explain",
     "load",
     "run",
     "score",
+    "write_report",
 ]
 
 # Resolved on first use, so that `tradespace --help` and worker processes start quickly.
 _HOMES = {
     "api.designs": ("evaluate",),
+    "api.explaining": ("explain",),
+    "api.reporting": ("write_report",),
     "api.result": ("Result",),
     "api.running": ("load", "run"),
     "api.scoring": ("score",),

@@ -1,0 +1,1 @@
+"""report.html: one interactive page that needs nothing but a browser."""

@@ -1,0 +1,106 @@
+// Designs side by side: those that the reader clicked, or else the leaders of the selection.
+
+const LEADERS = 4;
+const MOST_BARS = 12;
+/** With more columns than this besides inputs and criteria, they wait behind a button. */
+const FEW_OTHERS = 4;
+
+function compared() {
+  const { decision, selected } = view;
+  if (state.picks.size) return { rows: [...state.picks], note: "The designs that you clicked." };
+  const ranked = selected.filter((row) => row < decision.ranked);
+  if (PAGE.isRun && ranked.length > LEADERS) {
+    return { rows: withoutTwins(decision, ranked, LEADERS), note: "The leaders, without their near twins." };
+  }
+  const choices = decision.columns.filter((column) => column.isChoice);
+  if (!HAS_WEIGHTS && choices.length) {
+    const seen = new Set();
+    const isFirst = (row) => seen.size < seen.add(choices.map(({ values }) => values[row]).join()).size;
+    const rows = selected.filter((row) => decision.states[row] <= DOMINATED && isFirst(row));
+    if (rows.length) return { rows: rows.slice(0, LEADERS), note: "The best of each combination of choices." };
+  }
+  const rows = ranked.length ? ranked.slice(0, LEADERS) : selected.slice(0, 1);
+  return { rows, note: "Click designs to choose which are compared." };
+}
+
+function comparedRow(column, rows, references) {
+  const cells = rows.map((row) => element("td", { className: "number" }, cellText(column, row)));
+  if (column.role === "criterion" && varies(column, rows)) {
+    const best = extent(valuesAt(column, rows))[Number(PAGE.criteria[column.id].maximize)];
+    rows.forEach((row, place) => cells[place].classList.toggle("best", column.values[row] === best));
+  }
+  const published = references.map(({ values }) => {
+    const value = values[column.id] ?? "";
+    return element("td", { className: "number soft" }, typeof value === "number" ? formatNumber(value) : value);
+  });
+  const unit = element("span", { className: "soft" }, column.unit);
+  return element("tr", {}, element("th", { scope: "row" }, column.name, " ", unit), cells, published);
+}
+
+function drawComparison() {
+  const { rows, note } = compared();
+  const { names, references, states } = view.decision;
+  const others = withRole("other");
+  const isUnmet = rows.some((row) => states[row] > DOMINATED);
+  const columns = [
+    ...(HAS_WEIGHTS && rows.some((row) => row < view.decision.ranked) ? withRole("rank", "score") : []),
+    ...withRole("criterion", "input"),
+    ...(isUnmet ? [statusColumn(), ...withRole("reason")] : []),
+    ...(state.isExpanded || others.length <= FEW_OTHERS ? others : []),
+  ];
+  const headings = [
+    rows.map((row) => element("th", { className: "number" }, names[row])),
+    references.map(({ name }) => element("th", { className: "number" }, name, element("small", {}, "published"))),
+  ];
+  fill(
+    find("#compare table"),
+    element("thead", {}, element("tr", {}, element("th"), headings)),
+    element("tbody", {}, columns.map((column) => comparedRow(column, rows, references))),
+  );
+  find("#compare-note").textContent = note;
+  find("#clear-picks").hidden = !state.picks.size;
+  find("#more-rows").hidden = others.length <= FEW_OTHERS;
+  find("#more-rows").textContent = state.isExpanded ? "Show fewer" : `Show ${others.length} more`;
+}
+
+function drawBreakdown() {
+  const rows = compared().rows.filter((row) => row < view.decision.ranked).slice(0, MOST_BARS);
+  const isShown = HAS_WEIGHTS && rows.length > 0 && view.decision.ranked > 1;
+  find("#breakdown-box").hidden = !isShown;
+  if (!isShown) return;
+  const { parts: meaning, lowestWins } = PAGE.methods[state.method];
+  const addsUp = state.method !== "tchebycheff";
+  find("#breakdown-note").textContent = `The bars are ${meaning}. ${lowestWins || !addsUp ? "Shorter" : "Longer"} is better.`;
+  const scoreOf = scorer(view.decision, state.weights, state.method);
+  const parts = rows.map((row) => scoreOf(row).parts);
+  const traces = withRole("criterion").map(({ name, id }) => ({
+    type: "bar",
+    orientation: "h",
+    name: chartText(name, 30),
+    x: parts.map((each) => each[id]),
+    y: upTo(rows.length),
+    marker: { color: PALETTE[id % PALETTE.length], opacity: 0.6 ** Math.floor(id / PALETTE.length) },
+    hoverinfo: "x+name",
+    hoverlabel: { namelength: -1 },
+  }));
+  const chart = find("#breakdown");
+  const labels = rows.map((row) => chartText(view.decision.names[row], 30));
+  const layout = chartLayout(chart, {
+    height: 70 + rows.length * (addsUp ? 32 : 16 + 8 * traces.length) + 20 * Math.floor(traces.length / 5),
+    margin: { l: 10, r: 10, t: 34, b: 26 },
+    barmode: addsUp ? "relative" : "group",
+    bargap: 0.35,
+    xaxis: { gridcolor: "#eef0f3", zerolinecolor: "#9aa3ad", fixedrange: true, hoverformat: ".4~g" },
+    yaxis: {
+      tickvals: upTo(rows.length), ticktext: labels, ticklabelstandoff: 8,
+      autorange: "reversed", automargin: true, fixedrange: true,
+    },
+    legend: { orientation: "h", traceorder: "normal", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+  });
+  Plotly.react(chart, traces, layout, CHART_CONFIG);
+}
+
+find("#clear-picks").onclick = () => update({ picks: new Set() });
+find("#more-rows").onclick = () => update({ isExpanded: !state.isExpanded });
+whenChanged(drawComparison);
+whenChanged(afterPause(drawBreakdown), CHART_KEYS);

@@ -1,0 +1,36 @@
+// The selection as a CSV file, written as spreadsheets.py writes one.
+
+const FORMULA = /^'*(?:[\t\r]|\s*[=+\-@])/;
+const PLAIN_NUMBER = /^[-+]\d+\.?\d*$/;
+
+/** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+function csvText(text) {
+  const guarded = FORMULA.test(text) && !PLAIN_NUMBER.test(text) ? `'${text}` : text;
+  return `"${guarded.replaceAll('"', '""')}"`;
+}
+
+function csvCell({ labels, values }, row) {
+  if (Number.isNaN(values[row])) return "";
+  return labels ? csvText(labels[values[row]]) : String(values[row]);
+}
+
+function selectionAsCsv() {
+  const status = { name: "status", labels: ["ok", "ok", "infeasible", "failed"], values: view.decision.states };
+  const own = withRole("case", "criterion", "input", "other");
+  const columns = [...withRole("name", "rank", "score"), ...own, ...(PAGE.isRun ? [status, ...withRole("reason")] : [])];
+  // The source may have a score or a rank of its own.
+  const headerOf = ({ header, name }) => header ?? (own.some((each) => each.name === name) ? `overall_${name}` : name);
+  const lines = [
+    columns.map((column) => csvText(headerOf(column))),
+    ...sortedSelection().map((row) => columns.map((column) => csvCell(column, row))),
+  ];
+  const text = lines.map((cells) => `${cells.join(",")}\n`).join("");
+  // Excel needs the mark to read ° or µ.
+  return /[^\0-\x7f]/.test(text) ? `\ufeff${text}` : text;
+}
+
+find("#download").onclick = () => {
+  const href = URL.createObjectURL(new Blob([selectionAsCsv()], { type: "text/csv" }));
+  element("a", { href, download: `${find("h1").textContent}-selection.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+};

@@ -1,0 +1,41 @@
+// Building the page. Text only ever enters it as text nodes, so that no label can become markup.
+
+const find = (selector) => document.querySelector(selector);
+
+/** Children that are false, null or undefined are left out, and arrays are flattened. */
+function fill(parent, ...children) {
+  parent.replaceChildren(...children.flat(Infinity).filter((child) => child !== false && child != null));
+  return parent;
+}
+
+function element(tag, properties = {}, ...children) {
+  const { style, ...rest } = properties;
+  const made = Object.assign(document.createElement(tag), rest);
+  Object.assign(made.style, style);
+  return fill(made, children);
+}
+
+/** Replace a parent's children, and keep the keyboard's focus at the same place among them. */
+function refill(parent, ...children) {
+  const focusable = () => [...parent.querySelectorAll("button, input")];
+  const place = focusable().indexOf(document.activeElement);
+  fill(parent, children);
+  focusable()[place]?.focus({ preventScroll: true });
+}
+
+function shortened(text, most) {
+  const letters = [...text];
+  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
+}
+
+/** Plotly reads tags and entities in its labels. */
+function chartText(text, most = 60) {
+  return shortened(text, most).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+const CHART_CONFIG = { displayModeBar: false, typesetMath: false, doubleClick: false, showTips: false };
+
+function chartLayout(chart, layout) {
+  const { fontFamily, color } = getComputedStyle(document.body);
+  return { width: chart.clientWidth, font: { family: fontFamily, size: 12, color }, ...layout };
+}

@@ -1,0 +1,30 @@
+// Numbers and cells as text.
+
+const upTo = (count) => Array.from({ length: count }, (_, index) => index);
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+const grouped = (count) => count.toLocaleString("en-US");
+
+/** About `digits` significant figures, without an exponent at everyday sizes. */
+function formatNumber(value, digits = 4) {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "" : String(value);
+  const size = Math.abs(value);
+  if (size >= 10 ** digits - 0.5 && size < 1e7) return value.toFixed(0);
+  const rounded = Number(value.toPrecision(digits));
+  return size && (size < 1e-4 || size >= 1e7) ? rounded.toExponential().replace("+", "") : String(rounded);
+}
+
+function valueText(column, value) {
+  if (column.labels) return column.labels[value] ?? "";
+  return column.format && !Number.isNaN(value) ? column.format(value) : formatNumber(value);
+}
+
+const cellText = (column, row) => valueText(column, column.values[row]);
+const withUnit = (column, text) => (text && column.unit && !column.labels ? `${text} ${column.unit}` : text);
+const titleOf = (column) => (column.unit ? `${column.name} [${column.unit}]` : column.name);
+
+function cell(column, row) {
+  const text = cellText(column, row);
+  return element("td", column.labels ? { title: text } : { className: "number" }, text);
+}
+
+const headingOf = (column) => [element("span", {}, column.name), element("small", {}, column.unit)];

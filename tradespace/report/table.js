@@ -1,0 +1,79 @@
+// The sortable table of the selected designs.
+
+const PAGE_ROWS = 10;
+
+function statusColumn() {
+  const labels = STATE_NAMES.with(FRONT, HAS_WEIGHTS ? "front" : "best").with(DOMINATED, HAS_WEIGHTS ? "dominated" : "ok");
+  return { id: "status", name: "status", unit: "", labels, values: view.decision.states };
+}
+
+/** Each alternative's share of first places, which Python found for the page's own method. */
+function firstUnderColumn() {
+  const { firstUnder, rows } = view.decision;
+  if (!firstUnder || !HAS_WEIGHTS || state.method !== PAGE.method) return [];
+  const values = rows.map((row) => firstUnder.shares[row] ?? NaN);
+  const text = (share) => firstUnder.texts[firstUnder.shares.indexOf(share)];
+  return [{ id: "first", name: "first under", unit: "of all weights", values, format: text }];
+}
+
+function tableColumns() {
+  const standing = HAS_WEIGHTS ? [view.columns[SCORE], ...firstUnderColumn()] : [];
+  const hasReasons = view.selected.some((row) => view.decision.states[row] > DOMINATED);
+  return [
+    ...withRole("name", "rank"),
+    ...standing,
+    ...withRole("criterion", "input"),
+    statusColumn(),
+    ...(hasReasons ? withRole("reason") : []),
+    ...withRole("other"),
+  ];
+}
+
+/** The selection in the table's order. Empty cells come last either way. */
+function sortedSelection() {
+  const { id, sign } = state.sort;
+  const column = tableColumns().find((each) => each.id === id);
+  if (!column || (id === RANK && sign > 0)) return view.selected;
+  const { values, labels } = column;
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const compare = labels ? (a, b) => collator.compare(labels[a], labels[b]) : (a, b) => a - b;
+  return [...view.selected].sort(
+    (a, b) => Number.isNaN(values[a]) - Number.isNaN(values[b]) || sign * compare(values[a], values[b]),
+  );
+}
+
+function sortingHeading(column) {
+  const sign = state.sort.id === column.id ? state.sort.sign : 0;
+  const onclick = () => update({ sort: { id: column.id, sign: sign > 0 ? -1 : 1 }, page: 0 });
+  const heading = element("th", { className: column.labels ? "" : "number" }, element("button", { onclick }, headingOf(column)));
+  if (sign) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  return heading;
+}
+
+function designRow(row, columns) {
+  const isPicked = state.picks.has(row);
+  const box = element("input", { type: "checkbox", checked: isPicked, ariaLabel: `Compare ${view.decision.names[row]}` });
+  const className = `clickable ${isPicked ? "chosen" : ""} ${view.decision.states[row] > DOMINATED ? "unranked" : ""}`;
+  const cells = columns.map((column) => cell(column, row));
+  return element("tr", { className, onclick: () => pick(row) }, element("td", {}, box), cells);
+}
+
+function drawTable() {
+  const columns = tableColumns();
+  const rows = sortedSelection();
+  const start = state.page * PAGE_ROWS;
+  const end = Math.min(start + PAGE_ROWS, rows.length);
+  refill(
+    find("#designs"),
+    element("thead", {}, element("tr", {}, element("th"), columns.map(sortingHeading))),
+    element("tbody", {}, rows.slice(start, end).map((row) => designRow(row, columns))),
+  );
+  find("#pager").hidden = rows.length <= PAGE_ROWS;
+  find("#page").textContent = `${grouped(start + 1)} to ${grouped(end)} of ${grouped(rows.length)}`;
+  find("#previous").disabled = !start;
+  find("#next").disabled = end === rows.length;
+}
+
+find("#previous").onclick = () => update({ page: state.page - 1 });
+find("#next").onclick = () => update({ page: state.page + 1 });
+whenChanged(drawTable);
