@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, ModelError
-from . import explain, plot, problems, report, run, validate
+from . import explain, plot, problems, report, run, score, validate
 from .console import say, warn
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command()(problems.show)
 app.command()(problems.new)
 app.command("eval")(problems.evaluate)
 app.command()(run.run)
+app.command()(score.score)
 app.command()(plot.plot)
 app.command()(report.report)
 app.command()(explain.explain)
