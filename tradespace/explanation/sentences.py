@@ -1,7 +1,8 @@
 """Findings as plain sentences in display units, for the terminal and the page alike."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from ..problem.definition import Value
 from ..runs.summary import Summary
@@ -27,6 +28,8 @@ def describe_values(values: Mapping[str, Value], summary: Summary) -> str:
 
 def driver_sentence(output: str, indices: Mapping[str, Index]) -> str:
     """'mass is driven most by voltage (total index 0.82), then material (0.31).'"""
+    if output in indices:
+        return f"{output} is itself an input."
     ordered = sorted(indices.items(), key=lambda item: -item[1].total)
     leaders = [(name, index.total) for name, index in ordered[:3] if index.total >= NEGLIGIBLE]
     if not leaders:
@@ -45,30 +48,40 @@ def limit_label(price: Price, summary: Summary) -> str:
 
 def price_sentence(price: Price, summary: Summary) -> str:
     """'1 V more saves 0.08 kg of mass.'"""
-    limit, switch = summary.column(price.limit), price.switch
-    if price.price is None:
-        assert switch
-        gain = f", which {_gain(price, switch.change, summary)}" if switch.change else ""
-        return f"No slope: at {limit.format(switch.at)}, {_switching(switch, summary)}{gain}."
-    amount = price.step or _round_amount(price, summary)
-    relaxed = f"{_difference(limit, amount)} {'more' if price.side == 'max' else 'less'}"
-    text = f"{relaxed}{' (one step)' if price.step else ''} {_gain(price, price.price * amount, summary)}"
-    if price.rough:
-        text += ", roughly: the slope is not steady here"
-    if switch:
-        text += f"; near {limit.format(switch.at)}, {_switching(switch, summary)}"
-    return f"{text}."
+    return limit_sentences([price], summary)[0]
+
+
+def limit_sentences(prices: Sequence[Price], summary: Summary) -> list[str]:
+    """The prices of one limit, in as few sentences as will hold them: usually one for all objectives."""
+    limit = summary.column(prices[0].limit)
+    amount = prices[0].step or min(_round_amount(price, summary) for price in prices)
+    gains = defaultdict[tuple[str, str], list[str]](list)
+    for price in prices:
+        switch, tail = price.switch, ""
+        if switch and price.price is None:
+            lead = f"No slope: at {limit.format(switch.at)}, {_switching(switch, summary)}"
+            lead, change = lead + ", which" * bool(switch.change), switch.change
+        else:
+            lead = f"{_difference(limit, amount)} {'more' if price.side == 'max' else 'less'}"
+            lead, change = lead + " (one step)" * bool(price.step), (price.price or 0) * amount
+            tail = ", roughly: the slope is not steady here" * price.rough
+            tail += f"; near {limit.format(switch.at)}, {_switching(switch, summary)}" if switch else ""
+        gains[lead, tail] += [_gain(price, change, summary)] if change else []
+    return [f"{lead} {', or '.join(own)}".strip() + f"{tail}." for (lead, tail), own in gains.items()]
 
 
 def polish_sentence(prices: Prices, summary: Summary) -> str:
-    """Empty where the top-ranked design was already as good as a local search could make it."""
-    changed = {
-        name: value
-        for name, value in prices.polished.items()
-        if summary.column(name).format(value) != summary.column(name).format(prices.design[name])
-    }
-    if not changed.keys() & summary.objectives.keys():
+    """Empty where a local search could not improve the top-ranked design by a part in a thousand."""
+    before, after = prices.design, prices.polished
+    if not after or all(
+        math.isclose(float(before[name]), float(after[name]), rel_tol=1e-3) for name in summary.objectives
+    ):
         return ""
+    changed = {
+        name: after[name]
+        for name in before
+        if summary.column(name).format(after[name]) != summary.column(name).format(before[name])
+    }
     return f"A local search improves it to {describe_values(changed, summary)}; prices are taken there."
 
 

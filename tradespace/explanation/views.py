@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from ..runs.summary import Summary
@@ -13,9 +14,9 @@ from .sentences import (
     describe_values,
     driver_sentence,
     limit_label,
+    limit_sentences,
     percent,
     polish_sentence,
-    price_sentence,
     uncertainty_sentence,
 )
 
@@ -83,13 +84,13 @@ def driver_blocks(drivers: Drivers) -> Iterator[Block]:
             for name, index in ordered
             if index.total_interval[1] >= NEGLIGIBLE
         ]
-        if rows:
+        if rows and output not in indices:
             yield [["input", "alone", "95 % interval", "total", "95 % interval"], *rows]
             if minor := [name for name, index in ordered if index.total_interval[1] < NEGLIGIBLE]:
                 yield f"Below {NEGLIGIBLE}: {', '.join(minor)}."
         yield ""
     if drivers.sensitivity:
-        yield f"Sobol indices: shares of the variance over the whole ranges, from {drivers.samples:,} samples."
+        yield f"Sobol indices: shares of variance over the whole ranges, from {drivers.samples:,} samples."
     yield from drivers.notes
 
 
@@ -103,9 +104,8 @@ def price_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
             yield f"{lead}: {describe_values(prices.design, summary)}."
         if polish:
             yield polish
-        labels = [limit_label(price, summary) for price in prices.binding]
-        for position, price in enumerate(prices.binding):
-            yield f"  {labels[position]}: {price_sentence(price, summary)}"
+        for label, own in groupby(prices.binding, lambda price: limit_label(price, summary)):
+            yield from (f"  {label}: {sentence}" for sentence in limit_sentences(list(own), summary))
     if len(summary.objectives) > 1 and any(case.prices.binding for case in cases):
         yield "Each gain is after re-optimizing, with the other objectives no worse."
     yield from _notes(cases, [case.prices.notes for case in cases], summary)
@@ -113,7 +113,11 @@ def price_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
 
 def uncertainty_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
     sampled = [case for case in findings.cases if case.uncertainty.contenders]
-    if sampled:
+    contenders = [contender for case in sampled for contender in case.uncertainty.contenders]
+    if contenders and all(map(_unmoved, contenders)):
+        inputs = ", ".join(findings.uncertain_inputs)
+        yield f"The uncertain inputs ({inputs}) move no objective of a leading design, and break no bound."
+    elif sampled:
         uncertainty = sampled[0].uncertainty
         yield f"{uncertainty.scenarios:,} scenarios of {', '.join(findings.uncertain_inputs)}."
         if len(findings.cases) == 1:
@@ -127,6 +131,10 @@ def uncertainty_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
             yield "Each top-ranked design, and below it the rival that most often beats it:"
             yield _contender_table([row for case in sampled for row in _top_and_rival(case)], summary)
     yield from _notes(findings.cases, [case.uncertainty.notes for case in findings.cases], summary)
+
+
+def _unmoved(contender: Contender) -> bool:
+    return contender.feasible == 1 and all(band.p5 == band.p95 for band in contender.bands.values())
 
 
 def _top_and_rival(case: Case) -> Iterator[tuple[dict[str, Any], Contender]]:
@@ -147,7 +155,7 @@ def _contender_table(rows: Sequence[tuple[dict[str, Any], Contender]], summary: 
 
     def band(name: str, contender: Contender) -> str:
         found = contender.bands.get(name)
-        return f"{cell(name, found.p5)} to {cell(name, found.p95)}" if found else ""
+        return " to ".join(dict.fromkeys([cell(name, found.p5), cell(name, found.p95)])) if found else ""
 
     inputs = [*rows[0][0], *rows[0][1].design]
     outputs = [name for name in dict.fromkeys(n for _, c in rows for n in c.bands) if name not in inputs]
