@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -15,6 +17,9 @@ from ..units import format_number, pretty
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from .explaining import Explanation
+    from .scoring import Scores
 
 SHOWN_DESIGNS = 5
 SHOWN_CASES = 24
@@ -56,6 +61,24 @@ class Result:
         from ..plots.space import from_run
 
         return draw(from_run(self._run), kind, x, y, color)
+
+    def score(self, weights: Mapping[str, float] | None = None, **options: Any) -> Scores:
+        """Rank again without calling the model. The options are those of `tradespace.score`."""
+        from .scoring import score
+
+        return score(self, weights, **options)
+
+    def explain(self, **options: Any) -> Explanation:
+        """Drivers, prices and uncertainty, which call the model. See `tradespace.explain` for the options."""
+        from .explaining import explain
+
+        return explain(self, **options)
+
+    def report(self, out: str | os.PathLike[str] | None = None, **options: Any) -> Path:
+        """Write the interactive page and return its path. See `tradespace.write_report` for the options."""
+        from .reporting import write_report
+
+        return write_report(self, out, **options)
 
     def __repr__(self) -> str:
         return f"<Result of {self._run.summary.name}: {self._run.summary.counts}>"

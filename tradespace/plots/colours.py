@@ -35,10 +35,10 @@ class Groups:
         self._shapes = np.array([*(["o"] * len(kept) if is_ordered else MARKERS[: len(kept)]), "o"])
 
     def colours(self, rows: pd.DataFrame) -> np.ndarray:
-        return self._colours[self._codes(rows)]
+        return self._colours[self.codes(rows)]
 
     def shapes(self, rows: pd.DataFrame) -> np.ndarray:
-        return self._shapes[self._codes(rows)]
+        return self._shapes[self.codes(rows)]
 
     def key(self, coloured: bool = True, shape: str | None = None) -> list[Entry]:
         if not self.names or not self._numbers:
@@ -52,7 +52,7 @@ class Groups:
             for key, number in self._numbers.items()
             if number % step == 0
         ]
-        heading = ", ".join(self._space.each if self.names == [CASE] else self.names) or "decision"
+        heading = ", ".join(self._space.column(name).name for name in self.names)
         rest = [Entry("all others", dot(SOFT_INK, shape or "o"))] if self._has_rest else []
         return [Entry(heading), *entries, *rest]
 
@@ -63,7 +63,7 @@ class Groups:
         values = rows[self.names].astype(object)
         return list(map(tuple, values.where(values.notna(), None).to_numpy()))
 
-    def _codes(self, rows: pd.DataFrame) -> np.ndarray:
+    def codes(self, rows: pd.DataFrame) -> np.ndarray:
         return np.array([self._numbers.get(key, -1) for key in self._keys(rows)], dtype=int)
 
     def _order(self, key: tuple[Any, ...]) -> list[tuple[float, str]]:
@@ -85,6 +85,7 @@ class Ramp:
     def __init__(self, scale: Scale, rows: pd.DataFrame) -> None:
         values = scale.place(rows)
         known = values[~np.isnan(values)]
+        self.has_gaps = len(known) < len(values)
         low, high = (known.min(), known.max()) if len(known) else (0, 0)
         if high - low <= 1e-9 * abs(high):
             low, high = scale.low, scale.high
@@ -103,14 +104,14 @@ class Ramp:
         bar.set_ticks(scale.locator(7))
         bar.formatter = ticker.FuncFormatter(scale.text)
         bar.minorticks_off()
-        bar.outline.set_visible(False)  # type: ignore[operator]
+        bar.outline.set_visible(False)
         better = {True: "   better →", False: "   ← better", None: ""}[scale.maximize]
         bar.set_label(scale.label(40) + better)
 
 
-def natural_groups(space: Space, rows: pd.DataFrame) -> list[str]:
+def natural_groups(space: Space, rows: pd.DataFrame, by_case: bool = True) -> list[str]:
     """The cases; or else as many of the choices that vary among `rows` as the palette can tell apart."""
-    if len(space.cases) > 1:
+    if by_case and len(space.cases) > 1:
         return [CASE]
     names: list[str] = []
     for name in space.choices:
@@ -121,7 +122,7 @@ def natural_groups(space: Space, rows: pd.DataFrame) -> list[str]:
 
 def colouring(space: Space, name: str, rows: pd.DataFrame, others: pd.DataFrame) -> Groups | Ramp:
     listed = (space.choices | space.each).get(name, [])
-    if is_label(space, name, others) or 0 < len(listed) <= MOST_LEVELS:
+    if is_label(space, name, others) or 0 < len(listed) <= MOST_LEVELS or rows[name].nunique() <= 2:
         return Groups(space, [name], rows)
     # All of the coloured rows count toward the choice of a log scale, and none of the muted.
     return Ramp(scale_of(space, name, rows.head(100).assign(**{FEASIBLE: True})), rows)

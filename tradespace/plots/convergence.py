@@ -1,5 +1,6 @@
 """How the search improved with each evaluation."""
 
+import math
 from dataclasses import replace
 
 import moocore
@@ -13,7 +14,7 @@ from ..study.columns import Column
 from .colours import Groups
 from .page import finish
 from .scales import Scale, numbers, scale_of
-from .space import CASE, FEASIBLE, Space
+from .space import CASE, FEASIBLE, Space, feasible_designs
 from .style import new_figure
 
 CHECKPOINTS = 60
@@ -22,27 +23,26 @@ MOST_CASES = 24
 MARGIN = 0.1
 _MOST_EXACT = 3
 
+Curve = tuple[np.ndarray, np.ndarray]
+
 
 def convergence(space: Space) -> Figure:
     if space.run is None:
         raise InputError("convergence is that of a search, so it needs a run folder")
     names, is_single = list(space.objectives), len(space.objectives) == 1
     signs = np.where(list(space.objectives.values()), -1.0, 1.0)
-    table = space.run.table([*names, "status"])
-    feasible = (table.pop("status") == "ok").to_numpy(bool)
-    tops = space.tops.iloc[:: -(-len(space.tops) // MOST_CASES) or 1]
-    sizes = [len(rows) for _, rows in space.run.by_case(table[[]])]
-    starts = np.cumsum([0, *sizes])
+    designs, sizes = feasible_designs(space.run, names)
+    tops = space.tops.iloc[:: math.ceil(len(space.tops) / MOST_CASES) or 1]
     curves = []
     for case in tops[CASE]:
-        own = slice(starts[case], starts[case + 1])
-        losses = table.iloc[own][names].to_numpy(float) * signs
+        own = designs.iloc[slice(*designs[CASE].searchsorted([case, case + 1]))]
+        numbered, losses = own.index.to_numpy() + 1, own[names].to_numpy(float) * signs
         if is_single:
-            counts, best = best_so_far(losses[:, 0], feasible[own])
+            counts, best = best_so_far(numbered, losses[:, 0], sizes[case])
             curves.append((counts, best * signs[0]))
         else:
             front = space.front.loc[space.front[CASE] == case, names].to_numpy(float) * signs
-            curves.append(hypervolume_so_far(losses, feasible[own], front))
+            curves.append(hypervolume_so_far(numbered, losses, sizes[case], front))
 
     most = max([*sizes, 2])
     across = Scale("", Column("evaluations"), 0.9 if most > 200 else 0, most * 1.03, most > 200, whole=True)
@@ -72,29 +72,29 @@ def convergence(space: Space) -> Figure:
     return finish(figure, space, "convergence", groups.key(), notes)
 
 
-def best_so_far(losses: np.ndarray, feasible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The counts of evaluations at which the least feasible loss fell, and the last, with that loss."""
-    best = np.minimum.accumulate(np.where(feasible, losses, np.inf))
-    falls = np.flatnonzero(best < np.append(np.inf, best[:-1]))
-    rows = np.unique(np.append(falls, len(best) - 1))
-    return rows + 1, best[rows]
+def best_so_far(numbered: np.ndarray, losses: np.ndarray, total: int) -> Curve:
+    """The evaluations at which the least loss fell, and the last, each with that loss.
+
+    `numbered` says which evaluation, counting from 1, gave each of the feasible designs' `losses`.
+    """
+    best = np.minimum.accumulate(losses)
+    falls = best < np.append(np.inf, best[:-1])
+    return np.append(numbered[falls], total), np.append(best[falls], best[-1])
 
 
-def hypervolume_so_far(
-    losses: np.ndarray, feasible: np.ndarray, front: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def hypervolume_so_far(numbered: np.ndarray, losses: np.ndarray, total: int, front: np.ndarray) -> Curve:
     """Counts of evaluations, and the hypervolume of the feasible designs up to each, in % of the last."""
     low, span = front.min(axis=0), np.ptp(front, axis=0)
     if not span.all():
-        span = np.where(span > 0, span, np.ptp(losses[feasible], axis=0))
+        span = np.where(span > 0, span, np.ptp(losses, axis=0))
         span[span == 0] = 1
     reference = (front.max(axis=0) - low) / span + MARGIN
-    counts = np.unique(np.geomspace(1, len(losses), CHECKPOINTS).round().astype(int))
+    counts = np.unique(np.geomspace(1, total, CHECKPOINTS).round().astype(int))
     # The estimate's work grows with the front.
     samples = int(np.clip(2e6 / len(front), 100, 20_000))
     archive, volumes = losses[:0], []
-    for start, stop in zip([0, *counts], counts, strict=False):
-        new = (losses[start:stop][feasible[start:stop]] - low) / span
+    for batch in np.split(losses, np.searchsorted(numbered, counts[:-1], side="right")):
+        new = (batch - low) / span
         archive = np.vstack([archive, new[(new < reference).all(axis=1)]])
         if not len(archive):
             volumes.append(0.0)
@@ -107,14 +107,14 @@ def hypervolume_so_far(
     return counts, 100 * np.array(volumes) / volumes[-1]
 
 
-def _notes(space: Space, curves: list[tuple[np.ndarray, np.ndarray]]) -> list[str]:
+def _notes(space: Space, curves: list[Curve]) -> list[str]:
     if not curves:
         return ["There is no feasible design to follow."]
     subject = "Every case shown" if len(curves) > 1 else "The search"
     settled = max(
         counts[np.argmax(np.abs(values - values[-1]) <= 0.01 * abs(values[-1]))] for counts, values in curves
     )
-    notes = [f"{subject} was within 1 % of its final value after {settled:,} evaluations."]
+    notes = [f"{subject} was within 1 % of its final value by {settled:,} evaluations."]
     if len(space.objectives) > 1:
         how = "measured" if len(space.objectives) <= _MOST_EXACT else "estimated"
         notes.append(

@@ -19,7 +19,7 @@ from .page import Entry, dot, finish
 from .scales import numbers, scale_of
 from .scatter import longest_each
 from .scene import weights_note
-from .space import CASE, FEASIBLE, NAME, RANK, SCORE, Space, with_cases
+from .space import CASE, FEASIBLE, NAME, RANK, SCORE, Space, feasible_designs
 from .style import INK, PALETTE, axis_label, new_figure, plain
 
 MOST_ROWS = 24
@@ -80,8 +80,7 @@ def _best_of_each_choice(space: Space) -> pd.DataFrame:
     """Case by case, best first."""
     assert space.run is not None
     ((objective, maximize),) = space.objectives.items()
-    table = with_cases(space.run, space.run.table([objective, *space.choices, "status"]))
-    table = table[table.pop("status") == "ok"]
+    table = feasible_designs(space.run, [objective, *space.choices])[0].reset_index(drop=True)
     values = table.groupby([CASE, *space.choices])[objective]
     best = table.loc[np.sort(values.idxmax() if maximize else values.idxmin())]
     return best.sort_values([CASE, objective], ascending=[True, not maximize])
@@ -152,7 +151,7 @@ def ranking(space: Space) -> Figure:
     ]
     figure, axes = _grid(colours, texts, labels, [*headers, "score"], ready=True)
     for boundary in np.flatnonzero(np.diff(rows[CASE])) + 1:
-        axes.axhline(boundary, color=INK, lw=0.8)
+        axes.axhline(float(boundary), color=INK, lw=0.8)
     notes = ["★ ranks first. A darker cell is a better value within its column.", *weights_note(space)]
     if len(rows) < len(space.front) + space.other_count:
         notes.append(f"The leading {len(rows)} are shown.")
@@ -163,8 +162,10 @@ def _head(axes: Axes, across: str, down: Sequence[str]) -> None:
     """Name the columns above them, and the rows in the corner, as a table does."""
     axes.set_xlabel(plain(across), weight="bold")
     corner = plain(", ".join(down), wrap=22)
+    # Narrow cells let the first column's label reach into the corner.
+    offset = (-4, 4 if axes.texts else 20)
     axes.annotate(
-        corner, (0, 1), (-4, 4), "axes fraction", "offset points", ha="right", weight="bold", size=9.5
+        corner, (0, 1), offset, "axes fraction", "offset points", ha="right", weight="bold", size=9.5
     )
 
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError, located
 from ..scoring.decision import find_name
+from .colours import natural_groups
 from .convergence import convergence
 from .grids import MOST_ROWS, ranking, winners
 from .parallel import parallel
@@ -29,11 +30,11 @@ def choose_kind(
     count = len(space.objectives)
     if space.run is None and not color:
         is_short = len(space.front) + space.other_count <= MOST_ROWS
-        if space.is_scorecard or count == 1 or (count > 3 and is_short):
+        if space.is_scorecard or count == 1 or (count > 2 and is_short):
             return "ranking"
     if count == 1 and len(space.cases) > 1 and space.choices and not color:
         return "winners"
-    if count == 3 and len(space.cases) > 1:
+    if count == 3 and natural_groups(space, space.front) and not color:
         return "pairs"
     return "parallel" if count > 3 else "pareto"
 

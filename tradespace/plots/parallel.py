@@ -17,10 +17,10 @@ from .scales import FEW, Scale, scale_of
 from .scene import MOST_STARS, Scene, thinned_note, top_entries, weights_note
 from .space import FEASIBLE, MOST_LEVELS, NAME, Space
 from .style import INK, MUTED, SOFT_INK, new_figure
-from .thinning import thin
 
 MOST_LINES = 400
 MOST_AXES = 14
+_WRAP = 14
 _MARK_DASHES = ((0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (2, 2)))
 
 
@@ -40,13 +40,16 @@ def parallel(space: Space, color: str | None = None) -> Figure:
     scales = [scale_of(space, name, scene.others if name in wanted else others) for name in names]
     others = others.iloc[:: len(others) // MOST_LINES + 1]
 
-    figure = new_figure(max(7.0, 1.25 * len(names) + 0.6), 5.2)
+    longest = max(len(line) for scale in scales for line in scale.label(_WRAP).split("\n"))
+    figure = new_figure(max(7.0, max(1.25, 0.095 * longest) * len(names) + 0.6), 5.2)
     axes = figure.subplots()
     behind = _heights(others, scales)
     behind = behind[~((behind < 0) | (behind > 1)).any(axis=1)]
     _lines(axes, behind, colors=MUTED, lw=0.8, alpha=0.5 if len(behind) > 20 else 1)
     heights = _heights(space.front, scales)
-    kept = thin(heights, MOST_LINES)[::-1]
+    kept = scene.thin(heights[:, -len(objectives) :], MOST_LINES)[::-1]
+    # Shuffled, or the last case would cover the others.
+    kept = np.random.default_rng(0).permutation(kept) if len(kept) > 30 else kept
     look = {"lw": 0.8, "alpha": 0.5} if len(kept) > 30 else {"lw": 2, "alpha": 0.9}
     _lines(axes, heights[kept], colors=paint.colours(space.front.iloc[kept]), **look)
 
@@ -68,7 +71,7 @@ def parallel(space: Space, color: str | None = None) -> Figure:
                 lw=2,
                 marker="*",
                 ms=13,
-                mfc=colour,
+                mfc=colour if isinstance(paint, Groups) else "white",
                 mec=INK,
                 mew=1,
                 path_effects=halo,
@@ -117,7 +120,7 @@ def _draw_axes(axes: Axes, scales: list[Scale]) -> None:
                 )
     better = {True: "\n↑ better", False: "\n↓ better", None: ""}
     axes.set_xticks(
-        range(len(scales)), [scale.label(14) + better[scale.maximize] for scale in scales], size=9
+        range(len(scales)), [scale.label(_WRAP) + better[scale.maximize] for scale in scales], size=9
     )
     for label, scale in zip(axes.get_xticklabels(), scales, strict=True):
         label.set_fontweight("normal" if scale.maximize is None else "bold")

@@ -77,7 +77,8 @@ class Scale:
             axis.set_minor_locator(ticker.NullLocator())
         downward = self.levels and side == "y"
         axes.set(**{f"{side}lim": (self.high, self.low) if downward else (self.low, self.high)})
-        pitch = (0.2 if self.levels else 0.42) if side == "y" else 0.3 + 0.08 * self._widest_tick()
+        gap = 0.06 if self.levels else 0.28
+        pitch = gap + (0.14 if side == "y" else 0.075 * self._widest_tick())
         most = max(2, int(inches / pitch))
         if self.levels and side == "x" and most < len(self.levels):
             most = max(2, int(inches / 0.2))
@@ -90,8 +91,8 @@ class Scale:
         wrap = int(inches * 11)
         label = self.label(wrap)
         if self.maximize is not None:
-            gap = "   " if len(label) + 11 <= wrap else "\n"
-            label += f"{gap}better →" if self.maximize else f"{gap}← better"
+            label += "   " if len(label) + 11 <= wrap else "\n"
+            label += "better →" if self.maximize else "← better"
         axis.set_label_text(label)
 
     def _widest_tick(self) -> int:
@@ -102,7 +103,7 @@ class Scale:
 
 def tick_text(value: float) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e7:
-        text = f"{value + 0.0:,.12g}" if abs(value) >= 1e4 else f"{value + 0.0:.12g}"
+        text = f"{value + 0.0:,.12g}"
     else:
         text = re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.11e}")
     return text.replace("-", "−")
@@ -142,7 +143,7 @@ def scale_of(space: Space, name: str, others: pd.DataFrame) -> Scale:
     if not len(core):
         core = around if len(around) else np.array([0.0, 1.0])
 
-    log = not column.offset and _calls_for_log(core, name in space.logs)
+    log = not column.offset and _calls_for_log(core, space.logs.get(name))
     if log:
         core, around = np.log10(core), np.log10(around[around > 0])
     low, high = _view(core, around, maximize)
@@ -156,13 +157,14 @@ def _known(column: Column, values: pd.Series) -> np.ndarray:
     return shown[~np.isnan(shown)]
 
 
-def _calls_for_log(values: np.ndarray, searched_so: bool) -> bool:
-    """Where the values span a factor of 1000, or of 20 with most of them crowded at the low end."""
-    low, high = values.min(), values.max()
-    if low <= 0:
+def _calls_for_log(values: np.ndarray, searched_so: bool | None) -> bool:
+    """Where the values span a factor of 20, and half of them crowd into the lowest fifth of a linear axis."""
+    low, middle, high = np.quantile(values, [0, 0.5, 1], method="lower")
+    if low <= 0 or searched_so is False:
         return False
-    is_crowded = np.median(values) - low < 0.25 * (high - low)
-    return bool(high >= low * (8 if searched_so else 20 if is_crowded else 1000))
+    if searched_so or high < 20 * low:
+        return bool(searched_so and high >= 8 * low)
+    return bool(middle - low < 0.2 * (high - low))
 
 
 def _view(core: np.ndarray, around: np.ndarray, maximize: bool | None) -> tuple[float, float]:

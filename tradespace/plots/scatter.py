@@ -13,7 +13,7 @@ from .page import finish
 from .scales import Scale, is_label, numbers
 from .scene import Scene
 from .space import CASE, FEASIBLE, Space
-from .style import MUTED, new_figure, plain
+from .style import MUTED, new_figure
 
 MOST_PAIRED = 6
 MOST_INPUTS = 16
@@ -22,7 +22,7 @@ _MOST_JOINED = 60
 
 def pareto(space: Space, x: str | None = None, y: str | None = None, color: str | None = None) -> Figure:
     x, y = _axes(space, x, y)
-    scene = Scene(space, [x, y], color or _telling_colour(space, x, y))
+    scene = Scene(space, [x, y], color or _telling_colour(space, x, y), _tells_cases(space, x, y))
     across, up = scene.scale(x), scene.scale(y)
     width, height = 7.2, min(max(1.4 + 0.4 * len(up.levels), 2.6), 8) if up.levels else 5.0
     figure = new_figure(width, height)
@@ -31,11 +31,10 @@ def pareto(space: Space, x: str | None = None, y: str | None = None, color: str 
     scene.draw(axes, across, up, named=True)
     across.apply(axes, "x", width - (3 if up.levels else 1.5))
     up.apply(axes, "y", height - 0.7)
-    if y == CASE:
-        axes.set_ylabel(plain(", ".join(space.each), wrap=int(10 * height)))
     scene.add_bar(axes)
     what = "the best design" if len(space.objectives) == 1 else "the Pareto front"
     what += " of each case" if space.each else ""
+    what = what if len(space.front) else "no feasible design"
     return finish(figure, space, what, scene.key(named=True), scene.notes())
 
 
@@ -48,7 +47,7 @@ def pairs(space: Space, color: str | None = None) -> Figure:
     scene = Scene(space, names, color or _telling_colour(space, *space.objectives))
     scales = [scene.scale(name) for name in names]
     count = len(names) - 1
-    side = min(max(7.4 / count, 2.0), 5.0)
+    side = min(max(7.4 / count, 2.2), 5.0)
     figure = new_figure(side * count + 0.6, side * count * 0.85 + 0.6)
     grid = figure.add_gridspec(count, count)
     panels = []
@@ -58,6 +57,7 @@ def pairs(space: Space, color: str | None = None) -> Figure:
             scene.draw(panels[-1], across, up, size=0.65 if count < 3 else 0.45)
             across.apply(panels[-1], "x", side - 0.3, labelled=row == count - 1)
             up.apply(panels[-1], "y", side * 0.85 - 0.1, labelled=column == 0)
+    figure.align_labels(panels)
     scene.add_bar(panels, shrink=0.6, anchor=(0, 1))
     return finish(figure, space, "pair by pair", scene.key(), [*_left_out(wanted, names), *scene.notes()])
 
@@ -66,17 +66,17 @@ def inputs(space: Space, x: str | None = None, color: str | None = None) -> Figu
     """A panel for each searched input. With one objective there is no front to follow, so they turn round."""
     first = next(iter(space.objectives))
     is_single = len(space.objectives) == 1
-    along = x or (longest_each(space) if is_single and space.each else first)
+    along = x or (_partner(space) if is_single and space.each else first)
     wanted = [name for name in space.searched if name != along] or space.searched
     if not wanted:
         raise InputError("no input is searched, so there are none to show; use the kind pareto")
     names = wanted[:MOST_INPUTS]
-    turned = is_single and not space.each and not x
-    scene = Scene(space, [along, *names], color)
+    turned = is_single and not x and along not in space.each
+    scene = Scene(space, [along, *names], color, _tells_cases(space, along))
     shared = scene.scale(along)
     columns = 1 if len(names) == 1 else 2 if len(names) <= 4 else 3 if len(names) <= 9 else 4
     rows = math.ceil(len(names) / columns)
-    width, height = {1: 7.0, 2: 3.9}.get(columns, 3.2), 4.2 if rows == 1 else 2.6
+    width, height = {1: 7.0, 2: 3.9}.get(columns, 3.2), 4.2 if rows == 1 else 2.8
     figure = new_figure(width * columns, height * rows)
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(names))]
     for number, (axes, name) in enumerate(zip(panels, names, strict=True)):
@@ -84,6 +84,7 @@ def inputs(space: Space, x: str | None = None, color: str | None = None) -> Figu
         scene.draw(axes, across, up, size=0.65)
         across.apply(axes, "x", width - 1, labelled=turned or number >= len(names) - columns)
         up.apply(axes, "y", height - 0.6, labelled=not turned or number % columns == 0)
+    figure.align_ylabels(panels)
     scene.add_bar(panels, shrink=0.7)
     what = "the objective against each input" if turned else "inputs along the front"
     what = "the best inputs of each case" if scene.is_sweep else what
@@ -120,21 +121,26 @@ def _partner(space: Space) -> str:
     ranges = [name for name in space.searched if name not in space.choices and name != objective]
     others = space.others([objective, *ranges])
     feasible = others[others[FEASIBLE]]
+    bounded = [bound for bound in space.bounds if bound.name != objective]
     candidates = [
+        *(b.name for b in bounded if space.front.empty and (b.shortfall(space.marks[b.name]) > 0).any()),
         _most_related(space, feasible if len(feasible) else others, ranges, objective),
         *(name for name in space.choices if name != objective),
-        *(bound.name for bound in space.bounds if bound.name != objective),
+        *(bound.name for bound in bounded),
     ]
     return next((name for name in candidates if name), CASE)
 
 
+def _tells_cases(space: Space, *shown: str) -> bool:
+    """Whether a design's place on these axes says which case it belongs to."""
+    return CASE in shown or (bool(space.each) and set(space.each) <= set(shown))
+
+
 def _telling_colour(space: Space, *shown: str) -> str | None:
-    """A third objective; else None where cases or choices give the colour; else what moves along the front."""
+    """None where cases or choices give the colour; else a third objective, or what moves along the front."""
     if len(space.cases) > 1:
-        if len(space.objectives) == 1 and CASE not in shown:
-            rest = [name for name in (*space.each, *space.choices) if name not in shown]
-            return rest[0] if len(rest) == 1 or not set(rest) & set(space.each) and rest else None
-        return None
+        rest = [name for name in space.each if name not in shown]
+        return rest[0] if len(rest) == 1 and CASE not in shown and len(space.each) > 1 else None
     if unshown := [name for name in space.objectives if name not in shown]:
         return unshown[0]
     if len(space.objectives) == 1 or len(space.front) < 3 or natural_groups(space, space.front):

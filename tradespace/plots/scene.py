@@ -14,7 +14,7 @@ from .colours import Groups, Ramp, colouring, natural_groups
 from .page import Entry, dot
 from .scales import Scale, scale_of
 from .space import CASE, FEASIBLE, NAME, NEAREST, Space
-from .style import INK, MUTED, SOFT_INK, plain
+from .style import INK, MUTED, PALETTE, SOFT_INK, plain
 from .thinning import thin
 
 MOST_FRONT_POINTS = 4000
@@ -30,7 +30,9 @@ _DASHES = ((0, (5, 3)), (0, (1, 2)), (0, (6, 2, 1, 2)))
 class Scene:
     """The designs of one figure, drawn alike in each of its panels."""
 
-    def __init__(self, space: Space, names: Sequence[str], color: str | None) -> None:
+    def __init__(
+        self, space: Space, names: Sequence[str], color: str | None, cases_on_axis: bool = False
+    ) -> None:
         """`names` are all columns that the panels will show. With no `color`, cases or choices give it."""
         self.space = space
         self.others = space.others([*names, *space.choices, *([color] if color else [])])
@@ -40,14 +42,14 @@ class Scene:
         if self._colours_all:
             feasible = self.others[self.others[FEASIBLE]]
             self._coloured = pd.concat([space.front.reindex(columns=feasible.columns), feasible])
-        grouped = natural_groups(space, self._coloured)
-        if grouped == [CASE] and CASE in names:
-            grouped = []
+        grouped = natural_groups(space, self._coloured, by_case=not cases_on_axis)
         self.groups = Groups(space, grouped, self._coloured)
         self.paint = colouring(space, color, self._coloured, self.others) if color else self.groups
         if isinstance(self.paint, Groups):
             self.groups = self.paint
         self._stars = space.tops if len(space.tops) <= MOST_STARS and not self.is_sweep else space.tops[:0]
+        # With no front to stand back from, they are the picture.
+        self._infeasible = _INFEASIBLE if len(space.front) else PALETTE[4]
         self._bounds: dict[str, Line2D] = {}
         self._drawn = len(space.front)
         self._in_view = np.zeros(len(self.others), bool)
@@ -61,17 +63,23 @@ class Scene:
     def scale(self, name: str) -> Scale:
         return scale_of(self.space, name, self.others)
 
+    def thin(self, shares: np.ndarray, most: int) -> np.ndarray:
+        """The rows of the front to draw. A small group is not lost among a large one."""
+        if len(shares) <= most:
+            return np.arange(len(shares))
+        return thin(np.column_stack([shares, self.groups.codes(self.space.front)]), most)
+
     def draw(self, axes: Axes, x: Scale, y: Scale, size: float = 1.0, named: bool = False) -> None:
         """`size` scales the markers' areas. `named` puts labels beside the marked designs."""
         self._draw_others(axes, x, y, size)
         self._draw_bounds(axes, x, y)
         points = _place(self.space.front, x, y)
         self._unplaced = max(self._unplaced, int(np.isnan(points).any(axis=1).sum()))
-        kept = thin(np.column_stack([x.share(points[:, 0]), y.share(points[:, 1])]), MOST_FRONT_POINTS)
+        kept = self.thin(np.column_stack([x.share(points[:, 0]), y.share(points[:, 1])]), MOST_FRONT_POINTS)
         self._drawn = min(self._drawn, len(kept))
         # The best-ranked go on top.
         front, points = self.space.front.iloc[kept[::-1]], points[kept[::-1]]
-        area = size * (60 if len(front) <= 40 else 32 if len(front) <= 300 else 16)
+        area = 30 * (1 + size) if len(front) <= 40 else size * (32 if len(front) <= 300 else 16)
         rim = 0.5 if len(front) <= 100 else 0
         self._scatter(axes, front, points, s=area, edgecolor="white", linewidth=rim, zorder=4)
 
@@ -79,11 +87,25 @@ class Scene:
         for number, spot in enumerate(marks):
             shape = "D" if named else self._mark_shape(number)
             axes.scatter(
-                *spot, s=52 * size, marker=shape, fc=self._mark_fill(number), ec=INK, lw=1.2, zorder=6
+                spot[0],
+                spot[1],
+                s=26 * (1 + size),
+                marker=shape,
+                fc=self._mark_fill(number),
+                ec=INK,
+                lw=1.2,
+                zorder=6,
             )
-        fill = self.paint.colours(self._stars)
-        axes.scatter(*stars.T, s=300 * size, marker="*", c=fill, ec="white", lw=3, zorder=5)
-        axes.scatter(*stars.T, s=300 * size, marker="*", c=fill, ec=INK, lw=1, zorder=5)
+        fill = self.groups.colours(self._stars) if self.paint is self.groups else "white"
+        size = (1 + size) / 2
+        for edge, width in (("white", 4), (INK, 1)):
+            axes.scatter(
+                stars[:, 0], stars[:, 1], s=300 * size, marker="*", c=fill, ec=edge, lw=width, zorder=5
+            )
+        if np.isnan(np.vstack([points, marks, _place(self.others, x, y)]).sum(axis=1)).all():
+            axes.text(0.5, 0.5, "Nothing to draw", ha="center", color=SOFT_INK, transform=axes.transAxes)
+            axes.tick_params(labelbottom=False, labelleft=False)
+            axes.grid(False)
         if named:
             Callouts(axes, self._labels(x, y), np.vstack([points, stars]))
 
@@ -97,10 +119,12 @@ class Scene:
             entries = [Entry(text, dot(self.paint.colours(self._coloured[:1])[0]))]
         elif entries:
             entries.append(Entry(""))
+        if isinstance(self.paint, Ramp) and self.paint.has_gaps:
+            entries.append(Entry("No value to colour by", dot(SOFT_INK)))
         if (feasible & self._in_view).any() and not self._colours_all:
             entries.append(Entry("Feasible" if self.is_sweep else "Dominated", dot(MUTED, size=5)))
         if (~feasible & self._in_view).any():
-            entries.append(Entry("Infeasible", dot("none", "x", 5, _INFEASIBLE)))
+            entries.append(Entry("Infeasible", dot("none", "x", 5, self._infeasible)))
         entries += [Entry(text, line) for text, line in self._bounds.items()]
         if named and (space.marks[NAME] != NEAREST).any():
             entries.append(Entry("Published design", dot("white", "D", edge=INK)))
@@ -158,16 +182,21 @@ class Scene:
                 bool(y.levels),
             ]
         feasible = self.others[FEASIBLE].to_numpy(bool)
+        shown, broken = visible & feasible, visible & ~feasible
         area = size * (28 if is_few else 7)
         look: dict[str, Any] = {"s": area, "alpha": 0.9 if is_few else 0.55, "rasterized": not is_few}
         axes.scatter(
-            *points[visible & ~feasible].T, marker="x", c=_INFEASIBLE, lw=1 if is_few else 0.6, **look
+            points[broken, 0],
+            points[broken, 1],
+            marker="x",
+            c=self._infeasible,
+            lw=1 if is_few else 0.6,
+            **look,
         )
-        shown = visible & feasible
         if self._colours_all:
             self._scatter(axes, self.others[shown], points[shown], linewidth=0, zorder=2, **look)
         else:
-            axes.scatter(*points[shown].T, c=MUTED, lw=0, zorder=2, **look)
+            axes.scatter(points[shown, 0], points[shown, 1], c=MUTED, lw=0, zorder=2, **look)
 
     def _draw_bounds(self, axes: Axes, x: Scale, y: Scale) -> None:
         for bound in self.space.bounds:

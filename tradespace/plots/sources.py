@@ -71,7 +71,9 @@ def from_decisions(name: str, decisions: Sequence[Decision]) -> Space:
         else [key for key in list(columns)[len(criteria) :] if key not in ("rank", "score")]
     )
     labels = {
-        key: rows[key].unique().tolist() for key in details if not pd.api.types.is_numeric_dtype(rows[key])
+        key: sorted(rows[key].unique(), key=str)
+        for key in details
+        if not pd.api.types.is_numeric_dtype(rows[key])
     }
     choices = {
         key: levels for key, levels in labels.items() if 1 < len(levels) <= min(MOST_LEVELS, len(rows) - 1)

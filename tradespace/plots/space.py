@@ -50,8 +50,8 @@ class Space:
     bounds: Sequence[Bound] = ()
     #: Sentences on the marks, for the plots that draw them.
     remarks: Sequence[str] = ()
-    #: The inputs that were searched on a log scale.
-    logs: set[str] = field(default_factory=set)
+    #: True for an input searched on a log scale, and False for one whose range reaches zero.
+    logs: dict[str, bool] = field(default_factory=dict)
     #: None for a table or a scorecard, whose rows have a NAME, RANK and SCORE.
     run: Run | None = None
     is_scorecard: bool = False
@@ -62,7 +62,8 @@ class Space:
         return self.front.drop_duplicates(CASE)
 
     def column(self, name: str) -> Column:
-        return self.columns.get(name) or Column("")
+        ours = {CASE: ", ".join(self.each) or ("" if self.run else "decision"), NAME: "alternative"}
+        return Column(ours[name]) if name in ours else self.columns[name]
 
     def find(self, typed: str) -> str:
         """The column that was meant, which may be typed with its unit as in front.csv."""
@@ -82,14 +83,18 @@ class Space:
 def from_run(run: Run) -> Space:
     summary = run.summary
     names = [name for name in run.front.columns if name not in ("status", "reason")]
-    misses = _nearest_misses(run)
     facts = [f"{summary.counts}." if summary.counts.evaluations else "No design has been evaluated yet."]
     if summary.counts.evaluations and summary.counts.failed == summary.counts.evaluations:
         facts.append(f"Every design failed: {run.failures[0][0]}")
     elif not summary.complete:
         facts.append("The run has not finished.")
-    facts += [_miss_sentence(run, miss) for miss in misses[:2]]
+    empty = [number for number, (_, rows) in enumerate(run.by_case(run.front[[]])) if not len(rows)]
+    if len(empty) > 1 and summary.complete:
+        facts.append(f"{len(empty):,} of the {len(run.cases):,} cases have no feasible design.")
+    misses = _nearest_misses(run, empty if len(empty) <= MOST_MISSES else empty[:1])
+    facts += [_miss_sentence(run, miss) for miss in misses[:1]]
     marks = [*_references(run), *misses]
+    ranges = {name: summary.study["inputs"][name] for name in summary.searched if name not in summary.choices}
     return Space(
         name=summary.name,
         facts=facts,
@@ -103,28 +108,47 @@ def from_run(run: Run) -> Space:
             ", ".join(summary.column(name).format(value) for name, value in case.items())
             for case in run.cases
         ],
-        front=with_cases(run, run.front.loc[rank_front(run).index]),
+        front=_with_cases(run, run.front.loc[rank_front(run).index]),
         marks=pd.DataFrame(marks, columns=[*names, CASE, NAME]),
         others=partial(_others, run),
         other_count=summary.counts.ok + summary.counts.infeasible - summary.counts.front,
         bounds=summary.bounds,
         remarks=_breaches(run),
-        logs={name for name in summary.searched if summary.study["inputs"][name].get("scale") == "log"},
+        logs={
+            name: "scale" in table
+            for name, table in ranges.items()
+            if "scale" in table or table["range"][0] <= 0
+        },
         run=run,
     )
 
 
-def with_cases(run: Run, frame: pd.DataFrame) -> pd.DataFrame:
+def _with_cases(run: Run, frame: pd.DataFrame) -> pd.DataFrame:
     """`frame` holds the run's rows case by case."""
     sizes = [len(rows) for _, rows in run.by_case(frame[[]])]
     return frame.assign(**{CASE: np.repeat(np.arange(len(sizes)), sizes)})
+
+
+def feasible_designs(run: Run, names: Sequence[str]) -> tuple[pd.DataFrame, list[int]]:
+    """All of them, each with its CASE and indexed by its place in that case; and each case's evaluations.
+
+    Columns are read one at a time, since ten million rows of several would not fit in bounded memory.
+    """
+    feasible = run.table(["status"])["status"] == "ok"
+    places, sizes = [], []
+    for _, rows in run.by_case(feasible.to_frame()):
+        places.append(np.flatnonzero(rows["status"]))
+        sizes.append(len(rows))
+    columns = {name: run.table([name])[name].array[feasible.to_numpy(bool)] for name in dict.fromkeys(names)}
+    columns[CASE] = np.repeat(np.arange(len(places), dtype=np.int32), list(map(len, places)))
+    return pd.DataFrame(columns, np.concatenate(places), copy=False), sizes
 
 
 def _others(run: Run, names: Sequence[str]) -> pd.DataFrame:
     wanted = [name for name in dict.fromkeys(names) if name != CASE]
     rows = run.sample(MOST_OTHERS, [*wanted, "status"])
     rows = rows[(rows["status"] != "failed") & ~rows.index.isin(run.front.index)]
-    return with_cases(run, rows.reindex(columns=wanted).assign(**{FEASIBLE: rows["status"] == "ok"}))
+    return _with_cases(run, rows.reindex(columns=wanted).assign(**{FEASIBLE: rows["status"] == "ok"}))
 
 
 def _references(run: Run) -> list[dict[str, Any]]:
@@ -161,9 +185,8 @@ def _same(first: Any, second: Any) -> bool:
     return bool(first == second)
 
 
-def _nearest_misses(run: Run) -> list[dict[str, Any]]:
-    empty = [number for number, (_, rows) in enumerate(run.by_case(run.front[[]])) if not len(rows)]
-    misses = ((number, run.nearest_miss(run.cases[number])) for number in empty[:MOST_MISSES])
+def _nearest_misses(run: Run, cases: list[int]) -> list[dict[str, Any]]:
+    misses = ((number, run.nearest_miss(run.cases[number])) for number in cases)
     return [{**row.to_dict(), CASE: number, NAME: NEAREST} for number, row in misses if row is not None]
 
 

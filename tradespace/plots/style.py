@@ -11,7 +11,7 @@ from typing import Any
 
 import matplotlib as mpl
 import seaborn as sns
-from matplotlib import font_manager, style
+from matplotlib import font_manager, rcsetup, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -46,10 +46,12 @@ def _settings() -> dict[str, Any]:
         "axes.formatter.useoffset": False,
         "axes.labelcolor": INK,
         "axes.linewidth": 0.8,
-        "axes.prop_cycle": mpl.cycler(color=PALETTE),
+        "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlelocation": "left",
+        "figure.constrained_layout.h_pad": 0.06,
+        "figure.constrained_layout.w_pad": 0.08,
         "figure.dpi": 100,
         "figure.titlesize": 13,
         "font.family": ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)],
@@ -60,6 +62,8 @@ def _settings() -> dict[str, Any]:
         "savefig.dpi": 150,
         "svg.hashsalt": "tradespace",
         "text.color": INK,
+        # Hinted text changes its width with the resolution, and would outgrow the room measured for it.
+        "text.hinting": "none",
         # A label such as $x$ stays as it is typed. Log axes therefore need a formatter that writes no math.
         "text.parse_math": False,
     }
@@ -108,7 +112,7 @@ def plain(text: object, most: int = 60, wrap: int | None = None) -> str:
     line = f"\N{ZERO WIDTH SPACE}{line}" if line.startswith("_") else line
     if wrap is None or len(line) <= wrap:
         return line
-    pieces = re.findall(rf"[^ _]{{1,{wrap}}}[ _]*|[ _]+", line)
+    pieces = re.findall(rf"[^ _]{{1,{max(wrap, 18)}}}[ _]*|[ _]+", line)
     lines = [""]
     for piece in pieces:
         if lines[-1] and len(lines[-1] + piece.rstrip()) > wrap:

@@ -17,7 +17,8 @@ def thin(points: np.ndarray, most: int) -> np.ndarray:
     low = np.fmin.reduce(points, axis=0)
     span = np.fmax.reduce(points, axis=0) - low
     shares = (points - low) / np.where(span > 0, span, 1)
-    ends = [np.nan_to_num(shares, nan=0.5).argmin(axis=0), np.nan_to_num(shares, nan=0.5).argmax(axis=0)]
+    gaps = np.isnan(points)
+    ends = [np.where(gaps, np.inf, points).argmin(axis=0), np.where(gaps, -np.inf, points).argmax(axis=0)]
     shares = np.nan_to_num(shares, nan=-1)
     kept, cells = np.arange(len(points)), float(_FINEST_GRID)
     while len(kept) > most:
