@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import tradespace
 from tradespace.scoring.decision import Criterion, Decision
 from tradespace.scoring.firmness import winners
 from tradespace.scoring.outcome import Outcome
@@ -114,3 +116,11 @@ def test_a_crowded_front_says_how_often_the_winner_is_near_the_best():
     crowded = outcome(values)
     assert crowded.nearly_best == pytest.approx(0.04, abs=0.005)
     assert "within 0.02 of the best score" in crowded.sentence
+
+
+def test_on_a_dense_front_the_sentence_says_how_far_the_winner_slides():
+    # With a = x² and b = (1 − x)², the weighted sum is best at x = w_b/(w_a + w_b): 1/3 to 2/3.
+    x = np.linspace(0, 1, 601)
+    table = pd.DataFrame({"name": [f"d{i}" for i in range(601)], "a": x**2, "b": (1 - x) ** 2})
+    summary = tradespace.score(table, minimize="a,b").to_dict()["decisions"][0]["summary"]
+    assert summary.endswith("gives a winner with a from 0.111 to 0.444, b from 0.111 to 0.444.")

@@ -51,7 +51,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, saved):
         ("inputs.emissivity={normal=[0.8,0]}", "deviation above zero"),
         ("inputs.power=9**9**9 W", "is not a unit"),
         ("objectives.mas=minimize", "did you mean 'mass'?"),
-        ("objectives.mass=minimise", "did you mean 'minimize'?"),
+        ("objectives.mass=minimum", "did you mean 'minimize'?"),
         ("objectives.material=minimize", "a label and not a number"),
         ("constraints.mass=5", "expected a table"),
         ("constraints.mass={min=2,max=1}", "min is above max"),
@@ -113,6 +113,11 @@ def test_oversized_studies_are_refused(study, message):
 def test_unreadable_files_are_refused(write, text, message):
     with pytest.raises(tradespace.InputError, match=message):
         tradespace.run(write("study.toml", text))
+
+
+def test_letter_case_and_british_spelling_are_forgiven():
+    study = load_study("transmission_line", ["objectives.mass=Maximise", "inputs.material=Copper"])
+    assert (study.objectives["mass"], study.fixed["material"]) == ("maximize", "copper")
 
 
 def test_a_spread_in_celsius_is_a_difference():

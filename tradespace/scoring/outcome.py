@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..units import format_number, pretty
 from .decision import Decision
 from .firmness import changes, sample_winners
 from .methods import Floats, Indices, Mask, ranks
@@ -14,6 +15,8 @@ from .methods import Floats, Indices, Mask, ranks
 NEAR = 0.02
 #: Among more alternatives than this, neighbours split the first places, and being near the best says more.
 CROWDED = 20
+#: A flip within this factor of the present weight is a step to a neighbour.
+AT_ONCE = 1.05
 _MOST_NAMED = 3
 
 
@@ -121,6 +124,11 @@ class Outcome:
             return f"{self.winner} wins whatever the weights: no alternative beats it on any criterion."
         standing = f"comes first under {percent(self.acceptability[first[0]])} of all possible weights"
         if len(names) > CROWDED and self.decision.method != "raw_sum":
+            if self.nearest_flip and self._distance(self.nearest_flip)[0] < AT_ONCE:
+                return (
+                    f"{self.winner} wins, and is within {NEAR} of the best score under "
+                    f"{percent(self.nearly_best)} of all possible weights; {self._drift}."
+                )
             standing += f" (within {NEAR} of the best score under {percent(self.nearly_best)})"
         if (flip := self.nearest_flip) is None:
             return f"{self.winner} wins and {standing}; no change to a single weight unseats it."
@@ -130,6 +138,26 @@ class Outcome:
             f"{self.winner} wins and {standing}; "
             f"{flip.winner} takes over if the weight of {flip.criterion} {move}."
         )
+
+    @property
+    def _drift(self) -> str:
+        """How far the winner slides along a dense front, where naming its next neighbour says nothing."""
+        decision, factors = self.decision, np.eye(len(self.decision.criteria))
+        moved = decision.weights * np.vstack([1 + factors, 1 - factors / 2])
+        rows = [self.order[0], *(decision.scorer.loss(self._terms, weights).argmin() for weights in moved)]
+        spans = []
+        for criterion, values in zip(decision.criteria[:_MOST_NAMED], decision.values[rows].T, strict=False):
+            low, high = (format_number(end, 3) for end in np.sort(criterion.shown(values))[[0, -1]])
+            span = f"at {low}" if low == high else f"from {low} to {high}"
+            spans.append(f"{criterion.name} {span} {pretty(criterion.shown_unit)}".rstrip())
+        if decision.details is not None:
+            labels = decision.details.iloc[rows].select_dtypes(exclude="number")
+            spans += [
+                f"{name} {' or '.join(map(str, seen))}"
+                for name in labels.columns[:_MOST_NAMED]
+                if len(seen := labels[name].unique()) <= _MOST_NAMED
+            ]
+        return f"halving or doubling one weight gives a winner with {', '.join(spans)}"
 
     @cached_property
     def _terms(self) -> Floats:

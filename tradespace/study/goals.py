@@ -72,13 +72,12 @@ class Goals:
 
     def add_objective(self, name: str, entry: Any) -> None:
         self._number(name)
-        direction, statistic = (
+        typed, statistic = (
             next(iter(entry.items())) if isinstance(entry, Mapping) and len(entry) == 1 else (entry, None)
         )
+        direction: Any = str(typed).strip().lower().replace("mise", "mize")
         if direction not in get_args(Direction):
-            raise InputError(
-                f"unknown direction {direction!r:.60}; {suggestion(direction, get_args(Direction))}"
-            )
+            raise InputError(f"unknown direction {typed!r:.60}; {suggestion(direction, get_args(Direction))}")
         if statistic is not None:
             percentile = _PERCENTILE.fullmatch(str(statistic))
             if not percentile and statistic != "mean":

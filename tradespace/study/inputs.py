@@ -132,9 +132,10 @@ def with_unit(declared: Input | Choice, values: Sequence[Any], numeric: bool = F
 
 def read_value(declared: Input | Choice, value: Any) -> Value:
     if isinstance(declared, Choice):
-        for option in declared.options:
-            if option == value or str(option) == value:
-                return option
+        exact = [option for option in declared.options if option == value]
+        alike = [option for option in declared.options if str(option).lower() == str(value).strip().lower()]
+        if exact or len(alike) == 1:
+            return (exact or alike)[0]
         raise unknown("choice", str(value), map(str, declared.options))
     if isinstance(declared, PlainInput):
         if not isinstance(value, int | float | str):
