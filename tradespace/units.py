@@ -148,4 +148,7 @@ def format_number(value: float, digits: int = 4) -> str:
     """About `digits` significant figures, without an exponent at everyday sizes."""
     if 10**digits - 0.5 <= abs(value) < 1e7:
         return f"{value:.0f}"
+    if 0.999 < value < 1 - 1e-10:
+        # A reliability of 0.9999987 is not 1.
+        digits = max(digits, 1 - math.floor(math.log10(1 - value)))
     return f"{value + 0.0:.{digits}g}"

@@ -69,7 +69,7 @@ def _input_lines(inputs: Mapping[str, Input | Choice], start: Mapping[str, Any])
         elif isinstance(declared, PlainInput) or not (column := declared_column(name, declared)).display:
             line = f"# {_key(name)} = {_toml(declared.default)}"
         else:
-            line = f'# {_key(name)} = "{column.shown(declared.default):.6g} {column.display}"'
+            line = f'# {_key(name)} = "{column.shown(declared.default):.10g} {column.display}"'
         remark = " ".join(declared.description.split()) + (f" ({declared.basis})" if declared.basis else "")
         yield f"{line:<54}  # {remark}" if remark else line
 
