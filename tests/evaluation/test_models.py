@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -142,3 +143,22 @@ def test_the_beam_example_finds_the_stiffest_section():
     front = tradespace.run(EXAMPLES / "beam" / "beam.toml").front
     assert front.deflection.min() == pytest.approx(1000 / (3 * 200e9 * 0.05 * 0.1**3 / 12), rel=0.01)
     assert front.stress.max() <= 150e6
+
+
+@pytest.mark.parametrize(
+    ("per_design", "per_call", "largest"),
+    [(0.1, 0, 256), (0, 5, 4096), (1e-6, 0, 9808)],
+    ids=["slow", "start-up", "cheap"],
+)
+def test_calls_are_kept_short_unless_that_would_waste_time(monkeypatch, per_design, per_call, largest):
+    sizes = []
+    clock = SimpleNamespace(monotonic=lambda: per_design * sum(sizes) + per_call * len(sizes))
+    monkeypatch.setattr("tradespace.evaluation.evaluator.time", clock)
+
+    def model(x):
+        sizes.append(len(x))
+        return {"f": 2 * x}
+
+    table = sweep(model, search={"method": "sobol", "budget": 10_000})
+    assert (sum(sizes), max(sizes)) == (10_000, largest)
+    assert (table.f == 2 * table.x).all()

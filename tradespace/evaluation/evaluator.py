@@ -3,6 +3,8 @@
 These rules are the same for every back end, which is why the table is too.
 """
 
+import math
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -18,6 +20,7 @@ from .calling import Columns, Failure, Job
 #: A failed call of more designs than this is retried in `_PIECES` pieces, and a smaller one design by design.
 _SMALL_CALL = 128
 _PIECES = 16
+_CALL_SECONDS = 1.0
 
 
 class Evaluator:
@@ -30,20 +33,26 @@ class Evaluator:
         # A timeout is for one design, so it needs one design a call.
         self._one_a_call = self._as_scalars or settings.vectorized is False or settings.timeout is not None
         self._unproven = is_function and settings.vectorized is None
+        self._pace = _Pace()
         self.fell_back_to_scalars = False
 
     def evaluate(self, constants: Mapping[str, Value], varying: Columns, count: int) -> Iterator[Batch]:
         """Yield the answers for `count` designs as they finish, in any order."""
-        whole = Job(
-            np.arange(count),
-            constants,
-            varying,
-            self._needed,
-            self._as_scalars,
-            self._unproven,
-            self._settings.timeout,
-        )
-        running = self._submit(whole, count if self._one_a_call else self._backend.width)
+        whole = Job(np.arange(count), constants, varying, self._needed, timeout=self._settings.timeout)
+        done = 0
+        while done < count:
+            left = count - done
+            width = left if self._one_a_call else self._backend.width
+            size = min(left, self._pace.designs * width)
+            job = whole if size == count else _cut(whole, done, done + size)
+            job.as_scalars, job.unproven = self._as_scalars, self._unproven
+            began = time.monotonic()
+            yield from self._finish(self._submit(job, width))
+            if size < left:
+                self._pace.observe(time.monotonic() - began)
+            done += size
+
+    def _finish(self, running: int) -> Iterator[Batch]:
         while running:
             job, result = self._backend.collect()
             running -= 1
@@ -68,7 +77,27 @@ class Evaluator:
             self._backend.submit(job)
             return 1
         for piece in range(pieces):
-            part = slice(piece * size // pieces, (piece + 1) * size // pieces)
-            varying = {name: column[part] for name, column in job.varying.items()}
-            self._backend.submit(replace(job, rows=job.rows[part], varying=varying))
+            self._backend.submit(_cut(job, piece * size // pieces, (piece + 1) * size // pieces))
         return pieces
+
+
+def _cut(job: Job, start: int, end: int) -> Job:
+    varying = {name: column[start:end] for name, column in job.varying.items()}
+    return replace(job, rows=job.rows[start:end], varying=varying)
+
+
+class _Pace:
+    """How many designs a vectorized call gets. A call's results are stored only when it returns."""
+
+    def __init__(self) -> None:
+        self.designs = _SMALL_CALL
+        self._fastest = math.inf
+
+    def observe(self, seconds: float) -> None:
+        """Grow towards a second a call, and past it while the model's cost is mostly per call."""
+        each = seconds / self.designs
+        if seconds < _CALL_SECONDS / 2:
+            self.designs *= int(_CALL_SECONDS / max(seconds, 1e-3))
+        elif each < 0.75 * self._fastest:
+            self.designs *= 2
+        self._fastest = min(self._fastest, each)
