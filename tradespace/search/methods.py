@@ -8,7 +8,7 @@ from .sampling import Grid
 
 # Imported on use: pymoo and Optuna each take a good part of a second.
 _METHODS = {
-    "auto": ("stock", "Nsga2"),
+    "auto": ("auto", "Auto"),
     "nsga2": ("stock", "Nsga2"),
     "nsga3": ("stock", "Nsga3"),
     "smsemoa": ("stock", "SmsEmoa"),

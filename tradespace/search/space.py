@@ -40,3 +40,11 @@ class Space:
         for axis, variable in self._discrete:
             snapped[:, axis] = variable.centre(variable.level(points[:, axis]))
         return snapped
+
+    def combinations(self, points: Floats) -> NDArray[np.int64]:
+        """A small number for each point, the same where all their choices are."""
+        numbers = np.zeros(len(points), np.int64)
+        for axis in np.flatnonzero(self.choices):
+            numbers = numbers * self.levels[axis] + self.variables[axis].level(points[:, axis])
+            numbers = (np.bincount(numbers) > 0).cumsum()[numbers] - 1
+        return numbers
