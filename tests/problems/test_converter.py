@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.constants import inch, pound
-from tradespace.problems.converter import Converter
-from tradespace.problems.enclosure import Enclosure
 
 import tradespace
+from tradespace.problems.converter import Converter
+from tradespace.problems.enclosure import Enclosure
 
 converter = Converter()
 UNCERTAIN = {
