@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+import tradespace
 from tradespace.problems.converter import Converter
 from tradespace.problems.power_chain import PowerChain
 from tradespace.problems.solar_thermoelectric import AU, SolarThermoelectric
 from tradespace.problems.transmission_line import TransmissionLine
-
-import tradespace
 
 chain = PowerChain()
 

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy.constants import foot, pound, sigma
 from scipy.integrate import quad
 from scipy.optimize import fsolve
-from tradespace.problems.printed.solar_thermoelectric import STRICT_FIT
-from tradespace.problems.solar_thermoelectric import AU, SolarThermoelectric
 
 import tradespace
 from tradespace.physics.silicon_germanium import N_TYPE, P_TYPE
+from tradespace.problems.printed.solar_thermoelectric import STRICT_FIT
+from tradespace.problems.solar_thermoelectric import AU, SolarThermoelectric
 
 model = SolarThermoelectric()
 DEFAULTS = {name: declared.default for name, declared in model.inputs.items()}
