@@ -111,6 +111,23 @@ def test_the_runs_workers_are_used_and_change_nothing(project):
     assert len(set((project / "calls").read_text().split()) - {ours}) == 2
 
 
+def test_a_dask_cluster_finds_the_same(project):
+    distributed = pytest.importorskip("distributed")
+    alone = tradespace.explain(tradespace.run("beam.toml"), budget=60).to_dict()
+    with distributed.Client(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as client:
+        assert tradespace.explain("run", budget=60, scheduler=client).to_dict() == alone
+
+
+def test_a_program_is_explained_from_its_folder(write):
+    write("sim.awk", r"""{ gsub(/[^0-9.e-]/, ""); printf "{\"f\": %g}", 3 / $0 }""")
+    study = {"problem": {"command": ["awk", "-f", "sim.awk"]}, "inputs": {"x": {"range": [1, 2]}}}
+    study |= {"objectives": {"f": "minimize"}, "search": {"method": "sobol", "budget": 16}}
+    tradespace.run(study, "run", report=False)
+    assert tradespace.explain("run").prices["price"].tolist() == pytest.approx([-3 / 4], rel=0.02)
+
+
 def test_a_page_that_exists_gains_the_findings(project):
     tradespace.explain("run", budget=300)
     assert not (project / "run" / "report.html").exists()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import tradespace
 from tradespace import Input, Limit, Output, Problem
@@ -152,7 +153,7 @@ def test_a_models_limit_is_priced_once_with_the_range_end_that_repeats_it():
 def test_two_bounds_that_hold_one_spot_are_named_without_a_price():
     found = explained(lambda x: {"f": -x, "twice": 2 * x}, {"x": UNIT}, {"twice": {"max": 2}})
     assert prices(found) == {}
-    assert "relaxing that alone a little buys nothing: twice, x." in repr(found)
+    assert "no gain was found from relaxing that alone: twice, x." in repr(found)
 
 
 def test_outputs_rounded_to_six_digits_still_give_a_price():
@@ -162,6 +163,33 @@ def test_outputs_rounded_to_six_digits_still_give_a_price():
     found = explained(model, {"x": UNIT, "y": UNIT}, {"reach": {"min": 0.9}}, budget=None)
     assert prices(found) == {("reach", "f"): pytest.approx(0.9, rel=0.02)}
     assert found.to_dict()["budget"] == 5 * 64
+
+
+@pytest.mark.parametrize(("count", "seed"), [(3, 1), (8, 3)])
+def test_prices_are_a_linear_programs_duals(count, seed):
+    random = np.random.default_rng(seed)
+    uses, costs = random.uniform(0.1, 1, (count, count)), -random.uniform(0.5, 1, count)
+    stocks = uses.sum(axis=1) * random.uniform(0.55, 0.7, count)
+    names, resources = [f"x{i}" for i in range(count)], [f"g{i}" for i in range(count)]
+
+    def model(**inputs):
+        x = np.array([inputs[name] for name in names])
+        return {"f": costs @ x} | dict(zip(resources, uses @ x, strict=True))
+
+    solved = linprog(costs, uses, stocks, bounds=(0, 1))
+    duals = [*solved.ineqlin.marginals, *(solved.lower.marginals + solved.upper.marginals)]
+    constraints = {name: {"max": stock} for name, stock in zip(resources, stocks, strict=True)}
+    found = explained(model, dict.fromkeys(names, UNIT), constraints)
+    expected = {(name, "f"): dual for name, dual in zip(resources + names, duals, strict=True) if dual}
+    assert prices(found) == pytest.approx(expected, rel=0.001)
+
+
+def test_an_optimum_on_a_kink_still_has_its_price():
+    def model(x, y):
+        return {"f": np.maximum(x / 2, y), "reach": x + y}
+
+    found = explained(model, {"x": UNIT, "y": UNIT}, {"reach": {"min": 0.9}}, budget=6000)
+    assert prices(found) == {("reach", "f"): pytest.approx(1 / 3, rel=0.05)}
 
 
 def test_each_case_has_its_own_price_or_reason():

@@ -59,7 +59,7 @@ def explain_run(
     check_budget(budget)
     stored = read_findings(run)
     if run.folder and stored and budget in (None, stored.budget):
-        tell(f"Nothing has changed, so these are the findings stored in {run.folder / FINDINGS_FILE}.")
+        tell(f"Reusing {run.folder / FINDINGS_FILE}, which had a budget of {stored.budget:,}.")
         return stored
     study = study_of(run, tell)
     plan = make_plan(study, run, budget)

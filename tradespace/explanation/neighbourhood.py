@@ -6,9 +6,7 @@ best row seen so far. So whatever one question's search finds counts for all, an
 without relaxing anything is never taken for a price.
 """
 
-import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,24 +18,15 @@ from ..study.definition import Study
 from ..study.variables import Floats, Options, Range
 from .edges import find_edges
 from .meter import Meter
+from .solvers import LocalProblem, feel_around, follow_slopes, rounding_noise
 
-#: How far inside a cap the solver aims, as a share of the column's scale, so that it ends feasible.
-MARGIN = 1e-6
-#: Wide enough for a program that prints six digits.
-_DIFFERENCE = 1e-4
-_ITERATIONS = 60
-#: Moves this short mean that the solver is at a kink or in noise, where it would spend much and gain nothing.
-_CRAWL = 1e-7
-#: What the solver is told of a failed design, in scales.
-_PENALTY = 1e3
+_LEAST_NOISE = 1e-10
+_ROWS_FOR_NOISE = 64
+_NEAR_MISS = 1e-5
 _NEAREST_OPTIONS = 4
 
 
 class OutOfBudget(Exception):
-    pass
-
-
-class _Stalled(Exception):
     pass
 
 
@@ -76,6 +65,12 @@ class Neighbourhood:
             ]
         ).astype(float)
         self.values = self._rows({name: table[name].to_numpy() for name in self._columns}, len(table))
+        outputs = table[[name for name in self._columns if name not in study.inputs]][:_ROWS_FOR_NOISE]
+        rounding = rounding_noise(self.points[:_ROWS_FOR_NOISE, self.real], outputs.to_numpy(float))
+        #: The share of a column's scale that is too small to trust. A program may print only six digits.
+        self.noise = max(rounding, _LEAST_NOISE)
+        #: How far inside a cap the solver aims, so that it ends feasible.
+        self.margin = max(self.noise, 1e-8)
         self._known = {point.tobytes(): row for point, row in zip(self.points, self.values, strict=True)}
         self._fresh: list[tuple[Floats, Floats]] = []
         self.scales = self._scales(np.zeros(len(self._columns)))
@@ -106,19 +101,22 @@ class Neighbourhood:
         rows = np.flatnonzero(within if among is None else within & among)
         return int(rows[self.values[rows, goal].argmin()]) if len(rows) else None
 
-    def solve(self, goal: int, caps: Floats, start: int, rivals: int = 0) -> int | None:
+    def solve(self, goal: int, caps: Floats, start: int, rivals: int = 0, kinked: bool = False) -> int | None:
         """The best row with the discrete inputs of `start`, after searching there and in `rivals` others."""
         own = self.best(goal, caps, self.same_branch(start))
-        nearby = own is not None and self.values[own, goal] <= self.values[start, goal]
-        self._descend(goal, caps, own if own is not None and nearby else start)
+        if own is not None and self.values[own, goal] <= self.values[start, goal]:
+            start = own
+        self._descend(goal, caps, start, kinked)
         for row in self._rivals(goal, caps, start, rivals):
             self._descend(goal, caps, row)
         return self.best(goal, caps, self.same_branch(start))
 
     def moved(self, row: int, axis: int, step: float) -> int:
-        """Evaluate a row with one stepped input moved, and return the new row."""
+        """Evaluate a row with one input moved, and return the new row."""
         point = self.points[row].copy()
-        point[axis] = float(f"{point[axis] + step:.14g}")
+        point[axis] += step
+        if not self.real[axis]:
+            point[axis] = float(f"{point[axis]:.14g}")
         self._evaluate(point[None])
         self._settle()
         return int((self.points == point).all(axis=1).argmax())
@@ -155,62 +153,41 @@ class Neighbourhood:
             left &= ~self.same_branch(rows[-1])
         return rows
 
-    def _descend(self, goal: int, caps: Floats, row: int) -> None:
-        """SLSQP over the real inputs, in shares of their ranges."""
-        from scipy.optimize import minimize
-
-        if not self.real.any():
-            return
+    def _descend(self, goal: int, caps: Floats, row: int, kinked: bool = False) -> None:
+        """Search the real inputs, in shares of their ranges."""
         caps = self._freeing(goal, caps)
         low, high = self._box(caps)
-        if (low > high).any():
+        if not self.real.any() or (low > high).any():
             return
         start = self._shifted(self.points[row], np.zeros(len(low)), low, high)
         first = self._evaluate(start[None])[0]
-        if not np.isfinite(first).all():
+        if np.isnan(first).any():
             return
         capped = np.isfinite(caps) & (self.axes < 0)
         # A column that the real inputs cannot move, such as pass or fail, may have to sit on its cap.
-        aims = caps - MARGIN * self.scales * self._jacobian(start, low, high).any(axis=1)
-        aims[goal] = first[goal]
-
-        last, crawls = np.zeros(len(low)), 0
-
-        def objective(offset: Floats) -> float:
-            nonlocal last, crawls
-            crawls += 0 < np.abs(offset - last).max() < _CRAWL
-            last = offset.copy()
-            if crawls > 2:
-                raise _Stalled
-            return values(offset)[goal]
+        inward = self.scales * self._jacobian(start, low, high).any(axis=1)
+        aims = np.where(np.isfinite(caps), caps - self.margin * inward, first)
 
         def values(offset: Floats) -> Floats:
-            found = self._evaluate(self._shifted(start, offset, low, high)[None])[0]
-            return np.where(np.isfinite(found).all(), (found - aims) / self.scales, _PENALTY)
+            return (self._evaluate(self._shifted(start, offset, low, high)[None])[0] - aims) / self.scales
 
         def slopes(offset: Floats) -> Floats:
-            found = self._jacobian(self._shifted(start, offset, low, high), low, high)
-            # SLSQP misreads a gradient that is not contiguous.
-            return np.ascontiguousarray(found / self.scales[:, None])
+            return self._jacobian(self._shifted(start, offset, low, high), low, high) / self.scales[:, None]
 
-        within = {"type": "ineq", "fun": lambda z: -values(z)[capped], "jac": lambda z: -slopes(z)[capped]}
-        with warnings.catch_warnings(), suppress(_Stalled):
-            warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            minimize(
-                objective,
-                np.zeros(len(low)),
-                jac=lambda offset: slopes(offset)[goal],
-                bounds=list(zip(self._offsets(start, low), self._offsets(start, high), strict=True)),
-                constraints=[within] if capped.any() else [],
-                method="SLSQP",
-                options={"maxiter": _ITERATIONS, "ftol": 1e-10},
-            )
+        ends = self._offsets(start, low), self._offsets(start, high)
+        problem = LocalProblem(values, slopes, goal, capped, *ends, self.noise)
+        if kinked:
+            feel_around(problem)
+        elif self.margin < (miss := values(follow_slopes(problem))[capped].max(initial=0)) < _NEAR_MISS:
+            # Noise left it just outside, so aim further in.
+            aims -= 3 * miss * inward
+            follow_slopes(problem)
 
     def _jacobian(self, point: Floats, low: Floats, high: Floats) -> Floats:
         """One batch of one-sided differences, by column and real input. A failed one counts as level."""
         # An input near the small end of a wide linear range needs a step to match.
         sizes = np.where(self._log, 1, np.clip(np.abs(point[self.real]) / self._spans, 0.01, 1))
-        steps = _DIFFERENCE * sizes
+        steps = max(self.noise**0.5, 1e-4) * sizes
         steps[steps > self._offsets(point, high)] *= -1
         moved = [self._shifted(point, offset, low, high) for offset in np.diag(steps)]
         found = self._evaluate(np.array([point, *moved]))
@@ -286,9 +263,9 @@ class Neighbourhood:
         is_edge = np.arange(len(local)) >= self.objectives
         size = np.abs(np.where(is_edge, self._origins, self.values[0]))
         reach = np.maximum(local, 0.01 * spread)
-        for_edges = np.where(size > 1e-290, np.clip(size, 1e-3 * reach, reach), 0.1 * reach)
+        for_edges = np.where(size > 1e-290, np.clip(size, 1e-4 * reach, reach), 0.3 * reach)
         for_edges = np.where(local > 0, for_edges, np.where(size > 1e-290, size, spread))
-        scales = np.where(is_edge, for_edges, np.maximum(local, np.clip(size, 1e-3 * spread, spread)))
+        scales = np.where(is_edge, for_edges, np.maximum(local, np.clip(size, 1e-6 * spread, spread)))
         return np.where(scales > 0, scales, np.where(size > 1e-290, size, 1))
 
     @staticmethod

@@ -19,6 +19,7 @@ from .uncertainty import FEWEST_SCENARIOS, MOST_SCENARIOS
 
 #: The default budget, as a multiple of the run's evaluations. A model that takes arrays is taken to be cheap.
 MULTIPLE_FOR_ARRAYS, MULTIPLE_OTHERWISE = 200, 5
+#: Unless the run itself made more.
 LARGEST_DEFAULT = 100_000
 MOST_CASES = 24
 #: Prices and uncertainty each take at most this share of the budget, unless drivers have no use for the rest.
@@ -76,7 +77,8 @@ def default_budget(study: Study, run: Run) -> int:
         and not any("one design a call" in note for note in run.summary.notes)
     )
     spent = max(run.summary.counts.evaluations * study.evaluations_per_design, 50)
-    return min(spent * (MULTIPLE_FOR_ARRAYS if takes_arrays else MULTIPLE_OTHERWISE), LARGEST_DEFAULT)
+    multiple = MULTIPLE_FOR_ARRAYS if takes_arrays else MULTIPLE_OTHERWISE
+    return min(spent * multiple, max(LARGEST_DEFAULT, spent))
 
 
 def check_budget(budget: int | None) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import product
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,18 +14,23 @@ from ..study.variables import Floats
 from .edges import as_written
 from .findings import Price, Prices, Switch
 from .meter import Meter
-from .neighbourhood import MARGIN, Neighbourhood, OutOfBudget
+from .neighbourhood import Neighbourhood, OutOfBudget
 
 # All of these are shares of a column's scale, which for a limit is usually its own value.
 #: A design this near a limit touches it.
 _TOUCHING = 1e-4
 #: A slope is taken between relaxations of one and two of these, so that the starting design plays no part.
 _STEP = 1e-3
+#: Rounded outputs need a longer step, up to this.
+_LARGEST_STEP = 0.02
 #: A choice that switches within the first of these leaves no slope, and one within the second is mentioned.
 _AT_ONCE, _SOON = 0.02, 0.1
 #: A smaller gain is noise: where it grows in step with the relaxation, and otherwise.
-_LEAST_STEADY_GAIN, _LEAST_GAIN = 1e-8, 1e-5
-_RIVALS = 3
+_LEAST_STEADY_GAIN, _LEAST_GAIN = 1e-9, 1e-5
+#: Two steps whose gains differ by the first of these need no check, and by more than the second are rough.
+_EXACT, _STEADY = 0.005, 0.05
+_RIVALS, _GRADIENTS_A_RIVAL = 3, 60
+_GRADIENTS_FOR_KINKS, _MOST_KINKED_INPUTS = 500, 10
 _BISECTIONS = 7
 _POLISH_ROUNDS = 30
 
@@ -37,8 +42,8 @@ def find_prices(
     row = {str(name): value for name, value in top.to_dict("records")[0].items()}
     design = {name: row[name] for name in (*study.searched, *study.objectives)}
     near = Neighbourhood(study, meter, each, pd.concat([top[table.columns], table]))
-    gradients = budget // (study.evaluations_per_design * (near.real.sum() + 1))
-    pricing = _Pricing(study, near, row, min(_RIVALS, gradients // (60 * near.objectives)))
+    gradients = budget // (study.evaluations_per_design * (int(near.real.sum()) + 1))
+    pricing = _Pricing(study, near, row, gradients // near.objectives)
     start, notes = meter.spent, []
     near.allowed = start + budget * 3 // 5
     try:
@@ -46,13 +51,17 @@ def find_prices(
     except OutOfBudget:
         notes.append("The budget ran out while polishing the design, so a limit that binds may be missing.")
     near.allowed = start + budget
+    unfinished = "every limit was priced"
     try:
-        pricing.price_all()
+        sloped = pricing.price_all()
+        unfinished = "every slope was checked for a choice that switches"
+        for price, group, goal in sloped if near.choices.any() else []:
+            pricing.watch_for_switch(price, group, goal)
     except OutOfBudget:
-        notes.append("The budget ran out before every limit was priced; raise it.")
+        notes.append(f"The budget ran out before {unfinished}; raise it.")
     if pricing.idle:
         notes.append(
-            f"At its bound, but relaxing that alone a little buys nothing: {', '.join(pricing.idle)}."
+            f"At its bound, but no gain was found from relaxing that alone: {', '.join(pricing.idle)}."
         )
     if not (pricing.prices or notes):
         notes.append("No constraint, limit or range end binds, so nothing has a price.")
@@ -60,9 +69,26 @@ def find_prices(
     return Prices(design=design, polished=pricing.polished(), binding=binding, notes=notes)
 
 
+class _Gains(NamedTuple):
+    """What a first and a second step of relaxation gain, in scales of the objective."""
+
+    step: float
+    first: float
+    second: float
+
+    @property
+    def mismatch(self) -> float:
+        return abs(self.first / self.second - 1) if self.second > _LEAST_STEADY_GAIN else np.inf
+
+
 class _Pricing:
-    def __init__(self, study: Study, near: Neighbourhood, top: Mapping[str, Value], rivals: int) -> None:
-        self._study, self._near, self._top, self._rivals = study, near, top, rivals
+    def __init__(self, study: Study, near: Neighbourhood, top: Mapping[str, Value], gradients: int) -> None:
+        """`gradients` is how many the budget allows for each objective."""
+        self._study, self._near, self._top = study, near, top
+        self._rivals = min(_RIVALS, gradients // _GRADIENTS_A_RIVAL)
+        self._tries_kinks = (
+            gradients >= _GRADIENTS_FOR_KINKS and 1 < int(near.real.sum()) <= _MOST_KINKED_INPUTS
+        )
         self._goals = range(near.objectives)
         #: The row that prices are taken at, and the objectives that every answer must match.
         self._base = 0
@@ -80,6 +106,9 @@ class _Pricing:
                     near.solve(goal, self._caps(), self._base, self._rivals)
                     gained = self._adopt_best(goal)
                     near.look_around(self._base)
+                    gained |= self._adopt_best(goal)
+                    if self._tries_kinks and not gained:
+                        near.solve(goal, self._caps(), self._base, kinked=True)
                     if not (self._adopt_best(goal) or gained):
                         break
             finally:
@@ -93,16 +122,18 @@ class _Pricing:
         objectives = dict(zip(self._study.objectives, (values * near.signs[:count]).tolist(), strict=True))
         return near.design(self._base) | objectives
 
-    def price_all(self) -> None:
-        """Slopes first, so that a small budget goes on what matters most."""
+    def price_all(self) -> list[tuple[Price, list[int], int]]:
+        """Slopes first, so that a small budget goes on them. Returns each with its edges and objective."""
         near, sloped, level = self._near, [], []
         for group, goal in product(list(self._groups()), self._goals):
             column = group[0]
-            touching = near.values[self._base, column] >= -_TOUCHING * near.scales[column]
+            touching = (
+                near.values[self._base, column] >= -max(_TOUCHING, 10 * near.noise) * near.scales[column]
+            )
             price = None
             if touching and (step := self._step(group)):
                 price = self._step_price(group, goal, step)
-            elif touching and near.real.any():
+            elif touching and near.movable[column]:
                 price = self._slope(group, goal)
             if price:
                 self.prices.append(price)
@@ -119,8 +150,7 @@ class _Pricing:
             if touching and (self._is_set(group) or near.movable[group[0]])
         )
         self.idle = [name for name in dict.fromkeys(touched) if name not in priced]
-        for price, group, goal in sloped if near.choices.any() else []:
-            self._watch_for_switch(price, group, goal)
+        return sloped
 
     def _adopt_best(self, goal: int) -> bool:
         """Move to the best design known. Returns whether that gained more than noise."""
@@ -129,13 +159,14 @@ class _Pricing:
         gain = 0 if best is None else self._held[goal] - near.values[best, goal]
         if best is not None and gain > 0:
             self._base, self._held[goal] = best, near.values[best, goal]
-        return bool(gain > _LEAST_GAIN * near.scales[goal])
+        return bool(gain > self._noise(goal))
 
     def _caps(self, group: list[int] | None = None, relaxation: float = 0) -> Floats:
         near = self._near
         caps = np.zeros(len(near.scales))
         # The solver aims a margin inside, so only a design that it can move needs room.
-        caps[: near.objectives] = self._held + 2 * MARGIN * near.scales[: near.objectives] * near.real.any()
+        room = 2 * near.margin * near.real.any()
+        caps[: near.objectives] = self._held + room * near.scales[: near.objectives]
         caps[group or []] = relaxation
         return caps
 
@@ -177,36 +208,52 @@ class _Pricing:
 
     def _slope(self, group: list[int], goal: int) -> Price | None:
         near = self._near
-        if near.axes[group[0]] >= 0 and not near.real[near.axes[group[0]]]:
-            return None
         failures = near.failures
-        price = self._one_sided_slope(group, goal, _STEP * near.scales[group[0]])
+        step = np.clip(1000 * near.noise, _STEP, _LARGEST_STEP) * near.scales[group[0]]
+        price = self._one_sided_slope(group, goal, step)
         if price is None and near.failures > failures:
             # The model has no answer beyond this bound, so come at it from inside.
-            return self._one_sided_slope(group, goal, -_STEP * near.scales[group[0]])
+            return self._one_sided_slope(group, goal, -step)
         return price
 
     def _one_sided_slope(self, group: list[int], goal: int, step: float) -> Price | None:
-        near = self._near
-        stages = [self._caps(group, multiple * step) for multiple in range(3)]
-        row: int | None = self._base
-        for order in ((1, 2), (1, 0)):
-            for stage in order:
-                row = near.solve(goal, stages[stage], self._base if row is None else row)
-            least = [self._least(goal, caps) for caps in stages]
-            if not np.isfinite(least).all():
-                return None
-            first, second = -np.diff(least) * np.sign(step) / near.scales[goal]
-            steady = abs(first - second) <= 0.1 * second
-            # Gains out of step may mean that the relaxed search polished further, so go back with its design.
-            if steady:
-                break
-        gain = second if steady else (first + second) / 2
-        if gain <= (_LEAST_STEADY_GAIN if steady else _LEAST_GAIN):
+        """Two equal steps should gain the same. Try harder until they do."""
+        # The relaxed search may have polished further, so go back with its design; or the slope may curve.
+        attempts = [(step, [1, 2], False), (step, [1, 0], False), (step / 10, [1, 2], False)]
+        attempts += [(step, [2, 1, 0], True)] * self._tries_kinks
+        tried: list[_Gains] = []
+        try:
+            for attempt in attempts:
+                tried.append(self._gains(group, goal, *attempt))
+                if tried[-1].mismatch <= max(_EXACT, min(4000 * self._near.noise, _STEADY)):
+                    break
+        except OutOfBudget:
+            if not any(gains.mismatch <= _STEADY for gains in tried):
+                raise
+        best = min(tried, key=lambda gains: gains.mismatch)
+        rough = best.mismatch > _STEADY
+        if rough:
+            best = next(gains for gains in reversed(tried) if gains.step == step)
+        gain = (best.first + best.second) / 2 if rough else best.second
+        if rough and gain * self._near.scales[goal] <= self._noise(goal):
             return None
-        price = self._priced(group, goal, gain * near.scales[goal] / abs(step))
-        price.rough = not steady
+        price = self._priced(group, goal, gain * self._near.scales[goal] / abs(best.step))
+        price.rough = rough
         return price
+
+    def _gains(self, group: list[int], goal: int, step: float, order: list[int], kinked: bool) -> _Gains:
+        """Re-optimize with the bound relaxed by each multiple of `step` in `order`."""
+        near, column = self._near, group[0]
+        if near.axes[column] >= 0:
+            for multiple in (0.999, 1.999):
+                near.moved(self._base, near.axes[column], near.signs[column] * multiple * step)
+        row = self._base
+        for multiple in order:
+            row = near.solve(goal, self._caps(group, multiple * step), row, kinked=kinked) or self._base
+        least = [self._least(goal, self._caps(group, multiple * step)) for multiple in range(3)]
+        if not np.isfinite(least).all():
+            return _Gains(step, 0, 0)
+        return _Gains(step, *(-np.diff(least) * np.sign(step) / near.scales[goal]).tolist())
 
     def _step_price(self, group: list[int], goal: int, step: float) -> Price | None:
         near, column = self._near, group[0]
@@ -222,7 +269,9 @@ class _Pricing:
         return price
 
     def _noise(self, goal: int) -> float:
-        return (_LEAST_GAIN if self._near.real.any() else 1e-12) * self._near.scales[goal]
+        """A gain that the solver's own error could account for."""
+        near = self._near
+        return (max(_LEAST_GAIN, 4 * near.noise) if near.real.any() else 1e-12) * near.scales[goal]
 
     def _excluded_choice(self, group: list[int], goal: int, touching: bool) -> Price | None:
         """A bound with no slope still costs something if it alone rules out a better discrete design."""
@@ -245,7 +294,7 @@ class _Pricing:
         price.switch = self._switch(price, goal, row, near.values[row, column], ~near.real)
         return price
 
-    def _watch_for_switch(self, price: Price, group: list[int], goal: int) -> None:
+    def watch_for_switch(self, price: Price, group: list[int], goal: int) -> None:
         near, scale = self._near, self._near.scales[group[0]]
         low, high = 0.0, _SOON * scale
         winner = self._rival_winner(goal, self._caps(group, high), None)

@@ -46,13 +46,8 @@ def limit_label(price: Price, summary: Summary) -> str:
     return f"{price.limit} {relation} {bound} ({_KINDS[price.kind]})"
 
 
-def price_sentence(price: Price, summary: Summary) -> str:
-    """'1 V more saves 0.08 kg of mass.'"""
-    return limit_sentences([price], summary)[0]
-
-
 def limit_sentences(prices: Sequence[Price], summary: Summary) -> list[str]:
-    """The prices of one limit, in as few sentences as will hold them: usually one for all objectives."""
+    """One limit's prices, usually as one sentence: '1 V more saves 0.08 kg of mass, or gains ...'"""
     limit = summary.column(prices[0].limit)
     amount = prices[0].step or min(_round_amount(price, summary) for price in prices)
     gains = defaultdict[tuple[str, str], list[str]](list)
@@ -97,7 +92,9 @@ def uncertainty_sentence(uncertainty: Uncertainty) -> str:
 def _round_amount(price: Price, summary: Summary) -> float:
     """A power of ten in display units that is small enough for the slope to hold: 1 where 1 will do."""
     scale = abs(summary.column(price.limit).scale)
-    size = abs(price.value)
+    entry = summary.study["inputs"].get(price.limit)
+    ends = entry.get("range", [0, 0]) if isinstance(entry, dict) else [0, 0]
+    size = abs(price.value) or ends[1] - ends[0]
     if not size:
         # A margin has no size of its own: take the amount that moves the objective by a readable figure.
         gain = abs((price.price or 0) * summary.column(price.objective).scale) / scale

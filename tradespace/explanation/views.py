@@ -182,6 +182,9 @@ def _notes(cases: Sequence[Case], notes: Sequence[Sequence[str]], summary: Summa
     about = defaultdict(list)
     for case, own in zip(cases, notes, strict=True):
         for note in own:
-            about[note].append(describe_values(case.each, summary))
-    for note, labels in about.items():
-        yield note if len(labels) == len(cases) else f"For {'; '.join(labels)}: {note}"
+            about[note].append(case.each)
+    for note, own_cases in about.items():
+        labels = [describe_values(each, summary) for each in own_cases]
+        if len(summary.each) == 1:
+            labels = [", ".join([labels[0], *(label.partition(" = ")[2] for label in labels[1:])])]
+        yield note if len(own_cases) == len(cases) else f"For {'; '.join(labels)}: {note}"
