@@ -22,6 +22,7 @@ bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/solar_solver.py
 	$(BIN)/python benchmarks/scoring.py
 	$(BIN)/python benchmarks/parallel.py
+	$(BIN)/python benchmarks/power_chain_saving.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'

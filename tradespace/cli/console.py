@@ -19,7 +19,7 @@ Workers = Annotated[int | None, typer.Option(help="Evaluate in this many local p
 Scheduler = Annotated[str | None, typer.Option(help="Evaluate on this Dask scheduler.", metavar="ADDRESS")]
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?( ?%)?|")
+_NUMBER = re.compile(r"([≤≥] )?[-+]?[\d.,]+(e[-+]?\d+)?( ?%)?|")
 _GAP = "  "
 
 
@@ -68,6 +68,11 @@ def _cell(value: Any) -> str:
     if value is None or value != value:
         return ""
     return format_number(value) if isinstance(value, float) else _harmless(str(value)).replace("\n", " ")
+
+
+def brief_list(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most + 1 else ""
+    return ", ".join(names[:most] if more else names) + more
 
 
 def print_json(document: Any) -> None:

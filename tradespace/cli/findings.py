@@ -9,7 +9,7 @@ import pandas as pd
 from ..runs.run import Run
 from ..scoring.fronts import leading_designs, rank_front
 from ..units import pretty
-from .console import print_table, say
+from .console import brief_list, print_table, say
 
 SHOWN_DESIGNS = 5
 SHOWN_CASES = 40
@@ -43,7 +43,7 @@ def print_findings(run: Run, reused: int) -> None:
     for line in _misses(run):
         say(line)
     if summary.bases:
-        say(f"\nAssumed or fitted inputs: {', '.join(summary.bases)}")
+        say(f"\nAssumed or fitted inputs: {brief_list(list(summary.bases))} (see `tradespace show`)")
     if run.folder:
         names = sorted(path.name for path in run.folder.iterdir() if not path.name.startswith("."))
         say(f"\nIn {run.folder}: {', '.join(names)}")

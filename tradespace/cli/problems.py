@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
-from .console import JsonFlag, model_output_to_stderr, print_json, print_table, say
+from .console import JsonFlag, brief_list, model_output_to_stderr, print_json, print_table, say
 
 if TYPE_CHECKING:
     from ..problem.definition import Choice, Input
@@ -164,6 +164,6 @@ def evaluate(
                 column = columns.get(bound.name, Column(bound.name))
                 say(f"  {bound.describe_miss(column, design[bound.name])}")
         if guessed := [name for name, entry in declared.items() if entry.basis and name not in given]:
-            say(f"Assumed or fitted defaults: {', '.join(guessed)}")
+            say(f"Assumed or fitted inputs: {brief_list(guessed)} (see `tradespace show`)")
     if design["status"] != "ok":
         raise typer.Exit(1)

@@ -32,7 +32,7 @@ def validate(
             }
             rows = [
                 [
-                    c.printed,
+                    f"{'≥' if c.bound == 'min' else '≤'} {c.printed}" if c.bound else c.printed,
                     c.computed,
                     pretty(c.unit),
                     c.status if c.passed else "OUT OF BAND",

@@ -140,8 +140,8 @@ def read_value(declared: Input | Choice, value: Any) -> Value:
     if isinstance(declared, PlainInput):
         if not isinstance(value, int | float | str):
             raise InputError(f"expected a number or a label, not {value!r:.60}")
-        exact = isinstance(value, str) or (isinstance(value, int) and abs(value) < 2**53)
-        return value if exact else to_number(value, "")
+        as_given = isinstance(value, str) or (isinstance(value, int) and abs(value) < 2**53)
+        return value if as_given else to_number(value, "")
     number = to_number(value, declared.unit, declared.difference)
     if declared.integer and not number.is_integer():
         raise InputError(f"it must be a whole number, not {value}")

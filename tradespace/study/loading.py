@@ -86,16 +86,9 @@ def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) 
     objectives = file.objectives or getattr(model.problem, "study_defaults", {}).get("objectives")
     if not objectives:
         raise InputError('objectives: name at least one, as in [objectives] mass = "minimize"')
-    entries: Mapping[str, Any]
-    add: Callable[[str, Any], None]
-    for table, entries, add in (
-        ("objectives", objectives, goals.add_objective),
-        ("constraints", file.constraints, goals.add_constraint),
-        ("units", file.units, goals.add_display_unit),
-    ):
-        for key, entry in entries.items():
-            with located(f"{table}.{key}"):
-                add(key, entry)
+    _add_each("objectives", objectives, goals.add_objective)
+    _add_each("constraints", file.constraints, goals.add_constraint)
+    _add_each("units", file.units, goals.add_display_unit)
     with located("score.weights"):
         score = file.score.model_copy(update={"weights": goals.weights(file.score)})
     with located("evaluation.timeout"):
@@ -134,6 +127,12 @@ def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) 
         score=score,
         resolved=resolved,
     )
+
+
+def _add_each(table: str, entries: Mapping[str, Any], add: Callable[[str, Any], None]) -> None:
+    for key, entry in entries.items():
+        with located(f"{table}.{key}"):
+            add(key, entry)
 
 
 def _read_evaluation(table: EvaluationTable) -> Evaluation:

@@ -33,6 +33,8 @@ class Check:
     status: Status
     note: str
     passed: bool
+    #: "min" or "max" where the print is a claim of "at least" or "at most".
+    bound: str | None
 
 
 def printed_packages() -> dict[str, str]:
@@ -90,7 +92,15 @@ def _check_table(problem: str, table: Table, recipe: Callable[..., Mapping[str, 
             computed = _from_si(np.asarray(results[name]).item(), unit)
             source = f"{table.source}: {name}" + (f" ({case})" if case else "")
             yield Check(
-                problem, source, cell.printed, computed, unit, cell.status, cell.note, _holds(cell, computed)
+                problem,
+                source,
+                cell.printed,
+                computed,
+                unit,
+                cell.status,
+                cell.note,
+                _holds(cell, computed),
+                cell.bound,
             )
 
 
