@@ -1,8 +1,29 @@
 // One colour for each design, the same in every chart, and the legend.
 
 /** The colour-blind palette of the plots, and viridis. */
-const PALETTE = ["#0173b2", "#de8f05", "#029e73", "#cc78bc", "#d55e00", "#56b4e9", "#ca9161", "#fbafe4", "#ece133"];
-const RAMP = ["#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"];
+const PALETTE = [
+  "#0173b2",
+  "#de8f05",
+  "#029e73",
+  "#cc78bc",
+  "#d55e00",
+  "#56b4e9",
+  "#ca9161",
+  "#fbafe4",
+  "#ece133",
+];
+const RAMP = [
+  "#440154",
+  "#482475",
+  "#414487",
+  "#355f8d",
+  "#2a788e",
+  "#21918c",
+  "#22a884",
+  "#44bf70",
+  "#7ad151",
+  "#bddf26",
+];
 const [INK, MUTED, UNMET, UNSELECTED] = ["#1d2530", "#b3bac3", "#e6b9ae", "#e9ecef"];
 /** So few designs are each named and coloured. */
 const FEW = PALETTE.length;
@@ -10,10 +31,14 @@ const FEW = PALETTE.length;
 /** Colour is for the front; where that is one design, or there are few in all, it is for every feasible one. */
 function isColoured(row) {
   const { states, ranked } = view.decision;
-  return states[row] === FRONT || (states[row] === DOMINATED && (!HAS_WEIGHTS || ranked < 2 || states.length <= FEW));
+  return (
+    states[row] === FRONT ||
+    (states[row] === DOMINATED && (!HAS_WEIGHTS || ranked < 2 || states.length <= FEW))
+  );
 }
 
-const swatch = (background, className = "") => element("span", { className: `swatch ${className}`, style: { background } });
+const swatch = (background, className = "") =>
+  element("span", { className: `swatch ${className}`, style: { background } });
 const legendEntry = (colour, text) => element("span", {}, swatch(colour), shortened(text, 40));
 
 /** A function from a row to its colour, and the legend that explains it. */
@@ -21,12 +46,17 @@ function colouring() {
   const { states } = view.decision;
   const coloured = view.shown.filter(isColoured);
   const column = view.columns[state.colour];
-  const own = !column ? plainColours(coloured) : (column.labels ? labelColours : rampColours)(column, coloured);
+  const own = !column
+    ? plainColours(coloured)
+    : (column.labels ? labelColours : rampColours)(column, coloured);
   const muted = { [DOMINATED]: MUTED, [INFEASIBLE]: UNMET, [FAILED]: UNMET };
   const mutedStates = new Set(view.shown.filter((row) => !isColoured(row)).map((row) => states[row]));
   return {
     of: (row) => (isColoured(row) ? (own.of(row) ?? MUTED) : muted[states[row]]),
-    legend: [coloured.length > 0 && own.legend, [...mutedStates].map((each) => legendEntry(muted[each], STATE_NAMES[each]))],
+    legend: [
+      coloured.length > 0 && own.legend,
+      [...mutedStates].map((each) => legendEntry(muted[each], STATE_NAMES[each])),
+    ],
   };
 }
 
@@ -42,7 +72,8 @@ function labelColours({ labels, values }, rows) {
   const codes = fits ? present.sort((a, b) => a - b) : present.slice(0, PALETTE.length);
   const colours = new Map(codes.map((code, index) => [code, PALETTE[fits ? code : index]]));
   const legend = codes.map((code) => legendEntry(colours.get(code), labels[code]));
-  if (codes.length < present.length) legend.push(legendEntry(MUTED, `${grouped(present.length - codes.length)} more`));
+  if (codes.length < present.length)
+    legend.push(legendEntry(MUTED, `${grouped(present.length - codes.length)} more`));
   return { of: (row) => colours.get(values[row]), legend };
 }
 
@@ -52,7 +83,13 @@ function rampColours(column, rows) {
   const [low, high] = extent(numbers).map((end) => valueText(column, end));
   return {
     of: (row) => RAMP[Math.round(scale.at(column.values[row]) * (RAMP.length - 1))],
-    legend: element("span", {}, `${titleOf(column)}: ${low}`, swatch(`linear-gradient(90deg, ${RAMP})`, "ramp"), high),
+    legend: element(
+      "span",
+      {},
+      `${titleOf(column)}: ${low}`,
+      swatch(`linear-gradient(90deg, ${RAMP})`, "ramp"),
+      high,
+    ),
   };
 }
 

@@ -38,7 +38,7 @@ class PageColumn:
         """Labels become their place in a list, so that every column is an array of numbers."""
         values, labels = values.infer_objects(), None
         if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
-            codes, found = pd.factorize(pd.Series([*self.choices, *values], dtype=object).replace("", None))
+            codes, found = pd.factorize(pd.Series([*self.choices, *values], dtype=object))
             values = pd.Series(np.where(codes < 0, np.nan, codes)[len(self.choices) :])
             labels = [clipped(label) for label in found]
         return {

@@ -16,10 +16,9 @@ def command(
     """A source that is in memory alone, given as None, gets the call of `tradespace.score` instead."""
     given = {name: value for name, value in options.items() if value}
     if source is None:
-        arguments = "".join(f", {name}={value!r}" for name, value in given.items())
         return {
             "isShell": False,
-            "start": f"tradespace.score(source{arguments}",
+            "start": ["tradespace.score(source,", *(f"{name}={value!r}," for name, value in given.items())],
             "names": [repr(criterion.name) for criterion in criteria],
             "where": "In Python, with the same source.",
         }
@@ -31,7 +30,7 @@ def command(
     ]
     return {
         "isShell": True,
-        "start": " ".join(["tradespace score", quote(place), *flags]),
+        "start": ["tradespace score", quote(place), *flags],
         "names": [quote(criterion.name) for criterion in criteria],
         "where": where,
     }

@@ -7,6 +7,9 @@ const FEW_OTHERS = 4;
 
 function compared() {
   const { decision, selected } = view;
+  if (state.picks.size === 1 && decision.ranked && !state.picks.has(view.winner)) {
+    return { rows: [view.winner, ...state.picks], note: "The winner, and the design that you clicked." };
+  }
   if (state.picks.size) return { rows: [...state.picks], note: "The designs that you clicked." };
   const ranked = selected.filter((row) => row < decision.ranked);
   if (PAGE.isRun && ranked.length > LEADERS) {
@@ -17,7 +20,8 @@ function compared() {
     const seen = new Set();
     const isFirst = (row) => seen.size < seen.add(choices.map(({ values }) => values[row]).join()).size;
     const rows = selected.filter((row) => decision.states[row] <= DOMINATED && isFirst(row));
-    if (rows.length) return { rows: rows.slice(0, LEADERS), note: "The best of each combination of choices." };
+    if (rows.length)
+      return { rows: rows.slice(0, LEADERS), note: "The best of each combination of choices." };
   }
   const rows = ranked.length ? ranked.slice(0, LEADERS) : selected.slice(0, 1);
   return { rows, note: "Click designs to choose which are compared." };
@@ -31,7 +35,11 @@ function comparedRow(column, rows, references) {
   }
   const published = references.map(({ values }) => {
     const value = values[column.id] ?? "";
-    return element("td", { className: "number soft" }, typeof value === "number" ? formatNumber(value) : value);
+    return element(
+      "td",
+      { className: "number soft" },
+      typeof value === "number" ? formatNumber(value) : value,
+    );
   });
   const unit = element("span", { className: "soft" }, column.unit);
   return element("tr", {}, element("th", { scope: "row" }, column.name, " ", unit), cells, published);
@@ -50,12 +58,19 @@ function drawComparison() {
   ];
   const headings = [
     rows.map((row) => element("th", { className: "number" }, names[row])),
-    references.map(({ name }) => element("th", { className: "number" }, name, element("small", {}, "published"))),
+    references.map(({ name, breaks }) => {
+      const fault = breaks.length ? `; breaks the bound on ${breaks.join(", ")}` : "";
+      return element("th", { className: "number" }, name, element("small", {}, `published${fault}`));
+    }),
   ];
   fill(
     find("#compare table"),
     element("thead", {}, element("tr", {}, element("th"), headings)),
-    element("tbody", {}, columns.map((column) => comparedRow(column, rows, references))),
+    element(
+      "tbody",
+      {},
+      columns.map((column) => comparedRow(column, rows, references)),
+    ),
   );
   find("#compare-note").textContent = note;
   find("#clear-picks").hidden = !state.picks.size;
@@ -64,13 +79,16 @@ function drawComparison() {
 }
 
 function drawBreakdown() {
-  const rows = compared().rows.filter((row) => row < view.decision.ranked).slice(0, MOST_BARS);
+  const rows = compared()
+    .rows.filter((row) => row < view.decision.ranked)
+    .slice(0, MOST_BARS);
   const isShown = HAS_WEIGHTS && rows.length > 0 && view.decision.ranked > 1;
   find("#breakdown-box").hidden = !isShown;
   if (!isShown) return;
   const { parts: meaning, lowestWins } = PAGE.methods[state.method];
   const addsUp = state.method !== "tchebycheff";
-  find("#breakdown-note").textContent = `The bars are ${meaning}. ${lowestWins || !addsUp ? "Shorter" : "Longer"} is better.`;
+  find("#breakdown-note").textContent =
+    `The bars are ${meaning}. ${lowestWins || !addsUp ? "Shorter" : "Longer"} is better.`;
   const scoreOf = scorer(view.decision, state.weights, state.method);
   const parts = rows.map((row) => scoreOf(row).parts);
   const traces = withRole("criterion").map(({ name, id }) => ({
@@ -92,10 +110,21 @@ function drawBreakdown() {
     bargap: 0.35,
     xaxis: { gridcolor: "#eef0f3", zerolinecolor: "#9aa3ad", fixedrange: true, hoverformat: ".4~g" },
     yaxis: {
-      tickvals: upTo(rows.length), ticktext: labels, ticklabelstandoff: 8,
-      autorange: "reversed", automargin: true, fixedrange: true,
+      tickvals: upTo(rows.length),
+      ticktext: labels,
+      ticklabelstandoff: 8,
+      autorange: "reversed",
+      automargin: true,
+      fixedrange: true,
     },
-    legend: { orientation: "h", traceorder: "normal", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    legend: {
+      orientation: "h",
+      traceorder: "normal",
+      y: 1,
+      yanchor: "bottom",
+      itemclick: false,
+      itemdoubleclick: false,
+    },
   });
   Plotly.react(chart, traces, layout, CHART_CONFIG);
 }

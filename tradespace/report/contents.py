@@ -117,7 +117,11 @@ class Contents:
             entry["sentence"] = around.verdict(number) or entry["sentence"]
             entry["remarks"] += around.misses(number)
             entry["references"] = [
-                {"name": label, "values": [_shown(around.run, each.name, design) for each in self._columns]}
+                {
+                    "name": label,
+                    "values": [_shown(around.run, each.name, design) for each in self._columns],
+                    "breaks": [bound.name for bound in around.broken_by(design)],
+                }
                 for label, design in around.references(number).items()
             ]
         return entry

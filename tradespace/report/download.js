@@ -15,11 +15,20 @@ function csvCell({ labels, values }, row) {
 }
 
 function selectionAsCsv() {
-  const status = { name: "status", labels: ["ok", "ok", "infeasible", "failed"], values: view.decision.states };
+  const status = {
+    name: "status",
+    labels: ["ok", "ok", "infeasible", "failed"],
+    values: view.decision.states,
+  };
   const own = withRole("case", "criterion", "input", "other");
-  const columns = [...withRole("name", "rank", "score"), ...own, ...(PAGE.isRun ? [status, ...withRole("reason")] : [])];
+  const columns = [
+    ...withRole("name", "rank", "score"),
+    ...own,
+    ...(PAGE.isRun ? [status, ...withRole("reason")] : []),
+  ];
   // The source may have a score or a rank of its own.
-  const headerOf = ({ header, name }) => header ?? (own.some((each) => each.name === name) ? `overall_${name}` : name);
+  const headerOf = ({ header, name }) =>
+    header ?? (own.some((each) => each.name === name) ? `overall_${name}` : name);
   const lines = [
     columns.map((column) => csvText(headerOf(column))),
     ...sortedSelection().map((row) => columns.map((column) => csvCell(column, row))),

@@ -5,7 +5,9 @@ function drawStates() {
   const switches = STATE_NAMES.map((name, kind) => {
     const onchange = () => update({ shown: toggled(state.shown, kind), page: 0 });
     const box = element("input", { type: "checkbox", checked: state.shown.has(kind), onchange });
-    return counts[kind] > 0 && element("label", { className: "chip" }, box, ` ${grouped(counts[kind])} ${name}`);
+    return (
+      counts[kind] > 0 && element("label", { className: "chip" }, box, ` ${grouped(counts[kind])} ${name}`)
+    );
   });
   fill(find("#states"), switches);
 }
@@ -22,7 +24,8 @@ function drawFilters() {
     return element("button", properties, `${shortened(column.name, 40)}: ${brushText(column, ends)} ×`);
   });
   refill(find("#filters"), chips);
-  find("#selected").textContent = `${grouped(view.selected.length)} of ${grouped(view.shown.length)} selected`;
+  find("#selected").textContent =
+    `${grouped(view.selected.length)} of ${grouped(view.shown.length)} selected`;
 }
 
 whenChanged(drawStates, ["decision"]);

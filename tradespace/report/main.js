@@ -10,11 +10,17 @@ function firstAxes({ columns, rows, ranked, states }) {
   const varying = (role) => columns.filter((column) => column.role === role && varies(column, pool));
   const [criteria, inputs, others] = ["criterion", "input", "other"].map(varying);
   const numeric = [...inputs, ...others].filter(({ labels }) => !labels);
-  const [x, y] = criteria.length > 1
-    ? criteria
-    : [inputs.find(({ labels }) => !labels) ?? inputs[0] ?? numeric[0] ?? { id: NAME }, criteria[0] ?? columns[0]];
+  const [x, y] =
+    criteria.length > 1
+      ? criteria
+      : [
+          inputs.find(({ labels }) => !labels) ?? inputs[0] ?? numeric[0] ?? { id: NAME },
+          criteria[0] ?? columns[0],
+        ];
   const coloured = HAS_WEIGHTS && ranked > 1 ? rows.slice(0, ranked) : pool;
-  const choices = [...inputs, ...(PAGE.isRun ? [] : others)].filter(({ labels }) => labels?.length <= PALETTE.length);
+  const choices = [...inputs, ...(PAGE.isRun ? [] : others)].filter(
+    ({ labels }) => labels?.length <= PALETTE.length,
+  );
   const choice = choices.find((column) => varies(column, coloured));
   const colour = !PAGE.isRun && rows.length <= FEW ? { id: NAME } : (choice ?? criteria[2] ?? choices[0]);
   return { x: x.id, y: y.id, colour: colour?.id ?? -1 };
@@ -29,8 +35,12 @@ function openDecision(index) {
   update({
     decision: index,
     ...(keepsAxes ? {} : { ...firstAxes(decision), logs: new Map() }),
-    shown: new Set(isSparse || !decision.ranked ? [FRONT, DOMINATED, INFEASIBLE, FAILED] : [FRONT, DOMINATED]),
-    zoom: PAGE.isRun && !isSparse && decision.ranked > 2 ? "front" : "all",
+    shown: new Set(
+      (isSparse && HAS_WEIGHTS) || !decision.ranked
+        ? [FRONT, DOMINATED, INFEASIBLE, FAILED]
+        : [FRONT, DOMINATED],
+    ),
+    zoom: PAGE.isRun && !isSparse && decision.ranked > FEW ? "front" : "all",
     brushes: new Map(),
     picks: new Set(),
     sort: { id: RANK, sign: 1 },

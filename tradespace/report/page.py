@@ -23,9 +23,10 @@ from .facts import study_facts
 MOST_BYTES = 9_500_000
 #: A packed number takes 10.7 bytes, and the charting library half of the page.
 _MOST_VALUES = 400_000
+_STYLES = ("page", "tables", "charts")
 #: In the order in which they need each other. They share one scope.
 _SCRIPTS = (
-    *("elements", "numbers", "scoring", "state", "scales", "colours"),
+    *("elements", "numbers", "scoring", "state", "scales", "colours", "callouts"),
     *("verdict", "weights", "filters", "scatter", "parallel", "table", "compare", "download", "main"),
 )
 
@@ -54,7 +55,7 @@ def write_page(
         "study": study_facts(run) if run else None,
         "explained": explanation(run) if run else None,
         "versions": {name: metadata.version(name) for name in ("tradespace", "plotly")},
-        "style": Markup(_asset("page.css")),
+        "style": Markup("\n".join(_asset(f"{name}.css") for name in _STYLES)),
         "script": Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
         "charting": Markup(_charting_library()),
     }

@@ -1,7 +1,7 @@
 // Parallel coordinates with brushing. Plotly's own need WebGL, which remote desktops often lack.
 
 const MOST_AXES = 24;
-const NARROWEST_AXIS = 96;
+const NARROWEST_AXIS = 68;
 /** For the coloured lines, and again for the muted ones. */
 const MOST_LINES = 600;
 /** A press that moves fewer pixels than this is a click. */
@@ -10,7 +10,10 @@ let axes = [];
 
 /** The searched inputs and the criteria, and whatever the scatter plot shows. */
 function parallelColumns() {
-  const columns = [...withRole("input").slice(0, MOST_AXES / 2), ...withRole("criterion")].slice(0, MOST_AXES);
+  const columns = [...withRole("input").slice(0, MOST_AXES / 2), ...withRole("criterion")].slice(
+    0,
+    MOST_AXES,
+  );
   const plotted = [view.columns[state.x], view.columns[state.y]].filter(({ id }) => id !== NAME);
   return [...new Set([...columns, ...plotted])];
 }
@@ -25,12 +28,19 @@ function drawAxes() {
     return axis;
   });
   const drawn = axes.map(({ column, scale, track }) => {
-    const ticks = scale.ticks(5).map(({ value, text }) =>
-      element("span", { className: "tick", style: { bottom: `${100 * scale.at(value)}%` } }, text),
-    );
-    return element("div", { className: "axis" }, element("h3", { title: column.name }, headingOf(column)), track, ticks);
+    const ticks = scale
+      .ticks(5)
+      .map(({ value, text }) =>
+        element("span", { className: "tick", style: { bottom: `${100 * scale.at(value)}%` } }, text),
+      );
+    const words = shortened(column.name, 28)
+      .split(/(?<=_)/)
+      .map((word) => [word, element("wbr")]);
+    const heading = element("h3", { title: column.name }, words, element("small", {}, column.unit));
+    return element("div", { className: "axis" }, heading, track, ticks);
   });
   fill(find("#axes"), drawn);
+  find("#parallel").hidden = axes.length < 2;
   find("#parallel").style.minWidth = `${axes.length * NARROWEST_AXIS}px`;
 }
 
@@ -90,7 +100,7 @@ function drawLines() {
     const alike = sum(groups.filter((each) => each.isBehind === isBehind).map((each) => each.rows.length));
     const every = Math.ceil(alike / MOST_LINES);
     const sample = rows.filter((_, place) => place % every === 0);
-    const opacity = Math.min(0.9, (isBehind ? 3 : 7) / Math.sqrt(alike / every));
+    const opacity = Math.min(0.9, (isBehind ? 4.5 : 7) / Math.sqrt(alike / every));
     stroke(sample, colour, view.shown.length <= FEW ? 2.5 : 1, colour === UNSELECTED ? 0.5 : opacity);
     drawn += sample.length;
   }

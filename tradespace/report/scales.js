@@ -1,7 +1,9 @@
 // Axes: a column's extent, its ticks, and the place of a value along it.
 
-/** Values that span more than this factor read best on a log axis. */
+/** Values that span more than this factor, and bunch at the low end, read best on a log axis. */
 const LOG_SPAN = 50;
+/** Past this size, and below its inverse, an axis's arithmetic overflows. */
+const LARGEST = 1e250;
 const MOST_LABEL_TICKS = 12;
 
 function extent(numbers) {
@@ -17,9 +19,11 @@ function extent(numbers) {
 const valuesAt = (column, rows) => rows.map((row) => column.values[row]);
 const canBeLog = (column, numbers) => !column.labels && extent(numbers)[0] > 0;
 
+/** Unless the reader says otherwise, a searched range has the scale that its study gave it. */
 function isLog(column, numbers) {
   const [low, high] = extent(numbers);
-  const suits = !PAGE.isRated && column.id !== SCORE && high > (column.log ? 5 : LOG_SPAN) * low;
+  const isBunched = () => numbers.filter((number) => number < high / 5).length > numbers.length / 2;
+  const suits = column.ends?.length ? column.log && high > 3 * low : high > LOG_SPAN * low && isBunched();
   return canBeLog(column, numbers) && (state.logs.get(column.id) ?? suits);
 }
 
@@ -28,9 +32,15 @@ function scaleOver(column, numbers, padding = 0) {
   if (PAGE.isRated && column.role === "criterion") numbers = column.ends;
   const log = isLog(column, numbers);
   const [forward, back] = log ? [Math.log10, (power) => 10 ** power] : [Number, Number];
-  const [low, high] = extent(numbers).map((end) => forward(end));
-  const isFlat = high - low <= 1e-12 * Math.abs(high);
-  const margin = column.labels ? 0.5 : isFlat ? Math.abs(high) / 10 || 1 : padding * (high - low);
+  const [low, high] = extent(numbers).map((end) => forward(Math.min(Math.max(end, -LARGEST), LARGEST)));
+  const isFlat = high - low <= 1e-12 * Math.abs(high) + 1 / LARGEST;
+  const margin = column.labels
+    ? 0.5
+    : isFlat
+      ? Math.abs(high) > 1 / LARGEST
+        ? Math.abs(high) / 10
+        : 1
+      : padding * (high - low);
   const [start, end] = [low - margin, high + margin];
   return {
     log,
@@ -39,7 +49,8 @@ function scaleOver(column, numbers, padding = 0) {
     valueAt: (place) => back(start + place * (end - start)),
     ticks(count) {
       if (column.labels) return labelTicks(column, low, high);
-      const values = log && end - start > 0.7 ? logTicks(start, end, count) : evenTicks(back(start), back(end), count);
+      const values =
+        log && end - start > 0.7 ? logTicks(start, end, count) : evenTicks(back(start), back(end), count);
       return values.map((value) => ({ value, text: formatNumber(value, 12) }));
     },
   };

@@ -4,11 +4,21 @@ const MOST_POINTS = 3000;
 const SCATTER_MARGIN = { l: 70, r: 16, t: 10, b: 48 };
 /** How far points on a label's line are spread to either side. */
 const JITTER = 0.2;
+const REACH_PIXELS = 6;
 const scatter = find("#scatter");
+/** The places, from 0 to 1, of the marked points and then of the coloured ones. */
+let targets = [];
 
 function drawScatterControls() {
-  const plottable = withRole("criterion", "input", "other", ...(view.decision.ranked > 1 ? ["score"] : []), "name");
-  const options = () => plottable.map((column) => element("option", { value: column.id }, shortened(column.name, 60)));
+  const plottable = withRole(
+    "criterion",
+    "input",
+    "other",
+    ...(view.decision.ranked > 1 ? ["score"] : []),
+    "name",
+  );
+  const options = () =>
+    plottable.map((column) => element("option", { value: column.id }, shortened(column.name, 60)));
   fill(find("#x"), options());
   fill(find("#y"), options());
   fill(find("#colour"), element("option", { value: -1 }, "none"), options());
@@ -22,10 +32,16 @@ function scatterAxis(key) {
   const wanted = { front, selection: view.selected }[state.zoom] ?? view.shown;
   const numbers = valuesAt(column, varies(column, wanted) ? wanted : view.shown);
   if (state.zoom !== "selection") {
-    numbers.push(column.values[view.winner], ...view.decision.references.map((each) => referenceValue(each, column)));
+    numbers.push(
+      column.values[view.winner],
+      ...view.decision.references.map((each) => referenceValue(each, column)),
+    );
   }
   const scale = scaleOver(column, numbers, 0.08);
-  Object.assign(find(`#${key}-log`), { checked: scale.log, disabled: !PAGE.isRated || !canBeLog(column, numbers) });
+  Object.assign(find(`#${key}-log`), {
+    checked: scale.log,
+    disabled: PAGE.isRated || !canBeLog(column, numbers),
+  });
   const isSpread = column.labels && column.id !== NAME && view.shown.length > FEW;
   const step = key === "x" ? 0.618034 : 0.414214;
   const of = (row) => column.values[row] + (isSpread ? JITTER * (2 * ((row * step) % 1) - 1) : 0);
@@ -54,18 +70,24 @@ function axisLayout({ column, scale }, tickCount) {
   };
 }
 
+const isInView = (place) => place >= 0 && place <= 1;
+
 /** One point of each colour for each cell of a grid, which grows coarser until few enough are left. */
 function withoutOverlaps(groups, x, y) {
-  const isInView = (place) => place >= 0 && place <= 1;
   const placeOf = (row) => [x.scale.at(x.of(row)), y.scale.at(y.of(row))];
-  let kept = groups.map((group) => ({ ...group, rows: group.rows.filter((row) => placeOf(row).every(isInView)) }));
+  let kept = groups.map((group) => ({
+    ...group,
+    rows: group.rows.filter((row) => placeOf(row).every(isInView)),
+  }));
   const count = () => sum(kept.map(({ rows }) => rows.length));
   const inView = count();
   for (let cells = 256; count() > MOST_POINTS && cells > 8; cells /= 1.3) {
     kept = kept.map((group) => {
       const filled = new Set();
       const isFirst = (row) => {
-        const [across, up] = placeOf(row).map((place) => Math.floor(place * cells * (group.isBehind ? 1 : 2)));
+        const [across, up] = placeOf(row).map((place) =>
+          Math.floor(place * cells * (group.isBehind ? 1 : 2)),
+        );
         return filled.size < filled.add(across * 1024 + up).size;
       };
       return { ...group, rows: group.rows.filter(isFirst) };
@@ -80,30 +102,58 @@ function drawScatter() {
   const { names, references } = view.decision;
   const colours = colouring();
   const points = (rows, marker) => ({
-    type: "scatter", mode: "markers", hoverinfo: "none", x: rows.map(x.of), y: rows.map(y.of), customdata: rows, marker,
+    type: "scatter",
+    mode: "markers",
+    hoverinfo: "none",
+    x: rows.map(x.of),
+    y: rows.map(y.of),
+    customdata: rows,
+    marker,
   });
   const size = view.shown.length <= 60 ? 11 : view.shown.length <= 600 ? 8 : 6;
-  const traces = withoutOverlaps(layers(colours), x, y).map(({ rows, colour, isBehind }) =>
-    points(rows, { color: colour, size: isBehind ? size - 2 : size, opacity: isBehind ? 0.6 : 0.9 }),
+  const drawn = withoutOverlaps(layers(colours), x, y);
+  const traces = drawn.map(({ rows, colour, isBehind }) =>
+    points(rows, {
+      color: colour,
+      symbol: colour === UNMET ? "x" : "circle",
+      size: isBehind ? size - 2 : size,
+      opacity: isBehind ? 0.6 : 0.9,
+    }),
   );
   const published = references.map((each) => ({
-    text: each.name, x: referenceValue(each, x.column), y: referenceValue(each, y.column),
+    text: each.breaks.length ? `${shortened(each.name, 26)} (infeasible)` : each.name,
+    x: referenceValue(each, x.column),
+    y: referenceValue(each, y.column),
   }));
-  const winners = view.winner === null ? [] : [view.winner];
+  const inView = (rows) =>
+    rows.filter((row) => isInView(x.scale.at(x.of(row))) && isInView(y.scale.at(y.of(row))));
+  const winners = inView(view.winner === null ? [] : [view.winner]);
   traces.push(
-    { ...points([], { symbol: "diamond", size: 11, color: "white", line: { color: INK, width: 1.5 } }),
-      x: published.map((each) => each.x), y: published.map((each) => each.y), hoverinfo: "skip" },
-    points([...state.picks], { symbol: "circle-open", size: 15, color: INK, line: { width: 2 } }),
+    {
+      ...points([], { symbol: "diamond", size: 11, color: "white", line: { color: INK, width: 1.5 } }),
+      x: published.map((each) => each.x),
+      y: published.map((each) => each.y),
+      hoverinfo: "skip",
+    },
+    points(inView([...state.picks]), { symbol: "circle-open", size: 15, color: INK, line: { width: 2 } }),
     points(winners, { symbol: "star", size: 17, color: INK, line: { color: "white", width: 1 } }),
   );
   const named = new Set([...winners, ...state.picks, ...(view.shown.length <= FEW ? view.shown : [])]);
-  const labels = [...named].map((row) => ({ text: names[row], x: x.of(row), y: y.of(row) }));
+  const labelOf = (row) => ({ text: names[row], x: x.of(row), y: y.of(row) });
+  const coloured = drawn.flatMap(({ rows, isBehind }) => (isBehind ? [] : rows));
+  const targetOf = (row) => ({ row, across: x.scale.at(x.of(row)), up: y.scale.at(y.of(row)) });
+  targets = [[...winners, ...state.picks].map(targetOf), coloured.map(targetOf)];
   const layout = chartLayout(scatter, {
     height: scatter.clientHeight,
     margin: SCATTER_MARGIN,
     xaxis: axisLayout(x, 8),
     yaxis: axisLayout(y, 6),
-    annotations: placedLabels([...labels, ...published], x.scale, y.scale),
+    annotations: placedLabels(
+      [...[...named].map(labelOf), ...published],
+      coloured.map(labelOf),
+      x.scale,
+      y.scale,
+    ),
     showlegend: false,
     hovermode: "closest",
     dragmode: "select",
@@ -113,45 +163,29 @@ function drawScatter() {
   listenToScatter();
   fill(
     find("#legend"),
-    winners.length > 0 && element("span", {}, view.decision.ranked ? "★ ranked first" : "★ nearest to feasible"),
+    winners.length > 0 &&
+      element("span", {}, view.decision.ranked ? "★ ranked first" : "★ nearest to feasible"),
     colours.legend,
     published.length > 0 && element("span", {}, "◇ published"),
   );
 }
 
-/** Each label goes to the first place around its point that is inside the plot and still free. */
-function placedLabels(labels, xScale, yScale) {
-  const width = scatter.clientWidth - SCATTER_MARGIN.l - SCATTER_MARGIN.r;
-  const height = scatter.clientHeight - SCATTER_MARGIN.t - SCATTER_MARGIN.b;
-  const pixelOf = ({ x, y }) => ({ left: xScale.at(x) * width, top: (1 - yScale.at(y)) * height });
-  const isInside = ({ left, top, half = 0 }) => left >= half && left <= width - half && top >= 0 && top <= height;
-  const visible = labels.filter((label) => isInside(pixelOf(label)));
-  const taken = visible.map((label) => ({ ...pixelOf(label), half: 8 }));
-  const isFree = (box) =>
-    taken.every((other) => Math.abs(box.left - other.left) > box.half + other.half || Math.abs(box.top - other.top) > 19);
-  return visible.flatMap((label) => {
-    const { left, top } = pixelOf(label);
-    const half = 3.4 * shortened(label.text, 36).length + 6;
-    const box = [-24, 24, -46, 46, -68, 68]
-      .flatMap((down) => [1, -1].map((side) => ({ left: left + side * (half + 12), top: top + down, half })))
-      .find((each) => isInside(each) && isFree(each));
-    if (!box) return [];
-    taken.push(box);
-    return {
-      text: chartText(label.text, 36),
-      x: xScale.log ? Math.log10(label.x) : label.x,
-      y: yScale.log ? Math.log10(label.y) : label.y,
-      ax: box.left - left, ay: box.top - top, standoff: 8, arrowhead: 0, arrowwidth: 1, arrowcolor: "#5f6b7a",
-      bgcolor: "rgba(255, 255, 255, 0.85)",
-    };
-  });
+/** Plotly finds the nearest point, which may be a muted one that is hidden under the front. */
+function rowMeant({ points, event }) {
+  const { left, bottom, width, height } = find("#scatter .nsewdrag").getBoundingClientRect();
+  const distance = ({ across, up }) =>
+    Math.hypot(left + across * width - event.clientX, bottom - up * height - event.clientY);
+  const near = targets.flatMap((layer) =>
+    layer.filter((target) => distance(target) <= REACH_PIXELS).sort((a, b) => distance(a) - distance(b)),
+  );
+  return near[0]?.row ?? points[0].customdata;
 }
 
 function listenToScatter() {
   if (scatter.dataset.listening) return;
   scatter.dataset.listening = "yes";
-  scatter.on("plotly_click", ({ points }) => pick(points[0].customdata));
-  scatter.on("plotly_hover", ({ points, event }) => showTooltip(points[0].customdata, event));
+  scatter.on("plotly_click", (found) => pick(rowMeant(found)));
+  scatter.on("plotly_hover", (found) => showTooltip(rowMeant(found), found.event));
   scatter.on("plotly_unhover", () => (find("#tooltip").hidden = true));
   scatter.on("plotly_selected", (selection) => {
     if (!selection?.range) return;
@@ -165,7 +199,11 @@ function listenToScatter() {
 }
 
 function showTooltip(row, { clientX, clientY }) {
-  const columns = new Set([view.columns[state.x], view.columns[state.y], ...withRole("rank", "criterion", "input", "reason")]);
+  const columns = new Set([
+    view.columns[state.x],
+    view.columns[state.y],
+    ...withRole("rank", "criterion", "input", "reason"),
+  ]);
   const lines = [...columns]
     .filter((column) => column.id !== NAME && cellText(column, row))
     .slice(0, MOST_FIGURES)
@@ -180,7 +218,8 @@ for (const key of ["x", "y", "colour"]) {
   find(`#${key}`).onchange = ({ target }) => update({ [key]: Number(target.value) });
 }
 for (const key of ["x", "y"]) {
-  find(`#${key}-log`).onchange = ({ target }) => update({ logs: new Map(state.logs).set(state[key], target.checked) });
+  find(`#${key}-log`).onchange = ({ target }) =>
+    update({ logs: new Map(state.logs).set(state[key], target.checked) });
 }
 find("#zoom").onchange = ({ target }) => update({ zoom: target.value });
 whenChanged(drawScatterControls, ["decision"]);

@@ -25,7 +25,10 @@ const METHODS = {
     const squares = shares.map((share, index) => (share * aboveWorst(decision, index, row)) ** 2);
     const toWorst = sum(squares);
     const score = 1 / (1 + Math.sqrt(toIdeal / (toWorst + 1e-200)));
-    return { score, parts: shares.map((share, index) => score * (toWorst ? squares[index] / toWorst : share)) };
+    return {
+      score,
+      parts: shares.map((share, index) => score * (toWorst ? squares[index] / toWorst : share)),
+    };
   },
 
   tchebycheff(decision, row, { shares }) {

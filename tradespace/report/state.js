@@ -90,14 +90,18 @@ function unrankedInOrder({ rows, ranked, states, columns, nearest }) {
   const sign = PAGE.criteria[0].maximize ? -1 : 1;
   return rows
     .slice(ranked)
-    .sort((a, b) => (b === nearest) - (a === nearest) || states[a] - states[b] || sign * (values[a] - values[b]));
+    .sort(
+      (a, b) => (b === nearest) - (a === nearest) || states[a] - states[b] || sign * (values[a] - values[b]),
+    );
 }
 
 const withRole = (...roles) => roles.flatMap((role) => view.columns.filter((column) => column.role === role));
 
 function varies(column, rows) {
   const first = rows.find((row) => Number.isFinite(column.values[row]));
-  return rows.some((row) => Number.isFinite(column.values[row]) && column.values[row] !== column.values[first]);
+  return rows.some(
+    (row) => Number.isFinite(column.values[row]) && column.values[row] !== column.values[first],
+  );
 }
 
 function toggled(set, member) {
@@ -119,4 +123,16 @@ function brush(...ranges) {
 const pick = (row) => update({ picks: toggled(state.picks, row) });
 
 /** The keys of the state that both the scatter plot and the parallel coordinates depend on. */
-const CHART_KEYS = ["decision", "weights", "method", "shown", "brushes", "picks", "x", "y", "colour", "logs", "width"];
+const CHART_KEYS = [
+  "decision",
+  "weights",
+  "method",
+  "shown",
+  "brushes",
+  "picks",
+  "x",
+  "y",
+  "colour",
+  "logs",
+  "width",
+];

@@ -1,6 +1,7 @@
 """What a run holds besides its ranked designs: the others, the published ones and the nearest miss."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from ..problem.definition import Value
 from ..runs.run import Run
 from ..scoring.decision import Decision
+from ..study.definition import Bound
 from .columns import MOST_COLUMNS, PageColumn, Role
 from .thinning import first_distinct, shuffled
 
@@ -67,14 +69,13 @@ class Surroundings:
 
     def misses(self, number: int) -> list[str]:
         """The bounds that the nearest design breaks, where nothing is feasible."""
-        nearest, summary = self.nearest(number), self._summary
-        if nearest is None:
+        if (nearest := self.nearest(number)) is None:
             return []
-        return [
-            bound.describe_miss(summary.column(bound.name), nearest[bound.name])
-            for bound in summary.bounds
-            if bound.shortfall(nearest.get(bound.name, np.nan)) > 0
-        ]
+        column = self._summary.column
+        return [each.describe_miss(column(each.name), nearest[each.name]) for each in self.broken_by(nearest)]
+
+    def broken_by(self, design: "Mapping[str, Any] | pd.Series[Any]") -> list[Bound]:
+        return [each for each in self._summary.bounds if each.shortfall(design.get(each.name, np.nan)) > 0]
 
     def verdict(self, number: int) -> str | None:
         """What to say where weights decide nothing: with nothing feasible, or with one objective."""
@@ -89,7 +90,8 @@ class Surroundings:
             return None
         (criterion,) = self._criteria
         extreme = "highest" if criterion.maximize else "lowest"
-        return f"It has the {extreme} {criterion.name} of all feasible designs.{self._runner_up(number)}"
+        standing = f"It has the {extreme} {criterion.name} of the feasible designs that were tried."
+        return standing + self._runner_up(number)
 
     def references(self, number: int) -> dict[str, dict[str, Value]]:
         """The published designs that were made for this case."""

@@ -3,7 +3,10 @@
 const PAGE_ROWS = 10;
 
 function statusColumn() {
-  const labels = STATE_NAMES.with(FRONT, HAS_WEIGHTS ? "front" : "best").with(DOMINATED, HAS_WEIGHTS ? "dominated" : "ok");
+  const labels = STATE_NAMES.with(FRONT, HAS_WEIGHTS ? "front" : "best").with(
+    DOMINATED,
+    HAS_WEIGHTS ? "dominated" : "ok",
+  );
   return { id: "status", name: "status", unit: "", labels, values: view.decision.states };
 }
 
@@ -45,14 +48,22 @@ function sortedSelection() {
 function sortingHeading(column) {
   const sign = state.sort.id === column.id ? state.sort.sign : 0;
   const onclick = () => update({ sort: { id: column.id, sign: sign > 0 ? -1 : 1 }, page: 0 });
-  const heading = element("th", { className: column.labels ? "" : "number" }, element("button", { onclick }, headingOf(column)));
+  const heading = element(
+    "th",
+    { className: column.labels ? "" : "number" },
+    element("button", { onclick }, headingOf(column)),
+  );
   if (sign) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   return heading;
 }
 
 function designRow(row, columns) {
   const isPicked = state.picks.has(row);
-  const box = element("input", { type: "checkbox", checked: isPicked, ariaLabel: `Compare ${view.decision.names[row]}` });
+  const box = element("input", {
+    type: "checkbox",
+    checked: isPicked,
+    ariaLabel: `Compare ${view.decision.names[row]}`,
+  });
   const className = `clickable ${isPicked ? "chosen" : ""} ${view.decision.states[row] > DOMINATED ? "unranked" : ""}`;
   const cells = columns.map((column) => cell(column, row));
   return element("tr", { className, onclick: () => pick(row) }, element("td", {}, box), cells);
@@ -66,7 +77,11 @@ function drawTable() {
   refill(
     find("#designs"),
     element("thead", {}, element("tr", {}, element("th"), columns.map(sortingHeading))),
-    element("tbody", {}, rows.slice(start, end).map((row) => designRow(row, columns))),
+    element(
+      "tbody",
+      {},
+      rows.slice(start, end).map((row) => designRow(row, columns)),
+    ),
   );
   find("#pager").hidden = rows.length <= PAGE_ROWS;
   find("#page").textContent = `${grouped(start + 1)} to ${grouped(end)} of ${grouped(rows.length)}`;

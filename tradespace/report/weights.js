@@ -1,17 +1,31 @@
 // The sliders, the method, and the command that gives the same ranking.
 
-const METHOD_NAMES = { weighted_sum: "Weighted sum", topsis: "TOPSIS", tchebycheff: "Tchebycheff", raw_sum: "Sum of ratings" };
+const METHOD_NAMES = {
+  weighted_sum: "Weighted sum",
+  topsis: "TOPSIS",
+  tchebycheff: "Tchebycheff",
+  raw_sum: "Sum of ratings",
+};
 /** The power of ten above the largest weight. */
 const SLIDER_END = 10 ** Math.floor(Math.log10(Math.max(...OWN_WEIGHTS)) + 1);
 
 const weightControls = PAGE.criteria.map(({ maximize, weight }, index) => {
   const { name } = PAGE.columns[index];
-  const slider = element("input", { type: "range", id: `weight-${index}`, max: SLIDER_END, step: SLIDER_END / 100 });
+  const slider = element("input", {
+    type: "range",
+    id: `weight-${index}`,
+    max: SLIDER_END,
+    step: SLIDER_END / 100,
+  });
   const box = element("input", { type: "number", min: 0, step: "any", ariaLabel: `Weight of ${name}` });
   slider.value = box.value = weight;
   slider.oninput = () => reweigh((box.value = slider.value));
   box.oninput = () => reweigh((slider.value = box.value));
-  const direction = element("span", { className: "soft small" }, `${maximize ? "higher" : "lower"} is better`);
+  const direction = element(
+    "span",
+    { className: "soft small" },
+    `${maximize ? "higher" : "lower"} is better`,
+  );
   const label = element("label", { htmlFor: slider.id }, name, " ", direction);
   const flip = element("p", { className: "soft small" });
   return { slider, box, flip, all: element("div", { className: "weight" }, label, slider, box, flip) };
@@ -42,10 +56,14 @@ function commandPieces() {
   const { isShell, start, names } = PAGE.command;
   if (!isShell) {
     const weights = names.map((name, index) => `${name}: ${state.weights[index]}`).join(", ");
-    return [`${start},`, `weights={${weights}},`, `method='${state.method}')`];
+    return [...start, `weights={${weights}},`, `method='${state.method}')`];
   }
-  if (!HAS_WEIGHTS) return [start];
-  return [start, ...names.map((name, index) => `--weight ${name}=${state.weights[index]}`), `--method ${state.method}`];
+  if (!HAS_WEIGHTS) return start;
+  return [
+    ...start,
+    ...names.map((name, index) => `--weight ${name}=${state.weights[index]}`),
+    `--method ${state.method}`,
+  ];
 }
 
 function drawWeights() {
@@ -57,7 +75,10 @@ function drawWeights() {
     flip.style.visibility = view.isReweighted ? "hidden" : "";
   });
   find("#method-note").textContent = `The score: ${summary}. Normalisation: ${normalisation}.`;
-  fill(find("#command"), commandPieces().map((piece, index) => [index > 0 && " ", element("span", {}, piece)]));
+  fill(
+    find("#command"),
+    commandPieces().map((piece, index) => [index > 0 && " ", element("span", {}, piece)]),
+  );
   find("#copy-command").textContent = "Copy";
 }
 
@@ -70,8 +91,14 @@ async function copyCommand() {
   }
 }
 
-fill(find("#weights"), weightControls.map(({ all }) => all));
-fill(find("#method"), Object.keys(PAGE.methods).map((value) => element("option", { value }, METHOD_NAMES[value])));
+fill(
+  find("#weights"),
+  weightControls.map(({ all }) => all),
+);
+fill(
+  find("#method"),
+  Object.keys(PAGE.methods).map((value) => element("option", { value }, METHOD_NAMES[value])),
+);
 find("#method").value = PAGE.method;
 find("#method").onchange = ({ target }) => update({ method: target.value, page: 0 });
 find("#reset-weights").onclick = resetWeights;
