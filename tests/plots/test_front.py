@@ -152,4 +152,4 @@ def test_any_column_can_be_an_axis_and_the_colour(sweep, legible, column, said):
 def test_the_1967_generator_is_shown_against_its_front(legible):
     text = legible(tradespace.run("solar_thermoelectric_load").plot())
     assert "RCA reference design" in text
-    assert "Published design" in text
+    assert "| Reference design |" in text

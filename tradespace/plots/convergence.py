@@ -45,11 +45,11 @@ def convergence(space: Space) -> Figure:
             curves.append(hypervolume_so_far(numbered, losses, sizes[case], front))
 
     most = max([*sizes, 2])
-    across = Scale("", Column("evaluations"), 0.9 if most > 200 else 0, most * 1.03, most > 200, whole=True)
+    across = Scale("", Column("evaluations"), -0.02 * most, 1.03 * most, whole=True)
     up = Scale("", Column("hypervolume, as a share of the final", display="%"), -2, 103)
     if is_single:
         # The first few designs of a search can be so poor that all later progress would look flat.
-        late = [values[max(np.searchsorted(counts, counts[-1] / 200) - 1, 0) :] for counts, values in curves]
+        late = [values[max(np.searchsorted(counts, counts[-1] / 50) - 1, 0) :] for counts, values in curves]
         steps = pd.DataFrame({names[0]: np.concatenate([[], *late]), FEASIBLE: True})
         up = scale_of(replace(space, front=steps, marks=steps[:0]), names[0], steps[:0])
         curves = [(counts, numbers(up.column, pd.Series(values))) for counts, values in curves]
@@ -89,7 +89,8 @@ def hypervolume_so_far(numbered: np.ndarray, losses: np.ndarray, total: int, fro
         span = np.where(span > 0, span, np.ptp(losses, axis=0))
         span[span == 0] = 1
     reference = (front.max(axis=0) - low) / span + MARGIN
-    counts = np.unique(np.geomspace(1, total, CHECKPOINTS).round().astype(int))
+    # Closer together at the start, where the volume grows fastest.
+    counts = np.unique((np.linspace(1, total**0.5, CHECKPOINTS) ** 2).round().astype(int))
     # The estimate's work grows with the front.
     samples = int(np.clip(2e6 / len(front), 100, 20_000))
     archive, volumes = losses[:0], []

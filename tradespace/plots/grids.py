@@ -179,7 +179,7 @@ def _grid(
     longest = max(len(line) for text in (*columns, *texts.ravel()) for line in text.split("\n"))
     pitch = 0.2 + 0.078 * longest
     width = max(pitch * len(columns), 4.5) if is_written else 8.0
-    height = max(0.36 * len(rows), 1.2) if len(rows) <= 2 * MOST_ROWS else 8.0
+    height = max(0.36 * len(rows), 0.7) if len(rows) <= 2 * MOST_ROWS else 8.0
     depth = max(label.count("\n") for label in columns)
     figure = new_figure(width + 0.6 + 0.075 * max(map(len, rows)), height + 0.7 + 0.16 * depth)
     axes = figure.subplots()

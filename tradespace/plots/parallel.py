@@ -44,8 +44,15 @@ def parallel(space: Space, color: str | None = None) -> Figure:
     figure = new_figure(max(7.0, max(1.25, 0.095 * longest) * len(names) + 0.6), 5.2)
     axes = figure.subplots()
     behind = _heights(others, scales)
-    behind = behind[~((behind < 0) | (behind > 1)).any(axis=1)]
-    _lines(axes, behind, colors=MUTED, lw=0.8, alpha=0.5 if len(behind) > 20 else 1)
+    in_view = ~((behind < 0) | (behind > 1)).any(axis=1)
+    behind, is_muted = behind[in_view], not scene.colours_all or space.front.empty or paint is not scene.paint
+    _lines(
+        axes,
+        behind,
+        colors=MUTED if is_muted else paint.colours(others[in_view]),
+        lw=0.8,
+        alpha=0.5 if len(behind) > 20 else 1,
+    )
     heights = _heights(space.front, scales)
     kept = scene.thin(heights[:, -len(objectives) :], MOST_LINES)[::-1]
     # Shuffled, or the last case would cover the others.
@@ -55,7 +62,7 @@ def parallel(space: Space, color: str | None = None) -> Figure:
 
     key = paint.key(shape="s") if isinstance(paint, Groups) else []
     key += [Entry("")] if key else []
-    if len(behind):
+    if len(behind) and is_muted:
         key.append(Entry("Dominated" if len(space.front) else "Infeasible", Line2D([], [], color=MUTED)))
     halo = [withStroke(linewidth=3.5, foreground="white")]
     for number, line in enumerate(_heights(space.marks[:MOST_STARS], scales)):
@@ -64,7 +71,7 @@ def parallel(space: Space, color: str | None = None) -> Figure:
         key.append(Entry(scene.mark_name(number), axes.plot(line, color=INK, lw=1.3, ls=dashes, zorder=3)[0]))
     if 0 < len(space.tops) <= MOST_STARS and not scene.is_sweep:
         for line, colour in zip(_heights(space.tops, scales), paint.colours(space.tops), strict=True):
-            ink = INK if len(kept) > 30 else colour
+            ink = INK if len(kept) > 30 or not is_muted else colour
             axes.plot(
                 line,
                 color=ink,

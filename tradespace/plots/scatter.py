@@ -40,7 +40,8 @@ def pareto(space: Space, x: str | None = None, y: str | None = None, color: str 
 
 def pairs(space: Space, color: str | None = None) -> Figure:
     """With fewer than three objectives, the searched inputs fill the matrix."""
-    wanted = list(dict.fromkeys([*space.objectives, *(space.searched if len(space.objectives) < 3 else [])]))
+    ranges_first = sorted(space.searched, key=lambda name: name in space.choices)
+    wanted = list(dict.fromkeys([*space.objectives, *(ranges_first if len(space.objectives) < 3 else [])]))
     names = wanted[:MOST_PAIRED]
     if len(names) < 2:
         raise InputError("there is one column and so no pair; use the kind pareto")
@@ -55,7 +56,7 @@ def pairs(space: Space, color: str | None = None) -> Figure:
         for column, across in enumerate(scales[: row + 1]):
             panels.append(figure.add_subplot(grid[row, column]))
             scene.draw(panels[-1], across, up, size=0.65 if count < 3 else 0.45)
-            across.apply(panels[-1], "x", side - 0.3, labelled=row == count - 1)
+            across.apply(panels[-1], "x", side - 0.6, labelled=row == count - 1)
             up.apply(panels[-1], "y", side * 0.85 - 0.1, labelled=column == 0)
     figure.align_labels(panels)
     scene.add_bar(panels, shrink=0.6, anchor=(0, 1))
@@ -74,9 +75,9 @@ def inputs(space: Space, x: str | None = None, color: str | None = None) -> Figu
     turned = is_single and not x and along not in space.each
     scene = Scene(space, [along, *names], color, _tells_cases(space, along))
     shared = scene.scale(along)
-    columns = 1 if len(names) == 1 else 2 if len(names) <= 4 else 3 if len(names) <= 9 else 4
+    columns = len(names) if len(names) <= 3 else math.ceil(math.sqrt(len(names)))
     rows = math.ceil(len(names) / columns)
-    width, height = {1: 7.0, 2: 3.9}.get(columns, 3.2), 4.2 if rows == 1 else 2.8
+    width, height = {1: 7.0, 2: 3.9}.get(columns, 3.2), 2.8 if rows > 1 else 3.4 if columns == 3 else 4.2
     figure = new_figure(width * columns, height * rows)
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(names))]
     for number, (axes, name) in enumerate(zip(panels, names, strict=True)):
@@ -141,9 +142,11 @@ def _telling_colour(space: Space, *shown: str) -> str | None:
     if len(space.cases) > 1:
         rest = [name for name in space.each if name not in shown]
         return rest[0] if len(rest) == 1 and CASE not in shown and len(space.each) > 1 else None
-    if unshown := [name for name in space.objectives if name not in shown]:
+    has_groups = bool(natural_groups(space, space.front))
+    unshown = [name for name in space.objectives if name not in shown]
+    if unshown and (len(space.objectives) > 2 or not has_groups):
         return unshown[0]
-    if len(space.objectives) == 1 or len(space.front) < 3 or natural_groups(space, space.front):
+    if len(space.objectives) == 1 or len(space.front) < 3 or has_groups:
         return None
     ranges = [name for name in space.searched if name not in shown and name not in space.choices]
     return _most_related(space, space.front, ranges, next(iter(space.objectives)))

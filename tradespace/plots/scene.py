@@ -37,9 +37,9 @@ class Scene:
         self.space = space
         self.others = space.others([*names, *space.choices, *([color] if color else [])])
         #: With one objective the front is one design, so colour goes to all that are feasible.
-        self._colours_all = len(space.objectives) == 1 and len(space.cases) == 1
+        self.colours_all = len(space.objectives) == 1 and len(space.cases) == 1
         self._coloured = space.front
-        if self._colours_all:
+        if self.colours_all:
             feasible = self.others[self.others[FEASIBLE]]
             self._coloured = pd.concat([space.front.reindex(columns=feasible.columns), feasible])
         grouped = natural_groups(space, self._coloured, by_case=not cases_on_axis)
@@ -113,21 +113,19 @@ class Scene:
         space, feasible = self.space, self.others[FEASIBLE].to_numpy(bool)
         entries = self.groups.key(coloured=self.paint is self.groups)
         if not entries and len(self._coloured) > len(self._stars):
-            text = (
-                "Feasible" if self._colours_all else "Best of its case" if self.is_sweep else "On the front"
-            )
+            text = "Feasible" if self.colours_all else "Best of its case" if self.is_sweep else "On the front"
             entries = [Entry(text, dot(self.paint.colours(self._coloured[:1])[0]))]
         elif entries:
             entries.append(Entry(""))
         if isinstance(self.paint, Ramp) and self.paint.has_gaps:
             entries.append(Entry("No value to colour by", dot(SOFT_INK)))
-        if (feasible & self._in_view).any() and not self._colours_all:
+        if (feasible & self._in_view).any() and not self.colours_all:
             entries.append(Entry("Feasible" if self.is_sweep else "Dominated", dot(MUTED, size=5)))
         if (~feasible & self._in_view).any():
             entries.append(Entry("Infeasible", dot("none", "x", 5, self._infeasible)))
         entries += [Entry(text, line) for text, line in self._bounds.items()]
         if named and (space.marks[NAME] != NEAREST).any():
-            entries.append(Entry("Published design", dot("white", "D", edge=INK)))
+            entries.append(Entry("Reference design", dot("white", "D", edge=INK)))
         elif not named:
             entries += [
                 Entry(
@@ -150,9 +148,9 @@ class Scene:
             notes.append(
                 f"Of the {space.other_count:,} other designs, {len(self.others):,} are sampled at random."
             )
-            notes += [f"{hidden:,} of those are out of view."] if hidden else []
+            notes += [f"Out of view: {hidden:,} of those."] if hidden else []
         elif hidden:
-            notes.append(f"{hidden:,} of the {space.other_count:,} designs off the front are out of view.")
+            notes.append(f"Designs out of view: {hidden:,}.")
         return [*space.remarks, *weights_note(space), *notes]
 
     def mark_name(self, number: int) -> str:
@@ -193,7 +191,7 @@ class Scene:
             lw=1 if is_few else 0.6,
             **look,
         )
-        if self._colours_all:
+        if self.colours_all:
             self._scatter(axes, self.others[shown], points[shown], linewidth=0, zorder=2, **look)
         else:
             axes.scatter(points[shown, 0], points[shown, 1], c=MUTED, lw=0, zorder=2, **look)
@@ -232,7 +230,7 @@ class Scene:
                 space.tops.assign(**{NAME: [space.describe(objective, v) for v in space.tops[objective]]})
             )
         elif len(space.cases) == 1:
-            rows.append(space.tops.assign(**{NAME: "Best" if self._colours_all else "Top-ranked"}))
+            rows.append(space.tops.assign(**{NAME: "Best" if self.colours_all else "Top-ranked"}))
         # Designs on one spot share a label.
         names: dict[tuple[float, float], list[str]] = {}
         for frame in rows:
