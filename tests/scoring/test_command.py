@@ -7,6 +7,7 @@ import pytest
 
 import tradespace
 from tradespace.cli import main
+from tradespace.cli.score import parse_weights
 
 TABLE = "name,mass [kg],score\n=1+1,1,5\n</td><b>$\\x$,2,9\n\x1b[31m[bold]red,3,1\n"
 DIRECTIONS = ["--minimize", "mass", "--maximize", "score"]
@@ -83,3 +84,7 @@ def test_the_breakdown_stacks_to_the_totals_and_the_weight_plot_marks_the_flip()
     assert [sum(stack[row].get_width() for stack in bars) for row in (0, 1)] == [8, 23]
     panels = {axes.get_xlabel(): axes for axes in scores.plot_weights("coil").axes}
     assert [6, 6] in [list(line.get_xdata()) for line in panels["weight of reliability"].lines]
+
+
+def test_a_comma_in_a_criterions_name_does_not_split_its_weight():
+    assert parse_weights(["CO2, total=2", "a=1,b=3"]) == {"CO2, total": 2, "a": 1, "b": 3}

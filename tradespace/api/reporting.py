@@ -13,7 +13,7 @@ from ..runs.folder import REPORT_FILE
 from ..runs.run import load_run
 from ..scoring.sources import load_decisions
 from .result import Result
-from .scoring import _names
+from .scoring import listed_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,8 +42,8 @@ def write_report(
     if run and (sheet or decimal):
         raise InputError(f"{run.folder or 'the run'}: --sheet and --decimal are for tables; leave them out")
     options: dict[str, Any] = {
-        "minimize": _names(minimize),
-        "maximize": _names(maximize),
+        "minimize": listed_names(minimize),
+        "maximize": listed_names(maximize),
         "sheet": sheet,
         "decimal": decimal,
     }

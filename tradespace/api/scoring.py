@@ -49,7 +49,9 @@ def score(
         from .result import Result
 
         readable = source._run if isinstance(source, Result) else source
-    decisions = load_decisions(readable, weights, method, _names(minimize), _names(maximize), sheet, decimal)
+    decisions = load_decisions(
+        readable, weights, method, listed_names(minimize), listed_names(maximize), sheet, decimal
+    )
     seen = {} if stakeholders is None else as_each_sees(decisions, stakeholders)
     standings = [
         views.Standing(Outcome(decision), {name: Outcome(each[index]) for name, each in seen.items()})
@@ -60,7 +62,7 @@ def score(
     )
 
 
-def _names(given: str | Sequence[str]) -> list[str]:
+def listed_names(given: str | Sequence[str]) -> list[str]:
     """One text may list several names, parted by commas that are not within brackets."""
     if not isinstance(given, str):
         return [str(name) for name in given]

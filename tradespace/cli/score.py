@@ -78,7 +78,7 @@ def parse_weights(flags: list[str] | None) -> dict[str, float]:
     """Flags such as `mass=2`, or `mass=2,cost=1`."""
     weights = {}
     for flag in flags or []:
-        for pair in re.split(r"(?<=[\d.]),(?=[^=\d][^=]*=)", flag):
+        for pair in re.split(r"(?<=[\d.]),(?=[^=\d][^=]*=)", flag) if flag.count("=") > 1 else [flag]:
             name, _, number = (part.strip() for part in pair.rpartition("="))
             try:
                 value = float(number)

@@ -146,17 +146,14 @@ class Outcome:
         moved = decision.weights * np.vstack([1 + factors, 1 - factors / 2])
         rows = [self.order[0], *(decision.scorer.loss(self._terms, weights).argmin() for weights in moved)]
         spans = []
-        for criterion, values in zip(decision.criteria[:_MOST_NAMED], decision.values[rows].T, strict=False):
-            low, high = (format_number(end, 3) for end in np.sort(criterion.shown(values))[[0, -1]])
+        for criterion, reached in zip(decision.criteria[:_MOST_NAMED], decision.values[rows].T, strict=False):
+            low, high = (format_number(end, 3) for end in np.sort(criterion.shown(reached))[[0, -1]])
             span = f"at {low}" if low == high else f"from {low} to {high}"
             spans.append(f"{criterion.name} {span} {pretty(criterion.shown_unit)}".rstrip())
-        if decision.details is not None:
-            labels = decision.details.iloc[rows].select_dtypes(exclude="number")
-            spans += [
-                f"{name} {' or '.join(map(str, seen))}"
-                for name in labels.columns[:_MOST_NAMED]
-                if len(seen := labels[name].unique()) <= _MOST_NAMED
-            ]
+        for column, values in decision.inputs.items():
+            labels = dict.fromkeys(values[row] for row in rows if isinstance(values[row], str))
+            if 0 < len(labels) <= _MOST_NAMED:
+                spans.append(f"{column.name} {' or '.join(labels)}")
         return f"halving or doubling one weight gives a winner with {', '.join(spans)}"
 
     @cached_property
