@@ -220,13 +220,14 @@ class _Pricing:
         """Two equal steps should gain the same. Try harder until they do."""
         # The relaxed search may have polished further, so go back with its design; or the slope may curve.
         attempts = [(step, [1, 2], False), (step, [1, 0], False), (step / 10, [1, 2], False)]
-        attempts += [(step, [2, 1, 0], True)] * self._tries_kinks
         tried: list[_Gains] = []
         try:
             for attempt in attempts:
                 tried.append(self._gains(group, goal, *attempt))
                 if tried[-1].mismatch <= max(_EXACT, min(4000 * self._near.noise, _STEADY)):
                     break
+            if self._tries_kinks and all(gains.mismatch > _STEADY for gains in tried):
+                tried.append(self._gains(group, goal, step, [2, 1, 0], kinked=True))
         except OutOfBudget:
             if not any(gains.mismatch <= _STEADY for gains in tried):
                 raise

@@ -14,6 +14,8 @@ from ..scoring.methods import Mask
 from ..study.variables import Floats
 
 _ITERATIONS = 60
+#: Trials in a row without progress, besides two for each input.
+_PATIENCE = 25
 #: What a solver is told of a failed design.
 _FAILED = 1e3
 _PENALTY = 30
@@ -40,6 +42,10 @@ class LocalProblem(NamedTuple):
             else np.full_like(found, _FAILED)
         )
 
+    def merit(self, offset: Floats) -> float:
+        values = self.finite_values(offset)
+        return values[self.goal] + _PENALTY * np.maximum(values[self.capped], 0).sum()
+
 
 class _Stalled(Exception):
     pass
@@ -63,15 +69,17 @@ def follow_slopes(problem: LocalProblem) -> Floats:
     """SLSQP, for a smooth model. Returns the last offset that it tried."""
     from scipy.optimize import minimize
 
-    last, crawls = np.zeros(len(problem.low)), 0
+    last, crawls, least, idle = np.zeros(len(problem.low)), 0, np.inf, 0
 
     def objective(offset: Floats) -> float:
-        nonlocal last, crawls
-        # At a kink or in noise it would spend much on moves like these, and gain nothing.
+        # At a kink or in noise it would spend much on tiny or fruitless moves.
+        nonlocal last, crawls, least, idle
         crawls += 0 < np.abs(offset - last).max() < 10 * problem.noise
         last = offset.copy()
-        if crawls > 2:
+        if crawls > 2 or idle > _PATIENCE + 2 * len(last):
             raise _Stalled
+        merit = problem.merit(offset)
+        least, idle = (merit, 0) if merit < least - max(problem.noise, 1e-8) else (least, idle + 1)
         return problem.finite_values(offset)[problem.goal]
 
     within = {
@@ -100,9 +108,7 @@ def feel_around(problem: LocalProblem) -> None:
 
     def merit(offset: Floats) -> float:
         inside = np.clip(offset, problem.low, problem.high)
-        values = problem.finite_values(inside)
-        excess = np.maximum(values[problem.capped], 0).sum()
-        return values[problem.goal] + _PENALTY * excess + np.abs(offset - inside).sum()
+        return problem.merit(inside) + np.abs(offset - inside).sum()
 
     count = len(problem.low)
     steps = np.where(problem.high >= _SIMPLEX, _SIMPLEX, -_SIMPLEX)
