@@ -51,6 +51,8 @@ def gather(parts: Iterable[Batch], count: int) -> Batch:
 
 def concatenate(batches: list[Batch]) -> Batch:
     """One after another, with the rows numbered afresh."""
+    if len(batches) == 1 and not batches[0].errors:
+        return Batch(np.arange(len(batches[0].rows)), batches[0].outputs)
     starts = np.cumsum([0, *(len(batch.rows) for batch in batches)])
     first = batches[0].outputs
     if not any(batch.errors or batch.outputs.keys() != first.keys() for batch in batches):

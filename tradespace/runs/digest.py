@@ -28,7 +28,7 @@ class Digest:
         masks = {status: pc.equal(part["status"], status).to_numpy() for status in STATUSES}
         self._statuses.update({status: int(mask.sum()) for status, mask in masks.items()})
         self._leaders.append(part.take(self._best(part, masks["ok"])))
-        for case in np.unique(cases):
+        for case in np.flatnonzero(np.bincount(cases)):
             own = cases == case
             self.extents[int(case)] = max(self.extents[int(case)], int(indices[own].max()) + 1)
             if not (own & masks["ok"]).any() and (own & masks["infeasible"]).any():
@@ -55,12 +55,12 @@ class Digest:
         values = self._judge(self._objectives, table).objectives
         cases = table[CASE].to_numpy()
         best = [np.empty(0, np.int64)]
-        for case in np.unique(cases[feasible]):
+        for case in np.flatnonzero(np.bincount(cases[feasible])):
             rows = np.flatnonzero(feasible & (cases == case))
             if values.shape[1] == 1:
                 best.append(rows[[values[rows, 0].argmin()]])
             else:
-                best.append(rows[moocore.is_nondominated(values[rows], keep_weakly=True)])
+                best.append(rows[moocore.is_nondominated(values.take(rows, axis=0), keep_weakly=True)])
         return np.concatenate(best)
 
     def _least_violation(self, table: pa.Table) -> pa.Table:
