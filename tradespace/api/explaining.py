@@ -16,11 +16,11 @@ from ..errors import InputError
 from ..evaluation.backends import open_backend
 from ..explanation import views
 from ..explanation.analysis import analyse
-from ..explanation.findings import FINDINGS_FILE, Findings, read_findings, run_state, write_findings
+from ..explanation.findings import Findings, read_findings, run_state, write_findings
 from ..explanation.origin import study_of
 from ..explanation.plan import check_budget, make_plan
 from ..runs.execution import Progress
-from ..runs.folder import REPORT_FILE, locked
+from ..runs.folder import FINDINGS_FILE, REPORT_FILE, locked
 from ..runs.run import Run, load_run
 from ..runs.summary import Summary
 from ..scoring.views import Heading

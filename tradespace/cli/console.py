@@ -142,6 +142,6 @@ def _progress_lines(label: str) -> Callable[[int, int], None]:
         nonlocal last
         if monotonic() - last > 10 or done == total:
             last = monotonic()
-            warn(f"{label}: {done:,} of {total:,} designs")
+            warn(f"{label}: {done:,} of {total:,}")
 
     return report

@@ -35,6 +35,8 @@ class Evaluator:
         self._unproven = is_function and settings.vectorized is None
         self._pace = _Pace()
         self.fell_back_to_scalars = False
+        #: What one evaluation took in the quickest batch so far, which leaves out any start-up.
+        self.seconds_each = math.inf
 
     def evaluate(self, constants: Mapping[str, Value], varying: Columns, count: int) -> Iterator[Batch]:
         """Yield the answers for `count` designs as they finish, in any order."""
@@ -42,14 +44,16 @@ class Evaluator:
         done = 0
         while done < count:
             left = count - done
-            width = left if self._one_a_call else self._backend.width
-            size = min(left, self._pace.designs * width)
+            width = self._backend.width
+            size = left if self._one_a_call else min(left, self._pace.designs * width)
             job = whole if size == count else _cut(whole, done, done + size)
             job.as_scalars, job.unproven = self._as_scalars, self._unproven
             began = time.monotonic()
-            yield from self._finish(self._submit(job, width))
+            yield from self._finish(self._submit(job, size if self._one_a_call else width))
+            seconds = time.monotonic() - began
+            self.seconds_each = min(self.seconds_each, seconds * min(width, size) / size)
             if size < left:
-                self._pace.observe(time.monotonic() - began)
+                self._pace.observe(seconds)
             done += size
 
     def _finish(self, running: int) -> Iterator[Batch]:

@@ -8,9 +8,9 @@ from pydantic import BaseModel
 
 from ..files import write_text
 from ..problem.definition import Value
+from ..runs.folder import FINDINGS_FILE
 from ..runs.run import Run
 
-FINDINGS_FILE = "explanation.json"
 FORMAT_VERSION = 1
 
 

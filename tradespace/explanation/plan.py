@@ -17,8 +17,9 @@ from .drivers import FEWEST_SAMPLES, driver_evaluations, most_samples
 from .meter import plain_objectives
 from .uncertainty import FEWEST_SCENARIOS, MOST_SCENARIOS
 
-#: The default budget, as a multiple of the run's evaluations. A model that takes arrays is taken to be cheap.
-MULTIPLE_FOR_ARRAYS, MULTIPLE_OTHERWISE = 200, 5
+#: The default budget, as a multiple of the run's evaluations.
+MULTIPLE_IF_CHEAP, MULTIPLE_OTHERWISE = 200, 5
+CHEAP_SECONDS = 0.002
 #: Unless the run itself made more.
 LARGEST_DEFAULT = 100_000
 MOST_CASES = 24
@@ -70,14 +71,12 @@ class Plan:
 
 
 def default_budget(study: Study, run: Run) -> int:
-    takes_arrays = (
-        study.model.problem.vectorized
-        and study.evaluation.vectorized is not False
-        and study.evaluation.timeout is None
-        and not any("one design a call" in note for note in run.summary.notes)
-    )
     spent = max(run.summary.counts.evaluations * study.evaluations_per_design, 50)
-    multiple = MULTIPLE_FOR_ARRAYS if takes_arrays else MULTIPLE_OTHERWISE
+    multiple = (
+        MULTIPLE_IF_CHEAP
+        if (run.summary.evaluation_seconds or math.inf) < CHEAP_SECONDS
+        else MULTIPLE_OTHERWISE
+    )
     return min(spent * multiple, max(LARGEST_DEFAULT, spent))
 
 

@@ -23,7 +23,12 @@ class Setting:
 
 def study_facts(run: Run) -> dict[str, Any]:
     summary = run.summary
-    varied = [*summary.each, *summary.searched]
+    uncertain = [
+        name
+        for name, setting in summary.study["inputs"].items()
+        if isinstance(setting, dict) and "value" in setting and name not in summary.bases
+    ]
+    varied = [*summary.each, *summary.searched, *uncertain]
     inputs = {
         name: Setting(
             name,

@@ -62,6 +62,8 @@ def execute(
     notes += [_SCALAR_NOTE] * evaluator.fell_back_to_scalars
     run = recorder.finish(summary.model_copy(update={"notes": list(dict.fromkeys(notes))}))
     run.summary.complete = run.summary.counts.failed < run.summary.counts.evaluations
+    if evaluator.seconds_each < np.inf:
+        run.summary.evaluation_seconds = evaluator.seconds_each
     if run.summary.complete:
         run.summary.references = _references(study, evaluator)
     if folder:

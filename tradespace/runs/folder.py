@@ -22,7 +22,8 @@ from .summary import SUMMARY_FILE, Summary, read_summary, write_summary
 
 RESULTS = Path("results")
 STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE = "study.toml", "front.csv", "pareto.png", "report.html"
-_OWN_FILES = (SUMMARY_FILE, DATASET, STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE)
+FINDINGS_FILE = "explanation.json"
+_OWN_FILES = (SUMMARY_FILE, DATASET, STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE, FINDINGS_FILE)
 _LOCK_FILE = ".lock"
 
 
@@ -47,9 +48,7 @@ def locked(folder: Path) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
-        raise InputError(
-            f"{folder}: it is in use by another run; wait for that one, or give another --out"
-        ) from None
+        raise InputError(f"{folder}: it is in use by another run; wait for that one to end") from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     try:
@@ -71,7 +70,9 @@ def claim(folder: Path, study: Study, fresh: Summary) -> Iterator[Summary]:
         for draft in (*folder.glob(".draft-*"), *(folder / DATASET).glob(".draft-*")):
             draft.unlink()
         raised = fresh.budgets[0] > stored.budgets[-1]
-        carried = {key: getattr(stored, key) for key in ("counts", "notes", "references")}
+        carried = {
+            key: getattr(stored, key) for key in ("counts", "notes", "references", "evaluation_seconds")
+        }
         same_budget = stored.study["search"]["budget"] >= fresh.budgets[0]
         carried |= {
             "budgets": stored.budgets + fresh.budgets * raised,

@@ -53,6 +53,8 @@ class Summary(BaseModel):
     budgets: list[int]
     #: The local worker processes that the run was given. The table does not depend on it.
     workers: int | None = None
+    #: What one evaluation of the model took, roughly.
+    evaluation_seconds: float | None = None
     complete: bool = False
     counts: Counts = Counts()
     #: What the search has to say: the method it chose, a space exhausted.
