@@ -29,14 +29,14 @@ def plot(
     decimal: DecimalMark = None,
 ) -> None:
     """Draw the trade space of a run, finished or not, or of a table or scorecard."""
-    from ..api.scoring import _names
+    from ..api.scoring import listed_names
     from ..plots.kinds import choose_kind, draw
     from ..plots.sources import load_space
     from ..plots.style import check_format, save
 
     if out:
         check_format(out)
-    lower, higher = (_names(",".join(flags or [])) for flags in (minimize, maximize))
+    lower, higher = (listed_names(",".join(flags or [])) for flags in (minimize, maximize))
     space = load_space(source, parse_weights(weight), method, lower, higher, sheet, decimal)
     kind = choose_kind(space, kind, x, y, color)
     stem = re.sub(r"\W+", "_", space.name).strip("_")[:60] or "plot"
