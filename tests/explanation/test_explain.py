@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -215,3 +216,13 @@ def test_the_budget_is_never_passed_and_what_it_leaves_out_is_said(budget, robus
     for part, name in (("sensitivity", "drivers"), ("uncertainty", "uncertainty")):
         assert bool(found[part]) != (f"too small for {name}" in repr(explanation))
     assert found["prices"] or any("budget" in note["note"] for note in found["notes"]["prices"])
+
+
+def test_a_slow_model_gets_a_small_default_budget_even_if_it_takes_arrays():
+    def slow(x):
+        time.sleep(0.003 * len(x))
+        return {"f": x**2}
+
+    study = {"problem": slow, "inputs": {"x": {"range": [1, 2]}}, "objectives": {"f": "minimize"}}
+    result = tradespace.run(study | {"search": {"method": "sobol", "budget": 64}})
+    assert tradespace.explain(result).to_dict()["budget"] == 5 * 64

@@ -160,9 +160,8 @@ def test_outputs_rounded_to_six_digits_still_give_a_price():
     def model(x, y):
         return {"f": float(f"{x**2 + y**2:g}"), "reach": float(f"{x + y:g}")}
 
-    found = explained(model, {"x": UNIT, "y": UNIT}, {"reach": {"min": 0.9}}, budget=None)
+    found = explained(model, {"x": UNIT, "y": UNIT}, {"reach": {"min": 0.9}}, budget=320)
     assert prices(found) == {("reach", "f"): pytest.approx(0.9, rel=0.02)}
-    assert found.to_dict()["budget"] == 5 * 64
 
 
 @pytest.mark.parametrize(("count", "seed"), [(3, 1), (8, 3)])
