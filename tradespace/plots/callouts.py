@@ -58,12 +58,16 @@ class Callouts(Artist):
                     box = Bbox([spot + offset - size / 2, spot + offset + size / 2])
                     if self._is_free(box, taken):
                         covered = box.padded(3 * point).count_contains(avoid)
-                        options.append((distance + 45 * min(covered, 1) + min(covered, 40), offset, box))
+                        cost = distance + 45 * min(covered, 1) + min(covered, 40)
+                        options.append((cost, distance, offset, box))
             if not options:
                 label.set_visible(False)
                 continue
-            _, offset, box = min(options, key=lambda option: option[0])
+            _, distance, offset, box = min(options, key=lambda option: option[0])
             label.xyann = tuple(offset / point)
+            # Level with a number, a short leader would read as a minus sign.
+            if label.arrow_patch:
+                label.arrow_patch.set_visible(bool(distance > _DISTANCES[0] or offset[1]))
             taken.append(box)
 
     def _is_free(self, box: Bbox, taken: list[Bbox]) -> bool:

@@ -128,7 +128,8 @@ def scale_of(space: Space, name: str, others: pd.DataFrame) -> Scale:
     column, maximize = space.column(name), space.objectives.get(name)
     if is_label(space, name, others):
         levels = _levels(space, name, others)
-        return Scale(name, column, -0.5, len(levels) - 0.5, levels=levels)
+        margin = max(0.5, 0.03 * len(levels))
+        return Scale(name, column, -margin, len(levels) - 1 + margin, levels=levels)
 
     around, feasible = _known(column, others[name]), _known(column, others.loc[others[FEASIBLE], name])
     core = np.concatenate([_known(column, space.front[name]), _known(column, space.marks[name])])

@@ -227,7 +227,9 @@ class Scene:
         elif self.is_sweep and len(space.tops) <= MOST_NAMED:
             (objective,) = space.objectives
             rows.append(
-                space.tops.assign(**{NAME: [space.describe(objective, v) for v in space.tops[objective]]})
+                space.tops.assign(
+                    **{NAME: [space.describe(objective, v).replace(" ", _TIE) for v in space.tops[objective]]}
+                )
             )
         elif len(space.cases) == 1:
             rows.append(space.tops.assign(**{NAME: "Best" if self.colours_all else "Top-ranked"}))
