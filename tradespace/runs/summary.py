@@ -32,7 +32,8 @@ class Counts(BaseModel):
 
     def __str__(self) -> str:
         statuses = f"{self.ok:,} ok, {self.infeasible:,} infeasible, {self.failed:,} failed"
-        return f"{self.evaluations:,} designs ({statuses}), {self.front:,} on the front"
+        plural = "" if self.evaluations == 1 else "s"
+        return f"{self.evaluations:,} design{plural} ({statuses}), {self.front:,} on the front"
 
 
 class Summary(BaseModel):

@@ -144,7 +144,7 @@ class Outcome:
         """How far the winner slides along a dense front, where naming its next neighbour says nothing."""
         decision, factors = self.decision, np.eye(len(self.decision.criteria))
         moved = decision.weights * np.vstack([1 + factors, 1 - factors / 2])
-        rows = [self.order[0], *(decision.scorer.loss(self._terms, weights).argmin() for weights in moved)]
+        rows = [int(self.order[0]), *decision.scorer.loss(self._terms, moved).argmin(axis=1).tolist()]
         spans = []
         for criterion, reached in zip(decision.criteria[:_MOST_NAMED], decision.values[rows].T, strict=False):
             low, high = (format_number(end, 3) for end in np.sort(criterion.shown(reached))[[0, -1]])
