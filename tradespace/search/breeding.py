@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from ..study.variables import Floats
 from .space import Space
 
-#: The share of recombined children that differential evolution makes.
-_DIFFERENTIAL = 0.35
 #: The shares of interpolated children that are moved off their cell by about its size, or in one input.
 _JITTERED, _MUTATED = 0.3, 0.1
+#: The share of children in triangles that go on a side, which is how a front's own edges fill.
+_ON_A_SIDE = 0.7
 
 
 class Breeder:
@@ -25,20 +25,23 @@ class Breeder:
         order, within = self._rng.random((2, count, self._space.dimensions))
         return self._space.snap((order.argsort(axis=0) + within) / count)
 
-    def recombine(self, base: Floats, mate: Floats, other: Floats) -> Floats:
-        """Some by differential evolution, and the rest by uniform crossover and mutation."""
+    def recombine(self, trios: Floats, share: float) -> Floats:
+        """`share` of them by differential evolution, and the rest by uniform crossover and mutation."""
+        base, mate, other = trios
         kind, reach, rate = self._rng.random((3, len(base), 1))
         genes = self._rng.random(base.shape)
         # Coupled inputs must move together, and independent ones do better a few at a time.
         moved = base + (mate - other) * (0.3 + 0.7 * reach) * (genes < 0.1 + 1.8 * rate)
-        differential = (kind < _DIFFERENTIAL) & ~self._space.choices
+        differential = (kind < share) & ~self._space.choices
         children = np.where(differential, moved, np.where(genes < 0.25, mate, base))
-        return self._mutate(children, kind[:, 0] > _DIFFERENTIAL * 0.9)
+        return self._mutate(children, kind[:, 0] > share * 0.9)
 
     def interpolate(self, corners: Floats) -> Floats:
         """Within cells of the front, which keeps to the constraints and range ends that corners share."""
         rng, first = self._rng, corners[0]
         shares = rng.standard_exponential((len(corners), len(first), 1)) + 0.3
+        if len(corners) > 2:
+            shares[2] *= rng.random((len(first), 1)) > _ON_A_SIDE
         children = (shares * corners).sum(axis=0) / shares.sum(axis=0)
         kind = rng.random((len(first), 1))
         children += (first - corners[1]) * (kind < _JITTERED) * rng.uniform(-1, 1, first.shape)

@@ -10,9 +10,9 @@ from .archive import Rows
 #: The share of meshes that take an objective by its logarithm, where it spans decades.
 _LOGARITHMIC = 0.2
 #: The least curvature of the bowl, for two objectives and for three. The most is 30 times that.
-_BOWL_2, _BOWL_3 = 0.3, 0.1
+_BOWL_2, _BOWL_3 = 0.3, 0.07
 #: Above 1, so that large cells are split before small ones and the front fills evenly.
-_EVENNESS = 1.3
+_EVENNESS_2, _EVENNESS_3 = 1.3, 1.8
 
 
 class Cells:
@@ -39,7 +39,7 @@ class Cells:
             cells, room = _neighbours(values)
         sides = branches[cells.T]
         room[(sides != sides[0]).any(axis=0)] *= 0.02
-        room = room**_EVENNESS + 1e-30
+        room = room ** (_EVENNESS_2 if values.shape[1] == 2 else _EVENNESS_3) + 1e-30
         self._corners = rows[cells]
         # A true break in the front never fills, and must not draw all the effort.
         self._room = np.minimum(room, 20 * room.sum() / len(room)).cumsum()
@@ -87,7 +87,7 @@ def _triangles(values: Floats, shift: Rows, bowl: float) -> tuple[Rows, Floats]:
     # Where the front narrows to a curve its triangles have no area, only sides.
     shortest = np.abs([first - second, second - third, third - first]).sum(axis=2).min(axis=0)
     area = np.cbrt(shadows.prod(axis=1)) + 0.03 * shadows.sum(axis=1)
-    return cells, area + 0.3 * shortest / len(cells) ** 0.5
+    return cells, area + 0.5 * shortest / len(cells) ** 0.5
 
 
 def _neighbours(values: Floats) -> tuple[Rows, Floats]:

@@ -1,6 +1,6 @@
-"""Refining designs with gradients, several in lockstep."""
+"""Refining designs with gradients, a group at a time in lockstep."""
 
-from collections import deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Generator, Iterator
 from itertools import zip_longest
 from typing import NamedTuple
@@ -16,13 +16,19 @@ from .sqp import descend
 _TIE_BREAK = 1e-5
 #: Goals other than one objective's position: better in all of them at once, and their best even balance.
 _DOMINATE, _BALANCE = -1, -2
+#: The gradients that a polish usually takes, for sizing a group to the budget.
+_USUAL_ROUNDS = 10
+_LARGEST_GROUP = 64
+
+#: Waits for the model, and then returns an array.
+_Waiting = Generator[list[int], None, Floats]
 
 
 class Start(NamedTuple):
     point: Floats
     goal: int
-    tolerance: float = 1e-5
-    iterations: int = 25
+    tolerance: float = 1e-4
+    rounds: int = 20
     #: Whether stepped inputs may move.
     relaxed: bool = True
 
@@ -36,54 +42,69 @@ class Polisher:
         self._stepped = np.flatnonzero((space.levels > 1) & ~space.choices)
         self._spans = np.ones(archive.objectives.shape[1])
         self._waiting: deque[Start] = deque()
-        self._tried: set[tuple[int, int, float]] = set()
+        #: For each goal and tolerance, the rows that a polish has passed through.
+        self._visited: defaultdict[tuple[int, float], set[int]] = defaultdict(set)
+        self._turns: Counter[tuple[bytes, int]] = Counter()
         self._leaders = np.empty(0, np.int64)
-        self._surveyed = 0
-        self.running: list[Iterator[None]] = []
-        #: Where polishes have ended, for evolution to take.
-        self.results: list[int] = []
-        self.spent = 0
+        self._surveyed = self._spent = 0
+        self.running: Iterator[list[int]] | None = None
 
-    def plan(self, parents: Rows, along_front: Rows) -> None:
+    def plan(self, parents: Rows, along_front: list[int], anywhere: list[int]) -> None:
         """Replace the starts that are still waiting. The ends of the front go first."""
         points, count = self._archive.points, len(self._spans)
         values = self._archive.objectives.take(parents, axis=0)
         spans = np.fmax.reduce(values) - np.fmin.reduce(values)
         self._spans = np.where(spans > 0, spans, 1)
-        ends = [points[parents[self._order(parents, goal)[0]]] for goal in range(count)]
-        self._waiting = deque(
-            Start(end, goal, 1e-9 if count == 1 else 1e-6, 60) for goal, end in enumerate(ends)
-        )
+        ends = points[[parents[self._order(parents, goal)[0]] for goal in range(count)]]
+        effort = (1e-9, 100) if count == 1 else (1e-6, 30)
+        self._waiting = deque(Start(end, goal, *effort) for goal, end in enumerate(ends))
         beside = [
             Start(point, goal, relaxed=False)
-            for goal, end in enumerate(ends)
-            for point in (*self._stepped_from(end, -1), *self._stepped_from(end, 1))
+            for steps in (-1, 1)
+            for goal, near in enumerate(self._stepped_from(ends, steps))
+            for point in near
         ]
-        inside = [Start(points[row], _DOMINATE, 1e-4, 8) for row in along_front]
-        for turn in zip_longest(self._each_combination(), beside, inside):
-            self._waiting.extend(filter(None, turn))
+        inside = [Start(points[row], _DOMINATE, rounds=10, relaxed=False) for row in along_front]
+        # Starts far from the front find optima that evolution has passed by.
+        scouts = [Start(points[row], turn % count) for turn, row in enumerate(anywhere)]
+        branches = self._each_combination()
+        for starts in zip_longest(branches[::2], branches[1::2], beside, inside[::2], inside[1::2], scouts):
+            self._waiting.extend(filter(None, starts))
 
-    def advance(self, room: int, allowance: float) -> None:
-        """Queue the next points of each polish, and start more while they fit in `room` and `allowance`."""
-        before, cost = self._archive.size, len(self._real) + len(self._stepped) + 1
-        if self.spent > 2 * allowance:
-            return
-        self.running = [polish for polish in self.running if next(polish, True) is None]
-        while (
-            self._waiting
-            and len(self.running) < max(room // cost, 1)
-            and self.spent + 5 * cost * (len(self.running) + 0.5) < allowance
-        ):
-            polish = self._polish(self._waiting.popleft())
-            if next(polish, True) is None:
-                self.running.append(polish)
-        self.spent += self._archive.size - before
+    def advance(self, allowance: float) -> list[int]:
+        """Queue the group's next points, or start a group that fits in what is left of `allowance`.
 
-    def _each_combination(self) -> Iterator[Start]:
+        Returns the rows at which a group has ended, if one just has.
+        """
+        before, ends = self._archive.size, []
+        if not self.running and self._waiting:
+            cost = _USUAL_ROUNDS * (len(self._real) + len(self._stepped) + 1)
+            room, group = min((allowance - self._spent) / cost, _LARGEST_GROUP), list[Start]()
+            while self._waiting and len(group) + 0.3 < room:
+                if self._is_new(start := self._waiting.popleft()):
+                    group.append(start)
+                    self._turns[self._branch(start)] += 1
+            self.running = self._polish(group) if group else None
+        if self.running and self._spent <= 2 * allowance and (ends := next(self.running)):
+            self.running = None
+        self._spent += self._archive.size - before
+        return ends
+
+    def _is_new(self, start: Start) -> bool:
+        [row] = self._archive.add(start.point[None])
+        new = not any(
+            row in rows
+            for (goal, tolerance), rows in self._visited.items()
+            if goal == start.goal and tolerance <= start.tolerance
+        )
+        self._visited[start.goal, start.tolerance].add(row)
+        return new
+
+    def _each_combination(self) -> list[Start]:
         """Each combination's best of all evaluations: one that evolution dropped may hold a whole branch."""
         archive, count = self._archive, len(self._spans)
         if not self._space.choices.any():
-            return
+            return []
         rows = np.concatenate([self._leaders, np.arange(self._surveyed, archive.told)])
         combinations = self._space.combinations(archive.points.take(rows, axis=0))
         goals = [*range(count), _BALANCE] if count > 1 else [0]
@@ -92,8 +113,15 @@ class Polisher:
             order = self._order(rows, goal)
             leaders.append(rows[order[np.sort(np.unique(combinations[order], return_index=True)[1])]])
         self._leaders, self._surveyed = np.unique(leaders), archive.told
-        for tier in zip(*leaders, strict=True):
-            yield from (Start(archive.points[row], goal) for goal, row in zip(goals, tier, strict=True))
+        starts = [
+            Start(archive.points[row], goal)
+            for tier in zip(*leaders, strict=True)
+            for goal, row in zip(goals, tier, strict=True)
+        ]
+        return sorted(starts, key=lambda start: self._turns[self._branch(start)])
+
+    def _branch(self, start: Start) -> tuple[bytes, int]:
+        return start.point[self._space.choices].tobytes(), start.goal
 
     def _order(self, rows: Rows, goal: int) -> Rows:
         scores = np.einsum("ij,j", self._archive.objectives.take(rows, axis=0), self._weights(goal))
@@ -102,69 +130,64 @@ class Polisher:
     def _weights(self, goal: int) -> Floats:
         return np.where((np.arange(len(self._spans)) == goal) | (goal < 0), 1, _TIE_BREAK) / self._spans
 
-    def _stepped_from(self, point: Floats, steps: int) -> Floats:
-        """The design with each stepped input moved in turn, the other way where its range ends."""
-        points = np.repeat(point[None], len(self._stepped), axis=0)
-        for moved, axis in zip(points, self._stepped, strict=True):
+    def _stepped_from(self, points: Floats, steps: int) -> Floats:
+        """Each point with each stepped input moved in turn, the other way where its range ends."""
+        near = points[:, None].repeat(len(self._stepped), axis=1)
+        for turn, axis in enumerate(self._stepped):
             variable = self._space.variables[axis]
-            level = variable.level(point[axis : axis + 1])[0]
-            moved[axis] = variable.centre(level + (steps if 0 <= level + steps < variable.levels else -steps))
-        return points
+            level = variable.level(points[:, axis]) + steps
+            outside = (level < 0) | (level >= variable.levels)
+            near[:, turn, axis] = variable.centre(level - 2 * steps * outside)
+        return near
 
-    def _polish(self, start: Start) -> Iterator[None]:
-        """Pauses whenever it waits for the model. Stepped inputs settle first, and then the real ones."""
-        archive, point = self._archive, start.point
-        [row] = archive.add(point[None])
-        if (row, start.goal, start.tolerance) in self._tried:
-            return
-        self._tried.add((row, start.goal, start.tolerance))
-        if start.relaxed and len(self._stepped):
+    def _polish(self, group: list[Start]) -> Iterator[list[int]]:
+        """Yields no rows while it waits for the model, and then its ends. Stepped inputs settle first."""
+        points = np.array([start.point for start in group])
+        relaxed = [number for number, start in enumerate(group) if start.relaxed]
+        if relaxed and len(self._stepped):
+            rough = [group[number]._replace(tolerance=1e-3, rounds=15) for number in relaxed]
             axes = np.concatenate([self._real, self._stepped])
-            point = yield from self._descend(start._replace(tolerance=1e-3), point, axes, row)
-            point = self._space.snap(point[None])[0]
+            points[relaxed] = self._space.snap((yield from self._descend(rough, points[relaxed], axes)))
         if len(self._real):
-            point = yield from self._descend(start, point, self._real, row)
-        [row] = archive.add(point[None])
-        self._tried.add((row, start.goal, start.tolerance))
-        self.results.append(row)
+            points = yield from self._descend(group, points, self._real)
+        yield self._archive.add(points)
 
-    def _descend(self, start: Start, point: Floats, axes: Rows, origin: int) -> Generator[None, None, Floats]:
-        archive, weights, stepped = self._archive, self._weights(start.goal), axes[len(self._real) :]
+    def _descend(self, group: list[Start], origins: Floats, axes: Rows) -> _Waiting:
+        archive, stepped = self._archive, axes[len(self._real) :]
+        _, goals, tolerances, rounds, _ = map(np.array, zip(*group, strict=True))
+        weights = np.array([self._weights(goal) for goal in goals])
+        to_dominate = archive.add(origins)
 
-        def values_at(points: Floats) -> Generator[None, None, Floats]:
-            rows = archive.add(points)
-            while max(rows) >= archive.told:
-                yield
+        def values_at(who: Rows, points: Floats) -> _Waiting:
+            rows = np.reshape(archive.add(points.reshape(-1, points.shape[2])), points.shape[:2])
+            for number, own in zip(who.tolist(), rows.tolist(), strict=True):
+                self._visited[group[number].goal, group[number].tolerance].update(own)
+            while rows.max() >= archive.told:
+                yield []
             objectives = archive.objectives.take(rows, axis=0)
-            columns = [
-                np.einsum("ij,j", objectives, weights)[:, None],
-                archive.constraints.take(rows, axis=0),
-            ]
-            if start.goal == _DOMINATE:
-                columns.append(objectives - archive.objectives[origin])
-            return np.concatenate(columns, axis=1)
+            scores = np.einsum("kpm,km->kp", objectives, weights[who])[..., None]
+            gains = objectives - archive.objectives[to_dominate][who, None]
+            gains[goals[who] != _DOMINATE] = -1
+            return np.concatenate([scores, archive.constraints.take(rows, axis=0), gains], axis=2)
 
-        def placed(moving: Floats) -> Floats:
-            points = np.repeat(point[None], len(moving), axis=0)
-            points[:, axes] = moving
-            return points
+        def values_between_steps(who: Rows, points: Floats) -> _Waiting:
+            """At the nearest steps, and from there along the slope over one step."""
+            snapped = self._space.snap(points.reshape(-1, points.shape[2])).reshape(points.shape)
+            beside = self._stepped_from(snapped[:, 0], 1)
+            both = yield from values_at(who, np.concatenate([snapped, beside], axis=1))
+            values, further = both[:, : -len(stepped)], both[:, -len(stepped) :]
+            slopes = (further - values[:, :1]) / (beside - snapped[:, :1]).sum(axis=2, keepdims=True)
+            slopes[np.isnan(slopes)] = 0
+            return values + np.einsum("kps,ksf->kpf", (points - snapped)[..., stepped], slopes)
 
-        descent = descend(point[axes], start.tolerance, start.iterations)
+        descent = descend(origins[:, axes], tolerances, rounds)
         try:
-            points = placed(next(descent))
+            who, moving = next(descent)
             while True:
-                if len(stepped):
-                    # Between steps the model is continued along its slope over one step.
-                    snapped = self._space.snap(points)
-                    beside = self._stepped_from(snapped[0], 1)
-                    values = yield from values_at(np.concatenate([snapped, beside]))
-                    widths = (beside - snapped[0])[:, stepped].diagonal()
-                    slopes = np.nan_to_num((values[len(points) :] - values[0]) / widths[:, None])
-                    values = values[: len(points)] + np.einsum(
-                        "ij,jk", (points - snapped)[:, stepped], slopes
-                    )
-                else:
-                    values = yield from values_at(points)
-                points = placed(descent.send(values))
+                points = origins[who, None].repeat(moving.shape[1], axis=1)
+                points[..., axes] = moving
+                values = yield from (values_between_steps if len(stepped) else values_at)(who, points)
+                who, moving = descent.send(values)
         except StopIteration as end:
-            return placed(end.value[None])[0]
+            origins[:, axes] = end.value
+            return origins

@@ -1,137 +1,154 @@
-"""Sequential quadratic programming in the unit cube, as a generator of batches.
+"""Sequential quadratic programming in the unit cube, for many starts in lockstep.
 
 The method is SLSQP's (damped BFGS, an exact penalty, each step a non-negative least squares problem for
 SciPy). `scipy.optimize.minimize` itself will not do: its iterates change with the number of BLAS threads,
 which would break replay. For the same reason products here go through `einsum` and never through BLAS.
+
+The first axis of every array is the start.
 """
 
 from collections.abc import Generator
-from typing import TypeAlias
+from contextlib import suppress
+from itertools import count
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import nnls
 
 from ..study.variables import Floats
-
-#: Yields points. Is sent a row for each: the objective, then constraints that are met at 0 or less.
-Descent: TypeAlias = Generator[Floats, Floats, Floats]
+from .archive import Rows
 
 _FIRST_STEP = 0.2
-_SHORTER_STEPS = np.array([0.5, 0.2, 0.05, 0.005])[:, None]
+_SHORTEST_SHARE_OF_A_STEP = 0.01
 #: With more inputs than this, a gradient costs too much to take on the chance that a step is accepted.
 _FEW_INPUTS = 12
 
 
-def descend(x: Floats, tolerance: float, iterations: int) -> Descent:
-    """Returns the last point. Lengths, `tolerance` among them, are in sides of the cube."""
+def descend(x: Floats, tolerance: Floats, rounds: Rows) -> Generator[tuple[Rows, Floats], Floats, Floats]:
+    """Yields the starts that are still going, with points for each. Returns where they all ended.
+
+    It is sent, for each point, the objective and then constraints that are met at 0 or less. Lengths,
+    `tolerance` among them, are in sides of the cube.
+    """
+    ends, who, size = x.copy(), np.arange(len(x)), x.shape[1]
     probes = _probes(x, 1e-5)
-    values = yield probes
+    values = yield who, probes
     slopes = _slopes(probes, values)
     # Unit gradients make every function a distance, whatever its scale.
-    lengths = np.hypot.reduce(slopes, axis=1, initial=0)
+    lengths = np.hypot.reduce(slopes, axis=2, initial=0)
     flat = lengths < 1e-300
-    if not np.isfinite(values[0]).all() or (values[0, 1:][flat[1:]] > 0).any():
-        return x
     scale = 1 / np.where(flat, 1, lengths)
-    here, slopes = values[0] * scale, slopes * scale[:, None]
-    root = np.eye(len(x)) * _FIRST_STEP**0.5
+    here, slopes = values[:, 0] * scale, slopes * scale[..., None]
+    root = np.tile(np.eye(size) * _FIRST_STEP**0.5, (len(x), 1, 1))
     # A pass/fail constraint has no multiplier to price it, so it starts as a wall.
-    walls = 1e9 * flat[1:]
-    penalties = np.zeros(len(walls))
+    penalties = 1e20 * flat[:, 1:]
+    share = np.ones(len(x))
 
-    for _ in range(iterations):
-        planned = _plan_step(x, here[1:], slopes, root, tolerance / 10)
-        if planned is None:
+    for done in count():
+        ends[who] = x
+        going = (done < rounds[who]) & (share >= _SHORTEST_SHARE_OF_A_STEP)
+        target, multipliers, step = _plan_steps(x, here, slopes, root, tolerance[who] / 10, going)
+        gain = -np.einsum("ki,ki->k", slopes[:, 0], target - x)
+        lands = ((target != x) & (target % 1 == 0)).any(axis=1)
+        going &= (gain >= tolerance[who]) | lands | (here[:, 1:] > 0).any(axis=1)
+        if not going.any():
             break
-        target, multipliers, scaled_step = planned
-        step = target - x
-        if (here[1:] <= 0).all() and -(slopes[0] * step).sum() < tolerance and not _lands(x, target):
-            break
-        penalties = np.maximum(1.5 * multipliers, (penalties + multipliers) / 2) + walls
-        to_beat = _merit(here[None], penalties)[0]
-        spacing = min(max(1e-3 * np.abs(step).max(), 1e-8), 1e-5)
-        probes = _probes(target, spacing) if len(x) <= _FEW_INPUTS else target[None]
-        values = (yield probes) * scale
-        if not _merit(values[:1], penalties)[0] < to_beat:
-            probes = x + _SHORTER_STEPS * step
-            merits = _merit((yield probes) * scale, penalties)
-            best = merits.argmin()
-            if not merits[best] < to_beat:
-                break
-            target, scaled_step, values = probes[best], scaled_step * _SHORTER_STEPS[best], values[:1]
-        if len(values) == 1:
-            probes = _probes(target, spacing)
-            values = (yield probes) * scale
-        earlier, slopes = slopes, _slopes(probes, values)
-        change = slopes - earlier
-        root = _update(root, scaled_step, change[0] + np.einsum("i,ij", multipliers, change[1:]))
-        x, here = target, values[0]
-    return x
+        if not going.all():
+            state: list[Any] = [
+                who,
+                x,
+                here,
+                slopes,
+                root,
+                scale,
+                penalties,
+                share,
+                target,
+                multipliers,
+                step,
+            ]
+            who, x, here, slopes, root, scale, penalties, share, target, multipliers, step = (
+                array[going] for array in state
+            )
+        penalties = np.maximum(1.5 * multipliers, (penalties + multipliers) / 2)
+        target -= (1 - share[:, None]) * (target - x)
+        probes = _probes(target, np.clip(1e-3 * np.abs(target - x).max(axis=1), 1e-8, 1e-5)[:, None])
+        values = (yield who, probes if size <= _FEW_INPUTS else probes[:, :1]) * scale[:, None]
+        better = _merit(values[:, 0], penalties) < _merit(here, penalties)
+        if better.any():
+            if size > _FEW_INPUTS:
+                values = values.repeat(size + 1, axis=1)
+                values[better] = (yield who[better], probes[better]) * scale[better, None]
+            new = _slopes(probes, values)
+            change = new - slopes
+            change = change[:, 0] + np.einsum("kc,kci->ki", multipliers, change[:, 1:])
+            updated = _update(root, step * share[:, None], change)
+            x, here = np.where(better[:, None], target, x), np.where(better[:, None], values[:, 0], here)
+            slopes, root = (
+                np.where(better[:, None, None], *both) for both in ((new, slopes), (updated, root))
+            )
+        share = np.where(better, 1, share / 4)
+    return ends
 
 
-def _lands(x: Floats, target: Floats) -> bool:
-    return bool(((target != x) & (target % 1 == 0)).any())
-
-
-def _probes(x: Floats, spacing: float) -> Floats:
+def _probes(x: Floats, spacing: Floats | float) -> Floats:
     """The point, then a step along each axis towards the middle of the cube."""
-    return x + np.eye(len(x) + 1, len(x), -1) * np.copysign(spacing, 0.5 - x)
+    return x[:, None] + np.eye(x.shape[1] + 1, x.shape[1], -1) * np.copysign(spacing, 0.5 - x)[:, None]
 
 
 def _slopes(probes: Floats, values: Floats) -> Floats:
-    """One gradient a row, with 0 where the model gave no answer."""
-    slopes = (values[1:] - values[0]).T / (probes[1:].diagonal() - probes[0])
+    """The gradient of each function, with 0 where the model gave no answer."""
+    spacing = probes[:, 1:].diagonal(axis1=1, axis2=2) - probes[:, 0]
+    slopes = (values[:, 1:] - values[:, :1]).swapaxes(1, 2) / spacing[:, None]
     return np.where(np.isfinite(slopes), slopes, 0)
 
 
 def _merit(values: Floats, penalties: Floats) -> Floats:
-    return np.fmin(values[:, 0] + (np.maximum(values[:, 1:], 0) * penalties).sum(axis=1), np.inf)
+    return values[:, 0] + np.einsum("kc,kc->k", np.maximum(values[:, 1:], 0), penalties)
 
 
-def _plan_step(
-    x: Floats, constraints: Floats, slopes: Floats, root: Floats, margin: float
-) -> tuple[Floats, Floats, Floats] | None:
-    """The least of the quadratic model, its multipliers, and the step in the coordinates of `root`.
+def _plan_steps(
+    x: Floats, here: Floats, slopes: Floats, root: Floats, margin: Floats, going: NDArray[np.bool_]
+) -> tuple[Floats, Floats, Floats]:
+    """The least of each quadratic model, its multipliers, and the step in the coordinates of `root`.
 
     `root` times its transpose is the inverse Hessian. In its coordinates the problem is to find the nearest
-    point of a polytope: Lawson and Hanson's least distance problem.
+    point of a polytope: Lawson and Hanson's least distance problem. `going` is cleared where there is none.
     """
-    count, size = len(constraints), len(x)
-    turned = np.einsum("ij,jk->ik", slopes, root)
-    downhill, normals = -turned[0], np.concatenate([turned[1:], -root, root])
+    constraints, size = here[:, 1:], x.shape[1]
+    turned = np.einsum("kfi,kij->kfj", slopes, root)
+    downhill, normals = -turned[:, 0], np.concatenate([turned[:, 1:], -root, root], axis=1)
     # Feasibility is exact, so aim inside; but a constraint that sits on a range end is met exactly there.
-    excess = np.concatenate([constraints + margin * (constraints != 0), -x, x - 1])
-    system = np.empty((size + 1, len(excess)))
-    system[:-1] = -normals.T
-    corner = np.zeros(size + 1)
-    corner[-1] = 1
-    for _ in range(4):
-        system[-1] = excess + np.einsum("ij,j", normals, downhill)
-        try:
-            weights, distance = nnls(system, corner)
-        except (RuntimeError, ValueError):
-            return None
-        if distance > 1e-5:
-            multipliers = weights / distance**2
-            step = downhill - np.einsum("i,ij", multipliers, normals)
-            target = x + np.einsum("ij,j", root, step)
-            target[(multipliers[count : count + size] > 0) | (target < 1e-8)] = 0
-            target[(multipliers[count + size :] > 0) | (target > 1 - 1e-8)] = 1
-            return target, multipliers[:count], step
-        if (constraints <= 0).all():
-            break
-        # The linearised constraints cannot all be met, so ask for part of the way.
-        excess = np.minimum(excess, excess / 4)
-    return None
+    excess = np.concatenate([constraints + margin[:, None] * (constraints != 0), -x, x - 1], axis=1)
+    offset = np.einsum("kcj,kj->kc", normals, downhill)
+    systems = np.concatenate([-normals.swapaxes(1, 2), (excess + offset)[:, None]], axis=1)
+    corner, multipliers = np.eye(size + 1)[-1], np.zeros(excess.shape)
+    for k in going.nonzero()[0].tolist():
+        going[k] = False
+        # SciPy raises these where the model gave no answer, and where it cannot converge.
+        with suppress(ValueError, RuntimeError):
+            for part in (1 / 4, 1 / 16, 1 / 64, 0):
+                weights, distance = nnls(systems[k], corner)
+                if distance > 1e-5:
+                    going[k], multipliers[k] = True, weights / distance**2
+                    break
+                # The linearised constraints cannot all be met, so ask for part of the way.
+                systems[k, -1] = np.minimum(excess[k], excess[k] * part) + offset[k]
+    step = downhill - np.einsum("kc,kcj->kj", multipliers, normals)
+    target = x + np.einsum("kij,kj->ki", root, step)
+    target[(multipliers[:, -2 * size : -size] > 0) | (target < 1e-8)] = 0
+    target[(multipliers[:, -size:] > 0) | (target > 1 - 1e-8)] = 1
+    return target, multipliers[:, : -2 * size], step
 
 
 def _update(root: Floats, step: Floats, gradient_change: Floats) -> Floats:
     """BFGS with Powell's damping, in product form. The Hessian is the identity in `step`'s coordinates."""
-    change = np.einsum("i,ij", gradient_change, root)
-    length, curvature = (step * step).sum(), (step * change).sum()
-    if curvature < 0.2 * length:
-        change = step + (change - step) * 0.8 * length / (length - curvature)
-        curvature = 0.2 * length
-    return root + np.einsum("ij,j", root, step)[:, None] * (
-        step / np.sqrt(length * curvature) - change / curvature
+    change = np.einsum("ki,kij->kj", gradient_change, root)
+    length, curvature = np.einsum("ki,aki->ak", step, [step, change])[..., None]
+    change = np.where(
+        curvature < 0.2 * length, step + (change - step) * 0.8 * length / (length - curvature), change
     )
+    curvature = np.maximum(curvature, 0.2 * length)
+    across = step / np.sqrt(length * curvature) - change / curvature
+    return root + np.einsum("kij,kj->ki", root, step)[..., None] * across[:, None]

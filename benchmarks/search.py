@@ -1,0 +1,49 @@
+"""The default search and the sweep against their peers. docs/benchmarks.md has the method and the figures.
+
+python benchmarks/search.py               every row
+python benchmarks/search.py speed sweep   some of them
+"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+# One thread for everyone, set before NumPy loads.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+from searching import optimum, processes, quality, speed
+
+ROWS = {
+    "speed": speed.continuous,
+    "choices": speed.with_choices,
+    "fronts": quality.fronts,
+    "untuned": quality.untuned,
+    "small": quality.small_budgets,
+    "optimum": optimum.known_optima,
+    "sweep": processes.sweep,
+    "large-sweep": processes.large_sweep,
+    "help": processes.start_up,
+}
+LIBRARIES = ("numpy", "scipy", "pymoo", "moocore", "optuna", "pygmo", "pyarrow", "pandas")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
+    parser.add_argument("--seeds", type=int, default=5, help="figures are medians of this many (default 5)")
+    arguments = parser.parse_args()
+    if arguments.rows and not set(arguments.rows) <= set(ROWS):
+        parser.error(f"the rows are {', '.join(ROWS)}")
+    if arguments.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(", ".join(f"{name} {version(name)}" for name in LIBRARIES))
+    for name in arguments.rows or ROWS:
+        load = f" (load average {os.getloadavg()[0]:.1f})" if hasattr(os, "getloadavg") else ""
+        print(f"\n{name}: {ROWS[name].__doc__}{load}\n")
+        ROWS[name](range(1, arguments.seeds + 1))
+
+
+if __name__ == "__main__":
+    main()
