@@ -37,6 +37,7 @@ _NAMED_SI = (
     "W/m^2",
     "W/kg",
 )
+_CURRENCY_SIGNS = {"$": "USD", "€": "EUR", "£": "GBP"}
 _SYMBOLS = {"degC": "°C", "degF": "°F", "degR": "°R", "^2": "²", "^3": "³", "*": "·", "percent": "%"}
 
 
@@ -47,6 +48,9 @@ def _registry() -> Any:
     registry: Any = pint.UnitRegistry(on_redefinition="ignore")
     registry.define("CFM = foot ** 3 / minute = cfm")
     registry.define("AU = astronomical_unit")
+    # Each currency is a dimension of its own: there is no rate to convert at.
+    for currency in (*_CURRENCY_SIGNS.values(), "CHF", "JPY", "CNY", "INR", "CAD", "AUD"):
+        registry.define(f"{currency} = [{currency}]")
     return registry
 
 
@@ -54,7 +58,9 @@ def _registry() -> Any:
 def _parse(unit: str) -> Any:
     import pint
 
-    text = _SUPERSCRIPT.sub(lambda power: f"^{power[0]}", unit.replace("º", "°"))
+    text = _SUPERSCRIPT.sub(
+        lambda power: f"^{power[0]}", unit.translate(str.maketrans({"º": "°", **_CURRENCY_SIGNS}))
+    )
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("**", "^").replace("·", "*")
     malformed = InputError(f"'{unit[:MAX_UNIT_LENGTH]}' is not a unit; write one such as 'kW' or 'W/(m^2*K)'")
     if len(text) > MAX_UNIT_LENGTH or not _UNIT.fullmatch(text):
@@ -64,7 +70,7 @@ def _parse(unit: str) -> Any:
     except pint.UndefinedUnitError as error:
         name = next(iter(error.unit_names))
         common = ["kW", "kV", "kg", "kHz", "MPa", "kPa", "mm", "km", "degC", "degF", "degR", *_NAMED_SI[1:]]
-        raise InputError(f"unknown unit '{name}'; {suggestion(name, [*_registry(), *common])}") from None
+        raise InputError(f"unknown unit '{name}'; {suggestion(name, [*common, *_registry()])}") from None
     except Exception:  # Pint's parser raises many kinds
         raise malformed from None
     if any(abs(power) > MAX_EXPONENT for power in powers.values()):

@@ -162,3 +162,24 @@ def test_calls_are_kept_short_unless_that_would_waste_time(monkeypatch, per_desi
     table = sweep(model, search={"method": "sobol", "budget": 10_000})
     assert (sum(sizes), max(sizes)) == (10_000, largest)
     assert (table.f == 2 * table.x).all()
+
+
+def larger(a, b):
+    return np.max([a, b])
+
+
+def test_a_reduction_meant_for_numbers_does_not_mix_the_batch():
+    def model(x):
+        return {"f": x * larger(x, 5 - x)}
+
+    assert sweep(model).f.tolist() == [4, 6, 9, 16]
+
+
+def test_a_reduction_along_an_axis_keeps_whole_batches():
+    sizes = []
+
+    def model(x):
+        sizes.append(len(x))
+        return {"f": np.max([x, 5 - x], axis=0) + np.stack([x, x], 1).sum(1)}
+
+    assert (sweep(model).f.tolist(), sizes) == ([6, 7, 9, 12], [4])

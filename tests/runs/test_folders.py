@@ -1,5 +1,6 @@
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -185,3 +186,12 @@ def test_the_summary_says_what_made_the_run(run):
     assert (summary["format_version"], summary["seed"], summary["units"]["x"]) == (1, 1, "m")
     assert summary["counts"] == {"evaluations": 40, "ok": 40, "infeasible": 0, "failed": 0, "front": 40}
     assert summary["versions"]["numpy"] == np.__version__
+
+
+def test_a_programs_hash_covers_the_modules_that_its_script_imports(write):
+    write("sim.py", "import physics")
+    hashes = set()
+    for text in ("G = 9.81", "G = 1.62"):
+        write("physics.py", text)
+        hashes.add(fingerprint(find_model({"command": [sys.executable, "sim.py"]})))
+    assert len(hashes) == 2

@@ -21,6 +21,7 @@ from tradespace.units import si_unit, to_number
         ("3 W/(cm²·K)", "W/m^2/K", 3e4),
         ("1 W/degF", "W/K", 1.8),
         ("15 CFM", "m^3/s", 15 * 0.3048**3 / 60),
+        ("2 k$/g", "USD/kg", 2e6),
         ("7", "m", 7),
     ],
 )
@@ -55,6 +56,7 @@ def test_arithmetic_never_reaches_the_parser(text):
     [
         ("5 kg", "V", "'kg' does not convert to V"),
         ("5 kw", "W", "did you mean 'kW'"),
+        ("5 EUR", "USD", "does not convert"),
         ("1,5 m", "m", "comma"),
         ("60 rpm", "Hz", "differ by an angle"),
         ("1e999 m", "m", "not a finite number"),

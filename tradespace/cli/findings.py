@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..problem.adapters import Adapter
 from ..runs.run import Run
 from ..scoring.fronts import leading_designs, rank_front
 from ..units import pretty
@@ -42,6 +43,16 @@ def print_findings(run: Run, reused: int) -> None:
         _print_best(run)
     for line in _misses(run):
         say(line)
+    if run.study and isinstance(run.study.model.problem, Adapter):
+        converted = [
+            f"{c.name} in {pretty(c.unit) or 'fractions'}"
+            for c in summary.columns.values()
+            if c.shown(1) != 1
+        ]
+        if converted:
+            say(
+                f"\nThe model declares no units, so it and bare numbers are taken as SI: {brief_list(converted)}"
+            )
     if summary.bases:
         say(f"\nAssumed or fitted inputs: {brief_list(list(summary.bases))} (see `tradespace show`)")
     if run.folder:

@@ -33,8 +33,15 @@ class Evaluator:
         # A timeout is for one design, so it needs one design a call.
         self._one_a_call = self._as_scalars or settings.vectorized is False or settings.timeout is not None
         self._unproven = is_function and settings.vectorized is None
+        #: For the user: why the model gets one design a call, where the study did not ask for that.
+        self.note = ""
+        if self._unproven and isinstance(problem, FunctionProblem) and problem.reduction:
+            self._one_a_call = True
+            self.note = (
+                f"The model's {problem.reduction} could mix the designs of a batch, so it got one design a "
+                "call. If it does not, [evaluation] vectorized = true is faster."
+            )
         self._pace = _Pace()
-        self.fell_back_to_scalars = False
         #: What one evaluation took in the quickest batch so far, which leaves out any start-up.
         self.seconds_each = math.inf
 
@@ -65,7 +72,8 @@ class Evaluator:
                 self._unproven &= job.as_scalars or size == 1
                 yield Batch(job.rows, result)
             elif job.unproven and result.wants_scalars and not job.as_scalars:
-                self._as_scalars = self._one_a_call = self.fell_back_to_scalars = True
+                self._as_scalars = self._one_a_call = True
+                self.note = "The model cannot take arrays, so it got one design a call."
                 running += self._submit(replace(job, as_scalars=True), size)
             elif size > 1:
                 running += self._submit(job, size if size <= _SMALL_CALL else _PIECES)

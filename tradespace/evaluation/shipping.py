@@ -32,12 +32,10 @@ class Package:
 
 
 def pack(model: Model) -> Package:
-    paths = model_files(model) if model.file else []
-    if isinstance(model.problem, Program):
+    paths = model_files(model) if model.file or isinstance(model.problem, Program) else []
+    if isinstance(model.problem, Program) and model.problem.installed:
         # An interpreter or installed tool does not work as a lone copy.
-        paths = [
-            path for position, path in model.problem.files.items() if position or not model.problem.installed
-        ]
+        paths.remove(model.problem.files[0])
     files = {
         str(path): (path.read_bytes(), path.stat().st_mode)
         for path in paths

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from .definition import Choice, Designs, Input, Limit, Output, Problem
+from .reductions import find_reduction
 
 PYMOO_EQUALITY_TOLERANCE = 1e-4
 
@@ -33,6 +34,7 @@ class Adapter(Problem):
 class FunctionProblem(Adapter):
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        self.reduction = find_reduction(function)
         self.__doc__ = inspect.getdoc(function) or ""
         parameters = inspect.signature(function).parameters.values()
         self.open_inputs = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)

@@ -4,7 +4,6 @@ import ast
 import hashlib
 import inspect
 import sys
-import textwrap
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -15,7 +14,7 @@ import numpy as np
 
 from .discovery import Model
 from .program import Program
-from .sources import imported_files
+from .sources import imported_files, syntax_tree
 
 _PHYSICS = Path(__file__).parents[1] / "physics"
 _MUTATORS = {"append", "extend", "add", "update", "setdefault", "insert"}
@@ -25,7 +24,12 @@ _MAX_DEPTH = 12
 def model_files(model: Model) -> list[Path]:
     """The files that make up a model that a study names."""
     if isinstance(model.problem, Program):
-        return list(model.problem.files.values())
+        named = model.problem.files.values()
+        return [
+            file
+            for path in named
+            for file in (imported_files(path, path.parent) if path.suffix == ".py" else [path])
+        ]
     if model.file:
         return imported_files(model.file, model.file.parent)
     if not isinstance(model.reference, str):
@@ -129,12 +133,8 @@ def _data_read_by(function: FunctionType) -> dict[str, Any]:
 
 
 def _names_written_by(function: FunctionType) -> set[str]:
-    try:
-        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
-    except (OSError, SyntaxError):
-        return set()
     names: set[str] = set()
-    for node in ast.walk(tree):
+    for node in ast.walk(syntax_tree(function)):
         if isinstance(node, ast.Global | ast.Nonlocal):
             names.update(node.names)
         elif (

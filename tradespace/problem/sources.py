@@ -1,9 +1,20 @@
-"""The source files that a Python file depends on, found without running it."""
+"""Reading Python source without running it."""
 
 import ast
+import inspect
+import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
+
+
+def syntax_tree(function: FunctionType) -> ast.AST:
+    """Empty where the source cannot be had, as for a function typed at a prompt."""
+    try:
+        return ast.parse(textwrap.dedent(inspect.getsource(function)))
+    except (OSError, SyntaxError):
+        return ast.Module([], [])
 
 
 def imported_files(path: Path, root: Path, package: str = "") -> list[Path]:

@@ -13,6 +13,7 @@ from ..evaluation.calling import MISSING_OUTPUT
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.robust import study_evaluator
 from ..problem.definition import Value
+from ..problem.program import Program
 from ..search.space import Space
 from ..study.definition import Study
 from .driver import CaseDriver
@@ -23,8 +24,6 @@ from .summary import Counts, Summary, write_summary
 
 #: Called with the designs done so far, and the most that there will be.
 Progress = Callable[[int, int], None]
-
-_SCALAR_NOTE = "The model cannot take arrays, so it got one design a call ([evaluation] vectorized = false)."
 
 
 def execute(
@@ -59,7 +58,7 @@ def execute(
             driver.run(summary.budgets)
             notes += driver.notes
             replayed += driver.replayed
-    notes += [_SCALAR_NOTE] * evaluator.fell_back_to_scalars
+    notes += filter(None, [evaluator.note])
     run = recorder.finish(summary.model_copy(update={"notes": list(dict.fromkeys(notes))}))
     run.summary.complete = run.summary.counts.failed < run.summary.counts.evaluations
     if evaluator.seconds_each < np.inf:
@@ -77,6 +76,8 @@ def _always_failed(run: Run) -> Exception:
     reason = run.failures[0][0]
     if all(why.startswith(MISSING_OUTPUT) for why, _ in run.failures):
         return InputError(f"{run.summary.name}: objectives and constraints: {reason}")
+    if run.study and isinstance(run.study.model.problem, Program) and "No such file" in reason:
+        reason += "\nA program runs in an empty scratch folder: name the files that it reads in its command."
     return ModelError(f"the model failed on all {run.summary.counts.failed:,} designs tried: {reason}")
 
 

@@ -63,6 +63,10 @@ class Goals:
             if isinstance(problem.inputs.get(name, PlainInput()), PlainInput)
             and not getattr(entry, "display", None)
         }
+        self._own = {
+            *problem.outputs,
+            *(name for name, x in problem.inputs.items() if type(x) is not PlainInput),
+        }
         self._display: dict[str, str] = {}
         self.objectives: dict[str, Direction] = {}
         self.bounds = list(problem_limits(problem))
@@ -118,7 +122,13 @@ class Goals:
         self.resolved_constraints[name] = values | {"probability": table.probability}
 
     def add_display_unit(self, name: str, unit: str) -> None:
-        declared_column(name, self._number(name, unit), unit)
+        declared = self._number(name, unit)
+        try:
+            declared_column(name, declared, unit)
+        except InputError as error:
+            if declared.display is None or name in self._own:
+                raise
+            raise InputError(f"{error}, or correct the '{declared.display}' given for it elsewhere") from None
         self._display[name] = unit
 
     def weights(self, score: ScoreTable) -> dict[str, float]:

@@ -162,7 +162,10 @@ def _read_range(declared: Input, table: InputTable) -> Range:
     assert table.range
     low, high = (to_number(end, declared.unit, declared.difference) for end in table.range)
     if low > high:
-        raise InputError(f"the range is reversed; write the lower end first, as in {table.range[::-1]}")
+        ends = f"{low:g} to {high:g} {declared.unit}".strip()
+        raise InputError(
+            f"the range is reversed: it reads as {ends}; check its units, or put the lower end first"
+        )
     if low == high or not math.isfinite(high - low):
         raise InputError(
             "the ends of a range must differ by a finite amount; to fix the input, give one value"

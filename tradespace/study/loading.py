@@ -28,6 +28,10 @@ def load_study(source: StudySource, settings: Sequence[str] = ()) -> Study:
             return resolve(_with_settings(plain(source), settings), Path())
     path = _find_file(source)
     with located(source):
+        if path.suffix == ".py":
+            raise InputError(
+                f"this is a model and not a study; write one with `tradespace new {source}:NAME`"
+            )
         document = read_toml(path)
         if "decisions" in document and "problem" not in document:
             raise InputError(f"this is a scorecard; rank it with `tradespace score {source}`")
