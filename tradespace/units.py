@@ -101,7 +101,8 @@ def conversion(source: str, target: str, difference: bool = False) -> tuple[floa
     # A radian is 1 to Pint, which would read 60 rpm as 6.28 Hz.
     if _angle_power(start) != _angle_power(end) and start.dimensionality:
         raise InputError(f"'{source}' and '{target}' differ by an angle; write the value in {target}")
-    return float(scale), float(offset)
+    # Pint makes a cubic metre 999.9999999999999 litres.
+    return float(f"{scale:.15g}"), float(offset)
 
 
 def _angle_power(unit: Any) -> float:

@@ -183,3 +183,7 @@ def test_a_reduction_along_an_axis_keeps_whole_batches():
         return {"f": np.max([x, 5 - x], axis=0) + np.stack([x, x], 1).sum(1)}
 
     assert (sweep(model).f.tolist(), sizes) == ([6, 7, 9, 12], [4])
+
+
+def test_a_masked_output_is_a_failure():
+    assert sweep(lambda x: {"f": np.ma.log(x - 2.5)}).status.tolist() == ["failed", "failed", "ok", "ok"]

@@ -134,3 +134,35 @@ def test_the_shipped_program_runs_and_its_folder_names_it_again(command):
     front = tradespace.load("results/tank").front
     assert front.hoop_stress.tolist() == pytest.approx((2e6 * front.radius / front.wall).tolist())
     assert load_study("results/tank/study.toml").model.reference == load_study(EXAMPLE).model.reference
+
+
+def test_a_program_that_is_edited_stops_the_run_and_stores_no_mixed_row(write):
+    script = """
+        import json, sys
+        if json.load(sys.stdin)["x"] == 2:
+            open(__file__, "a").write("# edited")
+        print('{"f": 1}')
+    """
+    write("sim.py", script)
+    study = {"problem": {"command": [sys.executable, "sim.py"]}, "inputs": {"x": {"choices": range(5)}}}
+    with pytest.raises(tradespace.InputError, match="changed during the run"):
+        tradespace.run(study | {"objectives": {"f": "minimize"}}, "run")
+    assert tradespace.load("run").evaluations.x.tolist() == [0, 1]
+
+
+def test_a_crash_is_seen_though_the_model_has_forked(write, tmp_path):
+    model = """
+        import os, time
+        def f(x):
+            if x:
+                if child := os.fork():
+                    open("pid", "w").write(str(child))
+                    os._exit(9)
+                time.sleep(600)
+            return {"f": x}
+    """
+    write("model.py", model)
+    study = {"problem": "model.py:f", "inputs": {"x": {"choices": [0, 1]}}, "objectives": {"f": "minimize"}}
+    table = tradespace.run(study | {"evaluation": {"vectorized": False, "timeout": 60}}).evaluations
+    assert "status 9" in table.reason[1]
+    assert gone(int((tmp_path / "pid").read_text()))

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.interpolate import CubicSpline
 
 import tradespace
 from tradespace.problem.discovery import find_model
@@ -195,3 +196,37 @@ def test_a_programs_hash_covers_the_modules_that_its_script_imports(write):
         write("physics.py", text)
         hashes.add(fingerprint(find_model({"command": [sys.executable, "sim.py"]})))
     assert len(hashes) == 2
+
+
+@pytest.mark.parametrize("problem", ["edited_model:f", "model.py:f"])
+def test_an_edit_within_one_python_process_is_run_and_hashed(write, problem):
+    write("edited_model.py", "import sys\nsys.path.insert(0, 'lib')\nfrom far_away import f")
+    write("model.py", "from edited_model import f")
+    study = {"problem": problem, "inputs": {"x": 1}, "objectives": {"a": "minimize"}}
+    for factor in (2, 3):
+        write("lib/far_away.py", f"def f(x): return {{'a': {factor} * x}}")
+        assert tradespace.run(study, f"run{factor}", report=False).front.a.item() == factor
+    with pytest.raises(tradespace.InputError, match="different model"):
+        tradespace.run(study, "run2")
+
+
+def test_a_functions_hash_sees_slots_and_the_keys_that_it_does_not_write():
+    def hash_of(knot, gain, calls):
+        curve, settings = CubicSpline([0, 1, 2], [0, knot, 0]), {"gain": gain, "calls": calls}
+
+        def model(x):
+            settings["calls"] += 1
+            return {"f": settings["gain"] * curve(x)}
+
+        return fingerprint(find_model(model))
+
+    assert hash_of(1, 1, 0) == hash_of(1, 1, 5)
+    assert len({hash_of(1, 1, 0), hash_of(2, 1, 0), hash_of(1, 2, 0)}) == 3
+
+
+def test_a_model_that_changes_directory_does_not_move_the_results(command, write, tmp_path):
+    write("case/input.dat", "")
+    write("model.py", "import os\nos.chdir('case')\ndef f(x): return {'a': x, 'b': -x}")
+    assert command("run", write("s.toml", STUDY), "--no-report").status == 0
+    assert len(tradespace.load(tmp_path / "results" / "s").evaluations) == 40
+    assert Path.cwd() == tmp_path

@@ -56,6 +56,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="tradespace")
-    except (InputError, ModelError) as error:
+    except (InputError, ModelError, OSError) as error:
         warn(f"error: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(1 if isinstance(error, ModelError) else 2)

@@ -1,6 +1,7 @@
 """What `run` prints: the best designs, or why there are none."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -50,14 +51,13 @@ def print_findings(run: Run, reused: int) -> None:
             if c.shown(1) != 1
         ]
         if converted:
-            say(
-                f"\nThe model declares no units, so it and bare numbers are taken as SI: {brief_list(converted)}"
-            )
+            say(f"\nThe model declares no units, so it is taken to use SI: {brief_list(converted)}")
     if summary.bases:
         say(f"\nAssumed or fitted inputs: {brief_list(list(summary.bases))} (see `tradespace show`)")
     if run.folder:
         names = sorted(path.name for path in run.folder.iterdir() if not path.name.startswith("."))
-        say(f"\nIn {run.folder}: {', '.join(names)}")
+        nearby = run.folder.is_relative_to(Path.cwd())
+        say(f"\nIn {run.folder.relative_to(Path.cwd()) if nearby else run.folder}: {', '.join(names)}")
 
 
 def _print_best(run: Run) -> None:

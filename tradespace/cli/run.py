@@ -23,15 +23,17 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Run or resume a study, and print the best designs."""
-    from ..api.running import run_in_folder
+    from ..api.running import run_in_folder, working_folder
     from ..study.loading import load_study
     from .findings import findings_document, print_findings
 
     try:
-        with model_output_to_stderr():
+        with model_output_to_stderr(), working_folder() as home:
             checked = load_study(study, settings or [])
             with progress_bar(checked.name) as progress:
-                finished, reused = run_in_folder(checked, out, workers, scheduler, not no_report, progress)
+                finished, reused = run_in_folder(
+                    checked, home, out, workers, scheduler, not no_report, progress
+                )
     except KeyboardInterrupt:
         warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
         raise typer.Exit(130) from None

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import suggestion
+from ..errors import InputError, suggestion
 from ..problem.adapters import FunctionProblem
 from ..problem.definition import Designs, Problem, Value
-from ..problem.discovery import describe_error
+from ..problem.importing import describe_error
 from ..problem.program import NoResult, Program
 
 Columns = dict[str, NDArray[Any]]
@@ -40,6 +40,8 @@ class Failure:
     reason: str
     #: The fault is what code for plain numbers does when it is given arrays.
     wants_scalars: bool = False
+    #: The fault is not the design's, so the run must stop without storing it.
+    fatal: bool = False
 
 
 def call_model(problem: Problem, job: Job) -> Columns | Failure:
@@ -51,6 +53,8 @@ def call_model(problem: Problem, job: Job) -> Columns | Failure:
     except NoResult as error:
         return Failure(str(error), wants_scalars=not str(error).startswith(MISSING_OUTPUT))
     except (Exception, SystemExit) as error:
+        if isinstance(problem, Program) and isinstance(error, InputError):
+            return Failure(str(error), fatal=True)
         about_arrays = any(word in str(error) for word in ("truth value", "sequence", "broadcast", "shape"))
         wants_scalars = about_arrays or isinstance(error, TypeError | AttributeError | IndexError)
         return Failure(describe_error(error), wants_scalars)
@@ -98,6 +102,8 @@ def _as_column(name: str, value: Any, job: Job) -> NDArray[Any] | None:
     count, needed = len(job.rows), name in job.needed
     if type(value) is np.ndarray and value.shape == (count,) and value.dtype == np.float64:
         return value.copy()
+    if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.dtype.kind in "biuf":
+        value = np.where(value.mask, np.nan, np.asarray(value))
     try:
         column = np.asarray(value)
     except ValueError:

@@ -47,6 +47,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("a scheduler needs Dask; install the extra tradespace[dask]") from None
+    # We report a lost cluster in one message, and Dask would add its traceback.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

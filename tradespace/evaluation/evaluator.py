@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import InputError
 from ..problem.adapters import FunctionProblem
 from ..problem.definition import Problem, Value
 from ..study.definition import Evaluation
@@ -71,6 +72,8 @@ class Evaluator:
             if not isinstance(result, Failure):
                 self._unproven &= job.as_scalars or size == 1
                 yield Batch(job.rows, result)
+            elif result.fatal:
+                raise InputError(f"{result.reason}; finished evaluations are kept")
             elif job.unproven and result.wants_scalars and not job.as_scalars:
                 self._as_scalars = self._one_a_call = True
                 self.note = "The model cannot take arrays, so it got one design a call."

@@ -28,7 +28,11 @@ def _listen(requests: IO[bytes], inbox: SimpleQueue[Any], scratch: Path) -> None
 def serve(scratch: Path) -> None:
     # The model gets neither pipe: what it prints goes to standard error.
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    if hasattr(os, "register_at_fork"):
+        # A forked child that held the pipe would hide this process's death from the study.
+        os.register_at_fork(after_in_child=lambda: os.dup2(nothing, answers.fileno()))
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     tempfile.tempdir = str(scratch)

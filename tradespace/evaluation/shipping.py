@@ -13,8 +13,9 @@ from ..errors import InputError
 from ..problem.adapters import as_problem
 from ..problem.definition import Problem
 from ..problem.discovery import Model, find_model
-from ..problem.fingerprint import from_library, model_files
+from ..problem.fingerprint import model_files
 from ..problem.program import Program
+from ..problem.sources import from_library
 
 #: A larger file must be on the workers' machines already, at the same path.
 MAX_SHIPPED_BYTES = 50_000_000

@@ -36,7 +36,10 @@ class FunctionProblem(Adapter):
         self.function = function
         self.reduction = find_reduction(function)
         self.__doc__ = inspect.getdoc(function) or ""
-        parameters = inspect.signature(function).parameters.values()
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except ValueError:
+            raise InputError("its parameters cannot be read; wrap it in a function that names them") from None
         self.open_inputs = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
         self.inputs = {
             parameter.name: PlainInput(

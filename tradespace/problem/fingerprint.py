@@ -5,6 +5,7 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -14,7 +15,7 @@ import numpy as np
 
 from .discovery import Model
 from .program import Program
-from .sources import imported_files, syntax_tree
+from .sources import from_library, imported_files, own_files, syntax_tree
 
 _PHYSICS = Path(__file__).parents[1] / "physics"
 _MUTATORS = {"append", "extend", "add", "update", "setdefault", "insert"}
@@ -24,14 +25,9 @@ _MAX_DEPTH = 12
 def model_files(model: Model) -> list[Path]:
     """The files that make up a model that a study names."""
     if isinstance(model.problem, Program):
-        named = model.problem.files.values()
-        return [
-            file
-            for path in named
-            for file in (imported_files(path, path.parent) if path.suffix == ".py" else [path])
-        ]
+        return model.problem.sources
     if model.file:
-        return imported_files(model.file, model.file.parent)
+        return own_files(model.file)
     if not isinstance(model.reference, str):
         return []
     name = model.reference.rpartition(":")[0] or model.target.__module__
@@ -41,7 +37,8 @@ def model_files(model: Model) -> list[Path]:
     package = sys.modules[name].__package__ or ""
     if package.startswith("tradespace."):
         return imported_files(file, file.parent, package)
-    return imported_files(file, file.parents[package.count(".")], package.partition(".")[0])
+    within = imported_files(file, file.parents[package.count(".")], package.partition(".")[0])
+    return list(dict.fromkeys([*within, *(own_files(file) if not from_library(name) else [])]))
 
 
 def fingerprint(model: Model) -> str:
@@ -105,14 +102,10 @@ def _parts(value: Any) -> list[Any]:
         ]
     if type(value).__module__.startswith("pandas") and hasattr(value, "to_dict"):
         return [value.to_dict()]
-    return [type(value), getattr(value, "__dict__", None)]
-
-
-def from_library(module: str | None) -> bool:
-    file = getattr(sys.modules.get(module or ""), "__file__", None)
-    if file is None:
-        return module != "__main__" and module in sys.modules
-    return "-packages" in file or str(module).partition(".")[0] in {*sys.stdlib_module_names, "tradespace"}
+    # The state that pickle would save includes __slots__.
+    with suppress(Exception):
+        return [type(value), value.__getstate__()]
+    return [type(value)]
 
 
 def _data_read_by(function: FunctionType) -> dict[str, Any]:
@@ -128,19 +121,23 @@ def _data_read_by(function: FunctionType) -> dict[str, Any]:
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         data[name] = cell.cell_contents
     # What the model writes to, such as a call counter or a cache, differs from run to run.
-    written = _names_written_by(function)
-    return {name: value for name, value in data.items() if name not in written or inspect.ismodule(value)}
+    for name, key in _writes_of(function):
+        if key is not None and isinstance(data.get(name), dict):
+            data[name] = {other: item for other, item in data[name].items() if other != key}
+        elif not inspect.ismodule(data.get(name)):
+            data.pop(name, None)
+    return data
 
 
-def _names_written_by(function: FunctionType) -> set[str]:
-    names: set[str] = set()
+def _writes_of(function: FunctionType) -> Iterator[tuple[str, Any]]:
+    """The names that a function changes, each with the one key that it sets or else None."""
     for node in ast.walk(syntax_tree(function)):
         if isinstance(node, ast.Global | ast.Nonlocal):
-            names.update(node.names)
+            yield from ((name, None) for name in node.names)
         elif (
             isinstance(node, ast.Attribute | ast.Subscript)
             and isinstance(node.value, ast.Name)
             and (isinstance(node.ctx, ast.Store) or getattr(node, "attr", "") in _MUTATORS)
         ):
-            names.add(node.value.id)
-    return names
+            key = getattr(node, "slice", None)
+            yield node.value.id, key.value if isinstance(key, ast.Constant) else None

@@ -1,5 +1,6 @@
 """A program in any language as a model: one design in as JSON, its outputs out as JSON."""
 
+import errno
 import json
 import os
 import shutil
@@ -14,9 +15,13 @@ from typing import IO, Any, TypeVar
 from ..errors import InputError
 from .adapters import Adapter
 from .definition import Designs
+from .sources import imported_files
 
 MAX_OUTPUT_BYTES = 10_000_000
 ERROR_TAIL_BYTES = 600
+#: With less than this free, a failure is the disk's and not the design's.
+_FULL_DISK_BYTES = 100_000
+_SCRIPTS = (".py", ".sh", ".js", ".jl", ".m", ".r", ".rb", ".pl", ".jar")
 
 Outputs = TypeVar("Outputs")
 
@@ -40,16 +45,43 @@ class Program(Adapter):
         for position, argument in enumerate(command):
             option, name = _split_option(argument)
             path = Path(os.path.normpath(folder.absolute() / name))
-            if os.path.isfile(path):  # noqa: PTH113, unlike Path.is_file it accepts any text
+            if path.suffix != ".log" and os.path.isfile(path):  # noqa: PTH113, unlike Path.is_file it accepts any text
                 self.files[position] = path
             if position in self.files or (name.startswith(("./", "../")) and os.path.isdir(path)):  # noqa: PTH112
                 self.command[position] = f"{option}{path}"
         if shutil.which(self.command[0]) is None:
             remedy = "make it executable" if 0 in self.files else "give its path, relative to the study"
             raise InputError(f"cannot run '{command[0]}'; {remedy}")
+        # Only code is watched: a program may well write to a data file that it is given.
+        code = [path for path in self.sources if path.suffix.lower() in _SCRIPTS or os.access(path, os.X_OK)]
+        self._stamps = {path: _stamp(path) for path in code}
+
+    @property
+    def sources(self) -> list[Path]:
+        """The named files, and what the Python scripts among them import from their own folders."""
+        return [
+            file
+            for path in self.files.values()
+            for file in (imported_files(path, path.parent) if path.suffix == ".py" else [path])
+        ]
 
     def run(self, x: Designs, timeout: float | None, read: Callable[[dict[str, Any]], Outputs]) -> Outputs:
-        """Run one design and `read` what it prints. A NoResult gains the end of the error output."""
+        """Run one design and `read` what it prints.
+
+        A NoResult gains the end of the error output. An InputError is no fault of the design.
+        """
+        try:
+            return self._run(x, timeout, read)
+        except OSError as error:
+            raise InputError(f"cannot run {self.command[0]}: {error.strerror}") from None
+        finally:
+            for path, stamp in self._stamps.items():
+                if _stamp(path) != stamp:
+                    raise InputError(
+                        f"{path} changed during the run, which stopped so as not to mix two models"
+                    )
+
+    def _run(self, x: Designs, timeout: float | None, read: Callable[[dict[str, Any]], Outputs]) -> Outputs:
         # Files and not pipes: a child that outlives the program would hold a pipe open.
         with (
             tempfile.TemporaryDirectory(prefix="tradespace-", ignore_cleanup_errors=True) as scratch,
@@ -63,6 +95,8 @@ class Program(Adapter):
                 self._wait_for(scratch, design, output, errors, timeout)
                 return read(_parse(_tail(output, MAX_OUTPUT_BYTES)))
             except NoResult as error:
+                if shutil.disk_usage(scratch).free < _FULL_DISK_BYTES:
+                    raise OSError(errno.ENOSPC, "the disk of its scratch folder (TMPDIR) is full") from None
                 # The scratch folder's random name would make the table differ from run to run.
                 tail = _tail(errors, ERROR_TAIL_BYTES).replace(scratch, ".").strip()
                 raise NoResult(f"{error}; its error output ends: {tail}" if tail else str(error)) from None
@@ -79,8 +113,15 @@ class Program(Adapter):
             end_process_tree(process.pid)
             process.wait()
             raise NoResult(timeout_reason(timeout)) from None
+        _kill_group(process.pid)
         if status:
             raise NoResult(f"the program {describe_exit(status)}")
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        return path.stat().st_mtime_ns, path.stat().st_size
+    return None
 
 
 def _split_option(argument: str) -> tuple[str, str]:
@@ -124,9 +165,12 @@ def end_process_tree(pid: int) -> None:
         leader = psutil.Process(pid)
         family = [*leader.children(recursive=True), leader]
     for member in family:
-        with suppress(OSError, AttributeError):
-            os.killpg(member.pid, signal.SIGKILL)
+        _kill_group(member.pid)
         with suppress(psutil.Error):
             member.kill()
+    _kill_group(pid)
+
+
+def _kill_group(leader: int) -> None:
     with suppress(OSError, AttributeError):
-        os.killpg(pid, signal.SIGKILL)
+        os.killpg(leader, signal.SIGKILL)

@@ -20,20 +20,20 @@ from ..study.definition import Study
 from .parts import DATASET
 from .summary import SUMMARY_FILE, Summary, read_summary, write_summary
 
-RESULTS = Path("results")
+RESULTS = "results"
 STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE = "study.toml", "front.csv", "pareto.png", "report.html"
 FINDINGS_FILE = "explanation.json"
 _OWN_FILES = (SUMMARY_FILE, DATASET, STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE, FINDINGS_FILE)
 _LOCK_FILE = ".lock"
 
 
-def default_folder(summary: Summary) -> Path:
+def default_folder(summary: Summary, results: Path) -> Path:
     """Whichever of results/<name>, <name>-2, ... holds this study, or else the first free one."""
-    numbered = sorted(RESULTS.glob(f"{glob.escape(summary.name)}-*/{SUMMARY_FILE}"))
-    for folder in (RESULTS / summary.name, *(path.parent for path in numbered)):
+    numbered = sorted(results.glob(f"{glob.escape(summary.name)}-*/{SUMMARY_FILE}"))
+    for folder in (results / summary.name, *(path.parent for path in numbered)):
         if (folder / SUMMARY_FILE).exists() and read_summary(folder).study_hash == summary.study_hash:
             return folder
-    candidates = (RESULTS / (summary.name if n == 1 else f"{summary.name}-{n}") for n in count(1))
+    candidates = (results / (summary.name if n == 1 else f"{summary.name}-{n}") for n in count(1))
     return next(folder for folder in candidates if not folder.is_file() and not _own_files(folder))
 
 
