@@ -7,9 +7,11 @@ from ..study.variables import Floats
 from .space import Space
 
 #: The shares of interpolated children that are moved off their cell by about its size, or in one input.
-_JITTERED, _MUTATED = 0.3, 0.1
+_JITTERED, _MUTATED = 0.4, 0.07
+#: The share that keep the range ends of one corner, as the best designs so often lie on them.
+_ON_RANGE_ENDS = 0.5
 #: The share of children in triangles that go on a side, which is how a front's own edges fill.
-_ON_A_SIDE = 0.7
+_ON_A_SIDE = 0.6
 
 
 class Breeder:
@@ -17,7 +19,6 @@ class Breeder:
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self._space, self._rng = space, rng
-        self._choices = np.flatnonzero(space.choices)
         self._steps = np.where(space.levels > 0, 1 / np.maximum(space.levels, 1), 0)
 
     def scatter(self, count: int) -> Floats:
@@ -45,8 +46,8 @@ class Breeder:
         children = (shares * corners).sum(axis=0) / shares.sum(axis=0)
         kind = rng.random((len(first), 1))
         children += (first - corners[1]) * (kind < _JITTERED) * rng.uniform(-1, 1, first.shape)
-        children[:, self._choices] = first[:, self._choices]
-        return self._mutate(children, kind[:, 0] > 1 - _MUTATED)
+        kept = self._space.choices | ((first == np.rint(first)) & (rng.random(kind.shape) < _ON_RANGE_ENDS))
+        return self._mutate(np.where(kept, first, children), kind[:, 0] > 1 - _MUTATED)
 
     def _mutate(self, children: Floats, chosen: NDArray[np.bool_]) -> Floats:
         """Change one input of each chosen child: a choice to any, and a stepped one by at least a step."""

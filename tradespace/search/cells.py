@@ -10,9 +10,9 @@ from .archive import Rows
 #: The share of meshes that take an objective by its logarithm, where it spans decades.
 _LOGARITHMIC = 0.2
 #: The least curvature of the bowl, for two objectives and for three. The most is 30 times that.
-_BOWL_2, _BOWL_3 = 0.3, 0.07
+_BOWL_2, _BOWL_3 = 0.25, 0.04
 #: Above 1, so that large cells are split before small ones and the front fills evenly.
-_EVENNESS_2, _EVENNESS_3 = 1.3, 1.8
+_EVENNESS_2, _EVENNESS_3 = 1.3, 2.4
 
 
 class Cells:
@@ -42,7 +42,7 @@ class Cells:
         room = room ** (_EVENNESS_2 if values.shape[1] == 2 else _EVENNESS_3) + 1e-30
         self._corners = rows[cells]
         # A true break in the front never fills, and must not draw all the effort.
-        self._room = np.minimum(room, 20 * room.sum() / len(room)).cumsum()
+        self._room = np.minimum(room, 10 * room.sum() / len(room)).cumsum()
 
     def draw(self, count: int) -> Rows:
         """The corners of `count` cells, one cell a column, with the roomier cells drawn more often."""

@@ -15,11 +15,11 @@ from .selection import select
 #: Generations without progress, after which a search for one objective has stalled.
 _PATIENCE = 12
 #: A large front has one child in each generation for this many designs, so sorting costs the same a child.
-_RENEWAL = 3
+_RENEWAL = 4
 #: The share of children that fill in a formed front, at the start of the budget and at its end.
 _FILLING = (0.45, 0.85)
 #: The share of the rest that differential evolution makes, before a front has formed and after.
-_DIFFERENTIAL = (0.35, 0.45)
+_DIFFERENTIAL = (0.35, 0.7)
 
 
 class Evolution:
@@ -86,7 +86,7 @@ class Evolution:
             trios = np.vstack([bases, bases.take(np.arange(len(bases)) + offsets.astype(int), mode="wrap")])
         else:
             # The parents are in order, so a power favours the best.
-            picks[:2] **= 3 if self._task.objectives == 1 else 4
+            picks[:2] **= 2 if self._task.objectives == 1 else 4
             trios = self.parents[(picks * len(self.parents)).astype(int)]
         children = self._breeder.recombine(points.take(trios, axis=0), _DIFFERENTIAL[formed])
         if cells and filling:
