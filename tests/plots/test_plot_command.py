@@ -101,3 +101,17 @@ def test_a_result_scores_reports_and_explains_itself(sweep):
     assert result.score({"f": 1, "g": 0}).winners == {"curve": f"design {result.evaluations.f.idxmin()}"}
     assert result.report("page.html").read_text(encoding="utf-8").lower().startswith("<!doctype html")
     assert result.explain(budget=2000).sensitivity.loc[("f", "x"), "total"] == pytest.approx(1, abs=0.1)
+
+
+def test_a_tables_colour_comes_from_a_choice_and_not_from_remarks_or_quantities(write):
+    rows = [
+        "a,1,4,steel,6,",
+        "b,2,3,steel,6,",
+        "c,3,2,brass,6,call",
+        "d,4,1,brass,8-9,call",
+        "Total,10,10,,,",
+    ]
+    write("t.csv", "\n".join(["name,mass,cost,metal,weeks,notes", *rows]))
+    space = load_space("t.csv", minimize=["mass", "cost"])
+    assert space.choices == {"metal": ["brass", "steel"]}
+    assert any("Total" in fact for fact in space.facts)

@@ -137,7 +137,36 @@ def test_a_design_called_max_is_not_taken_for_a_summary(read):
 
 def test_repeated_and_missing_names_are_told_apart(read):
     names = read("name,mass,cost\na,1,2\na,2,1\n,3,3\n").alternatives
-    assert list(names) == ["a (row 1)", "a (row 2)", "row 3"]
+    assert list(names) == ["a (line 2)", "a (line 3)", "line 4"]
+
+
+def test_a_second_column_of_text_tells_repeated_names_apart(read):
+    text = "vendor,mass,cost,weeks,remark,model\nA,1,2,4,,X1\nA,2,1,5,new,X2\nB,3,3,6-8,old,X1\n"
+    assert list(read(text).alternatives) == ["A X1", "A X2", "B X1"]
+
+
+@pytest.mark.parametrize("closing", ["Average;1,5 kg;1000", "Max;2000 g;1200", "Mean;;"])
+def test_a_closing_summary_is_left_out_however_its_column_is_written(read, closing):
+    decision = read(f"name;mass;cost\na;1000 g;1.200\nb;2000 g;800\n{closing}\n", decimal=",")
+    assert list(decision.alternatives) == ["a", "b"]
+    assert "Left out line 4" in decision.notes[0]
+
+
+def test_a_summary_among_the_alternatives_is_pointed_out(read):
+    assert "Ranked 'Total'" in read("name,mass,cost\nTotal,3,3\na,1,2\nb,2,1\n").notes[0]
+
+
+@pytest.mark.parametrize("rows", ["Weight,3,1\na,5,6\nb,6,5", "a,5,6\nb,6,5\nWeights (%):,3%,1%\nTotal,9,9"])
+def test_a_row_of_weights_is_refused_with_the_flags_to_use(read, rows):
+    with pytest.raises(InputError, match=r"line \d .* weights; .* --weight mass=3 --weight cost=1"):
+        read(f"name,mass,cost\n{rows}\n")
+
+
+def test_a_unit_may_have_brackets_of_its_own():
+    for header in ("Noise dB(A)", "Noise (dB(A))", "Noise [dB(A)]", "Noise, dB(A)"):
+        assert sheets.split_header(header) == ("Noise", "dB(A)")
+    assert sheets.split_header("dB(A)") == ("dB(A)", "")
+    assert sheets.split_header("Motor current(A)") == ("Motor current", "A")
 
 
 def test_a_direction_is_never_guessed(read):

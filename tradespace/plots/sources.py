@@ -13,6 +13,7 @@ from ..scoring.decision import Decision
 from ..scoring.outcome import Outcome
 from ..scoring.sheets import split_header
 from ..scoring.sources import load_decisions
+from ..scoring.tables import is_mostly_numbers
 from ..study.columns import Column
 from .space import CASE, FEASIBLE, MOST_LEVELS, MOST_OTHERS, NAME, RANK, SCORE, Space, from_run
 
@@ -75,8 +76,13 @@ def from_decisions(name: str, decisions: Sequence[Decision]) -> Space:
         for key in details
         if not pd.api.types.is_numeric_dtype(rows[key])
     }
+    # A choice sorts all rows into a few groups. Remarks have gaps, or differ from row to row.
     choices = {
-        key: levels for key, levels in labels.items() if 1 < len(levels) <= min(MOST_LEVELS, len(rows) - 1)
+        key: levels
+        for key, levels in labels.items()
+        if 1 < len(levels) <= min(MOST_LEVELS, (len(rows) + 1) // 2)
+        and "" not in levels
+        and not is_mostly_numbers(rows[key].tolist())
     }
     off_front = rows[dominated].assign(**{FEASIBLE: True})
     shown = off_front if len(off_front) <= MOST_OTHERS else off_front.sample(MOST_OTHERS, random_state=0)
@@ -86,6 +92,7 @@ def from_decisions(name: str, decisions: Sequence[Decision]) -> Space:
         facts=[
             f"{len(rows):,} alternatives, {len(off_front):,} of them dominated.",
             *([f"Excluded by a requirement: {', '.join(excluded)}."] if excluded else []),
+            *decisions[0].notes,
         ],
         columns=columns,
         objectives={each.name: each.maximize for each in criteria},

@@ -71,6 +71,8 @@ class Decision:
     details: pd.DataFrame | None = None
     #: A run's searched inputs, row for row, in declared units.
     inputs: Mapping[Column, Sequence[Any]] = field(default_factory=dict)
+    #: Where the alternatives are nameless points, which may be near twins: their choices, row for row.
+    choices: np.ndarray | None = None
     #: What the reader of the source chose or left out, in sentences.
     notes: tuple[str, ...] = ()
 
@@ -109,10 +111,16 @@ class Decision:
         return method_named(self.method, self.normalisation)
 
     @property
+    def mirrored(self) -> list[Criterion]:
+        """The criteria whose high ratings count as low ones, in a sum where the lowest wins."""
+        is_mixed_sum = self.method == "raw_sum" and self.scorer.lowest_wins
+        return [each for each in self.criteria if each.maximize and is_mixed_sum]
+
+    @property
     def normalised_by(self) -> str:
         if self.method == "raw_sum":
-            mirrored = [each.name for each in self.criteria if each.maximize and self.scorer.lowest_wins]
-            return "none" + (f"; mirrored on their scales: {', '.join(mirrored)}" if mirrored else "")
+            mirrored = ", ".join(each.name for each in self.mirrored)
+            return f"none; mirrored on their scales: {mirrored}" if mirrored else "none"
         if self.is_rated:
             return "each criterion's scale, from worst (0) to best (1)"
         return "min-max over the ranked alternatives, from worst (0) to best (1)"

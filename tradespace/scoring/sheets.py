@@ -23,7 +23,12 @@ DELIMITERS = (",", ";", "\t", "|")
 #: The header is looked for among this many rows that are not empty.
 HEADER_DEPTH = 100
 
-_HEADER = re.compile(r"(.+?) ?(?:\[(.*)\]|\((.*)\))|(.+?)(?:, | / | in )(\S{1,12})|(.+?) ?([%$€£])")
+#: Units with brackets of their own: dB(A), bar(g), MW(th).
+_QUALIFIED = r"(?:dB|bar|psi|[kM]?Pa|[kMG]W)\(\w{1,2}\)"
+_HEADER = re.compile(
+    rf"(.+?)(?:, | / | in | )({_QUALIFIED})|(?!{_QUALIFIED}$)(.+?) ?(?:\[(.*)\]|\((.*)\))"
+    r"|(.+?)(?:, | / | in )(\S{1,12})|(.+?) ?([%$€£])"
+)
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 #: A row's number in its file, and its cells: text, or a workbook's numbers.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,9 +22,14 @@ if TYPE_CHECKING:
 
 _NAME_HEADERS = ("name", "alternative", "option", "design", "candidate", "concept", "label", "id")
 _SUMMARY = re.compile(r"(grand )?totals?|sum(me)?|gesamt|average|avg|mean|median|min(imum)?|max(imum)?")
+_WEIGHTS = re.compile(
+    r"(criteri(a|on) |relative )?(weight(ing)?s?|importance|gewicht(ung)?)( factors?)?[ %:]*"
+)
 _REMARK = re.compile(r"[#*]|(notes?|sources?)\b|(generated|exported|printed) |\(?\d+ rows?\b", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}")
 _UNIT = re.compile(r"[^\W\d]|[%$€£]")
+#: A row of weights is looked for this near the top and the bottom.
+_EDGE_ROWS = 5
 _MISSING = {"n/a", "#n/a", "na", "nan", "none", "null", "tbd", "unknown", "?"}
 _STATUSES = {"ok", "infeasible", "failed"}
 
@@ -59,7 +65,7 @@ def from_frame(
     if not pd.api.types.is_numeric_dtype(frame.index) or frame.index.name:
         table = Sheet(["name", *table.headers], [(label, [label, *row]) for label, row in table.rows])
     with located("the DataFrame"):
-        return _decision("table", table, minimize, maximize, decimal, named_by_place=True)
+        return _decision("table", table, minimize, maximize, decimal)
 
 
 def _decision(
@@ -68,13 +74,13 @@ def _decision(
     minimize: Sequence[str],
     maximize: Sequence[str],
     decimal: str | None,
-    named_by_place: bool = False,
 ) -> Decision:
     import pandas as pd
 
     if not table.rows:
         raise InputError("the table has no rows below its header")
     chosen = _chosen(table, minimize, maximize)
+    _refuse_weights(table, chosen)
     _drop_unusable(table)
     places = [place for place, _ in table.rows]
     columns = list(zip(*(cells for _, cells in table.rows), strict=True)) or [()] * len(table.headers)
@@ -92,13 +98,19 @@ def _decision(
         values.append(numbers)
 
     label = _label_column(table.headers, columns, set(chosen))
-    spare = [f"row {place if named_by_place else row}" for row, place in enumerate(places, start=1)]
-    names = spare if label is None else _names(columns[label], spare)
+    spare = [table.place(place) for place in places]
+    names = spare if label is None else _names(_labels(columns, label, set(chosen)), spare)
     others = [index for index, header in enumerate(table.headers) if header and index not in {*chosen, label}]
     details = pd.DataFrame({index: _detail(reader, index) for index in others}, index=range(len(places)))
     details.columns = [unguarded(table.headers[index]) for index in others]
-    notes = (*table.notes, *reader.notes)
-    return Decision(name, names, tuple(criteria), np.column_stack(values), details=details, notes=notes)
+    notes = [*table.notes, *reader.notes]
+    if doubtful := [each for each in names if _SUMMARY.fullmatch(each.lower().rstrip(": "))]:
+        notes.append(f"Ranked '{doubtful[0]}' as an alternative; remove its row if it sums up the others.")
+    choices = details.select_dtypes(exclude="number").to_numpy() if label is None else None
+    table_values = np.column_stack(values)
+    return Decision(
+        name, names, tuple(criteria), table_values, details=details, choices=choices, notes=tuple(notes)
+    )
 
 
 def find_column(typed: str, headers: Sequence[str]) -> int:
@@ -164,21 +176,34 @@ def _drop_footer(table: Sheet, criteria: list[int]) -> None:
 
 
 def _is_summary(table: Sheet, label: str, criteria: list[int]) -> bool:
-    """A design may be called Max, so a label other than Total counts only if a value bears it out."""
+    """A design may be called Max or Min, so those labels count only if the values bear them out."""
     word = name_key(label).rstrip(": ")
     if not _SUMMARY.fullmatch(word):
         return False
-    statistics = {"av": np.mean, "mea": np.mean, "med": np.median, "min": np.min, "max": np.max}
-    statistic: Any = next((each for start, each in statistics.items() if word.startswith(start)), None)
-    if statistic is None:
+    if not word.startswith(("min", "max")):
         return True
+    extreme: Any = np.min if word.startswith("min") else np.max
     rows = [cells for _, cells in table.rows[:-1] if not _SUMMARY.fullmatch(name_key(cells[0]).rstrip(": "))]
-    for column in criteria:
+
+    def is_borne_out(column: int, mark: str) -> bool:
         readings = [read_cell(cells[column]) for cells in (*rows, table.rows[-1][1])]
-        *above, own = (min(reading.values.values()) if reading else np.nan for reading in readings)
-        if above and abs(statistic(above) - own) > 0.02 * abs(own):
-            return False
-    return True
+        *above, own = (reading.values.get(mark, np.nan) if reading else np.nan for reading in readings)
+        return not above or None in readings or bool(np.isclose(extreme(above), own, rtol=0.02, atol=0))
+
+    return any(all(is_borne_out(column, mark) for column in criteria) for mark in ".,")
+
+
+def _refuse_weights(table: Sheet, chosen: dict[int, tuple[str, bool]]) -> None:
+    """Ranked, such a row would win; left out, its weights would seem to have been used."""
+    for number, cells in table.rows[:_EDGE_ROWS] + table.rows[-_EDGE_ROWS:]:
+        label = next(filter(None, map(tidy, cells)), "")
+        if _WEIGHTS.fullmatch(name_key(label)):
+            pairs = (f"{typed}={tidy(cells[column]).rstrip(' %')}" for column, (typed, _) in chosen.items())
+            flags = " ".join(f"--weight {shlex.quote(pair)}" for pair in pairs)
+            raise InputError(
+                f"{table.place(number)} ('{label}') seems to hold weights; remove it and pass {flags}, "
+                "or rename it if it is an alternative"
+            )
 
 
 def _drop_unusable(table: Sheet) -> None:
@@ -216,8 +241,25 @@ def _is_bare_number(cell: Any) -> bool:
     return not tidy(cell) or bool(reading and reading.unit in "%$€£")
 
 
-def _names(cells: Sequence[Any], spare: list[str]) -> list[str]:
-    labels = [unguarded(tidy(cell)) for cell in cells]
+def is_mostly_numbers(cells: Sequence[Any]) -> bool:
+    """Such a column holds a quantity, even with a cell such as 10-12 in it."""
+    return 2 * sum(read_cell(cell) is not None for cell in cells[:100]) > len(cells[:100])
+
+
+def _labels(columns: Sequence[Sequence[Any]], label: int, criteria: set[int]) -> list[str]:
+    """Where the labels repeat, a column of text that tells the rows apart joins them: vendor and model."""
+    labels = [unguarded(tidy(cell)) for cell in columns[label]]
+    if len(set(labels)) < len(labels):
+        for index, cells in enumerate(columns):
+            if index not in {label, *criteria} and not is_mostly_numbers(cells):
+                parts = [unguarded(tidy(cell)) for cell in cells]
+                joined = [f"{first} {second}".strip() for first, second in zip(labels, parts, strict=True)]
+                if all(parts) and len(set(joined)) == len(joined):
+                    return joined
+    return labels
+
+
+def _names(labels: list[str], spare: list[str]) -> list[str]:
     counts = Counter(labels)
     return [
         f"{label} ({row})" if label and counts[label] > 1 else label or row
