@@ -88,3 +88,14 @@ def test_the_breakdown_stacks_to_the_totals_and_the_weight_plot_marks_the_flip()
 
 def test_a_comma_in_a_criterions_name_does_not_split_its_weight():
     assert parse_weights(["CO2, total=2", "a=1,b=3"]) == {"CO2, total": 2, "a": 1, "b": 3}
+
+
+def test_a_mirrored_rating_is_shown_with_what_it_counts_as(command, tmp_path):
+    (tmp_path / "card.toml").write_text(
+        'criteria.safety = { scale = [1, 5], direction = "maximize", weight = 3 }\n'
+        'criteria.cost = { scale = [1, 5], direction = "minimize" }\n'
+        "decisions.reactor.stirred.ratings = { safety = 4, cost = 2 }\n"
+    )
+    out = command("card.toml")[1]
+    assert "4 → 2 (6)" in out
+    assert "safety is mirrored (→): 5 counts as 1" in out

@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +22,8 @@ from ..runs.execution import Progress
 from ..runs.folder import FINDINGS_FILE, REPORT_FILE, locked
 from ..runs.run import Run, load_run
 from ..runs.summary import Summary
-from ..scoring.views import Heading
+from ..scoring.blocks import as_html
+from ..scoring.hints import run_hint
 from .result import Result
 
 
@@ -43,9 +43,15 @@ def explain(
         raise InputError(
             f"explain takes a run folder or what tradespace.run returns, not {type(run).__name__}"
         )
-    opened = run._run if isinstance(run, Result) else load_run(Path(run))
+    opened = run._run if isinstance(run, Result) else open_run(Path(run))
     findings = explain_run(opened, budget, workers, scheduler, lambda text: print(text, file=sys.stderr))
     return Explanation(findings, opened.summary)
+
+
+def open_run(folder: Path) -> Run:
+    if not os.path.isdir(folder) and (hint := run_hint(folder)):  # noqa: PTH112 - it never raises
+        raise InputError(f"{folder}: not a run folder; {hint}")
+    return load_run(folder)
 
 
 def explain_run(
@@ -58,7 +64,7 @@ def explain_run(
 ) -> Findings:
     check_budget(budget)
     stored = read_findings(run)
-    if run.folder and stored and budget in (None, stored.budget):
+    if run.folder and stored and stored.repeats and budget in (None, stored.budget):
         tell(f"Reusing {run.folder / FINDINGS_FILE}, which had a budget of {stored.budget:,}.")
         return stored
     study = study_of(run, tell)
@@ -117,16 +123,7 @@ class Explanation:
         return "\n".join(block for block in blocks if isinstance(block, str) and block)
 
     def _repr_html_(self) -> str:
-        parts = []
-        for block in views.page(self._findings, self._summary):
-            if isinstance(block, list):
-                headers = [header.replace("\n", " ") for header in block[0]]
-                parts.append(pd.DataFrame(block[1:], columns=headers).to_html(index=False, border=0))
-            elif block:
-                tag = "h4" if isinstance(block, Heading) else "p"
-                parts.append(f"<{tag}>{escape(block)}</{tag}>")
-        # The classes keep a notebook from typesetting a label such as $x$.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        return as_html(views.page(self._findings, self._summary))
 
 
 def _table(rows: list[dict[str, Any]], if_empty: list[str]) -> pd.DataFrame:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..runs.run import Run
+from ..scoring.blocks import Block, Heading, as_html
 from ..scoring.fronts import leading_designs, rank_front
 from ..units import format_number, pretty
 
@@ -90,16 +90,14 @@ class Result:
         if empty := [run.case_label(case) for case, rows in run.by_case(run.front) if rows.empty]:
             where = f" for {'; '.join(empty[:SHOWN_CASES])}" if summary.each else ""
             remarks.append(f"No design is feasible{where}. .plot() shows the nearest.")
-        parts = [f"<p><b>{escape(summary.name)}</b>: {summary.counts}</p>"]
-        parts += [f"<p>{escape(remark)}</p>" for remark in remarks]
+        blocks: list[Block] = [Heading(f"{summary.name}: {summary.counts}"), *remarks]
         if len(self.front):
-            parts.append(self._best_as_html())
+            blocks += self._best()
         if summary.bases:
-            parts.append(f"<p>Assumed or fitted inputs: {escape(', '.join(summary.bases))}</p>")
-        # The classes keep a notebook from typesetting a label such as $x$.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+            blocks.append(f"Assumed or fitted inputs: {', '.join(summary.bases)}")
+        return as_html(blocks)
 
-    def _best_as_html(self) -> str:
+    def _best(self) -> Iterator[Block]:
         run, summary = self._run, self._run.summary
         if summary.each:
             best = pd.concat(rows.head(1) for _, rows in run.by_case(self.front))
@@ -109,15 +107,11 @@ class Result:
             best = leading_designs(run, self.front, SHOWN_DESIGNS)
             caption = "The leading designs, without their near twins" if len(best) > 1 else "The best design"
         names = dict.fromkeys([*summary.each, *summary.searched, *summary.objectives])
-        table = pd.DataFrame(
-            {
-                f"{column.name} [{pretty(column.display)}]" if column.display else column.name: column.shown(
-                    best[column.name]
-                )
-                for column in map(summary.column, names)
-            }
-        ).rename_axis(columns="design")
-        cells = table[:SHOWN_CASES].map(
-            lambda cell: format_number(cell) if isinstance(cell, float) else str(cell)
-        )
-        return f"<p>{caption}:</p>{cells.to_html(border=0)}"
+        best = best[:SHOWN_CASES]
+        columns = [["design", *map(str, best.index)]]
+        for column in map(summary.column, names):
+            shown = column.shown(best[column.name]).tolist()
+            cells = (format_number(cell) if isinstance(cell, float) else str(cell) for cell in shown)
+            columns.append([f"{column.name}\n{pretty(column.display)}".strip(), *cells])
+        yield f"{caption}:"
+        yield [list(row) for row in zip(*columns, strict=True)]

@@ -6,12 +6,12 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..scoring import views
+from ..scoring.blocks import as_html
 from ..scoring.decision import find_name
 from ..scoring.outcome import Outcome
 from ..scoring.sources import load_decisions
@@ -128,19 +128,7 @@ class Scores:
         return "\n".join(f"{name}: {outcome.sentence}" for name, outcome in self._outcomes.items())
 
     def _repr_html_(self) -> str:
-        parts = []
-        for block in views.page(self._standings):
-            if isinstance(block, list):
-                rows = (
-                    "".join(f"<{tag}>{escape(cell).replace(chr(10), '<br>')}</{tag}>" for cell in row)
-                    for row, tag in zip(block, ["th", *["td"] * (len(block) - 1)], strict=True)
-                )
-                parts.append(f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>")
-            elif block:
-                tag = "h4" if isinstance(block, views.Heading) else "p"
-                parts.append(f"<{tag}>{escape(block)}</{tag}>")
-        # The classes keep a notebook from typesetting a label such as $x$.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        return as_html(views.page(self._standings))
 
     def _outcome(self, decision: str | None) -> Outcome:
         if decision is None and len(self._outcomes) > 1:

@@ -12,11 +12,11 @@ from .console import (
     Workers,
     model_output_to_stderr,
     print_json,
-    print_table,
     progress_bar,
     say,
     warn,
 )
+from .score import print_blocks
 
 if TYPE_CHECKING:
     from ..runs.run import Run
@@ -39,12 +39,10 @@ def explain(
     as_json: JsonFlag = False,
 ) -> None:
     """Find what drives a run, what each limit costs, and what survives uncertainty. Runs its model."""
-    from ..api.explaining import explain_run
+    from ..api.explaining import explain_run, open_run
     from ..explanation.views import as_dict, page
-    from ..runs.run import load_run
-    from ..scoring.views import Heading
 
-    run, start = load_run(folder), monotonic()
+    run, start = open_run(folder), monotonic()
     if plan_only:
         _print_plan(run, budget, as_json)
         return
@@ -63,11 +61,7 @@ def explain(
         print_json(as_dict(findings))
     else:
         warn("")
-        for block in page(findings, run.summary):
-            if isinstance(block, list):
-                print_table(block[0], block[1:])
-            else:
-                say(block, bold=isinstance(block, Heading))
+        print_blocks(page(findings, run.summary))
     if not run.summary.counts.ok:
         raise typer.Exit(1)
 

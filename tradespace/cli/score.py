@@ -1,12 +1,14 @@
 """`score`: rank a scorecard, a run or a table, and say how firmly the winner stands."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..errors import InputError
+from ..scoring.blocks import Block, Heading
 from .console import JsonFlag, print_json, print_table, say, warn
 
 Weights = Annotated[
@@ -47,7 +49,7 @@ def score(
 ) -> None:
     """Rank under your own weights, and show how firmly the winner stands."""
     from ..api import scoring
-    from ..scoring.views import Heading, page
+    from ..scoring.views import page
 
     scores = scoring.score(
         source,
@@ -63,15 +65,19 @@ def score(
     if as_json:
         print_json(scores.to_dict())
     else:
-        for block in page(scores._standings, top):
-            if isinstance(block, list):
-                print_table(block[0], block[1:])
-            else:
-                say(block, bold=isinstance(block, Heading))
+        print_blocks(page(scores._standings, top))
     if written:
         warn(f"\nIn {written[0].parent}: {', '.join(path.name for path in written)}")
     if not any(scores.winners.values()):
         raise typer.Exit(1)
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, list):
+            print_table(block[0], block[1:])
+        else:
+            say(block, bold=isinstance(block, Heading))
 
 
 def parse_weights(flags: list[str] | None) -> dict[str, float]:

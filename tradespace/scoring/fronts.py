@@ -1,12 +1,16 @@
 """A run's front in the order of its study's weights."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..runs.run import Run
 from .methods import score_and_rank
+from .twins import twin_groups
 
-TWIN_DISTANCE = 0.04
+#: A design that trails an end of the front by this share of the span is as good as that end.
+_AT_END = 1e-4
 
 
 def rank_front(run: Run) -> pd.DataFrame:
@@ -23,23 +27,21 @@ def rank_front(run: Run) -> pd.DataFrame:
 
 
 def leading_designs(run: Run, ranked: pd.DataFrame, count: int) -> pd.DataFrame:
-    """The best `count` of one case's ranked front, passing over near twins of a better design.
-
-    On a dense front the top few are one design to any engineer. A twin has the same choices, and lies within
-    TWIN_DISTANCE of the front's span in every objective.
-    """
-    if len(ranked) <= count:
-        return ranked
+    """The best `count` of one case's ranked front, passing over near twins of a better design."""
     values = ranked[list(run.summary.objectives)].to_numpy(float)
-    near = TWIN_DISTANCE * np.ptp(values, axis=0)
-    choices = ranked[list(run.summary.choices)].to_numpy()
-    left, picked = np.arange(len(ranked)), list[int]()
-    while len(left) and len(picked) < count:
-        best = left[0]
-        picked.append(best)
-        same_choices = (choices[left] == choices[best]).all(axis=1)
-        left = left[~(same_choices & (np.abs(values[left] - values[best]) <= near).all(axis=1))]
-    return ranked.iloc[picked]
+    groups = twin_groups(values, ranked[list(run.summary.choices)].to_numpy(), count)
+    return ranked.iloc[[group[0] for group in groups]]
+
+
+def front_ends(run: Run, ranked: pd.DataFrame, shown: list[Any]) -> dict[Any, str]:
+    """Labels such as 'best mass', by design. One in `shown` stands in for an end that it matches."""
+    ends: dict[Any, str] = {}
+    for name, direction in run.summary.objectives.items():
+        losses = ranked[name].astype(float) * (1 if direction == "minimize" else -1)
+        at_end = losses - losses.min() <= _AT_END * np.ptp(losses)
+        row = next((row for row in [*shown, *ends] if at_end[row]), losses.idxmin())
+        ends[row] = f"{ends[row]}, {name}" if row in ends else f"best {name}"
+    return ends
 
 
 def shown_front(run: Run) -> pd.DataFrame:

@@ -105,7 +105,11 @@ class WeightedSum(Method):
 class RawSum(WeightedSum):
     """Ratings times multipliers. Where directions are mixed, a maximised rating is mirrored on its scale."""
 
-    parts = "ratings times weights, which add up to the score"
+    @property
+    def parts(self) -> str:  # type: ignore[override]
+        mirrors = self.lowest_wins and self.normalisation.maximize.any()
+        ratings = "ratings (mirrored where higher is better)" if mirrors else "ratings"
+        return f"{ratings} times weights, which add up to the score"
 
     @property
     def lowest_wins(self) -> bool:

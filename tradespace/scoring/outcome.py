@@ -1,15 +1,16 @@
 """A decision, ranked, with how firmly its winner stands."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..units import format_number, pretty
 from .decision import Decision
-from .firmness import changes, sample_winners
+from .firmness import changes, sample_winners, winners
 from .methods import Floats, Indices, Mask, ranks
+from .twins import twin_groups
 
 #: A normalised score this close to the best counts as nearly as good.
 NEAR = 0.02
@@ -18,6 +19,8 @@ CROWDED = 20
 #: A flip within this factor of the present weight is a step to a neighbour.
 AT_ONCE = 1.05
 _MOST_NAMED = 3
+#: A weight is followed past near twins in steps of 1 %, up to a thousandfold.
+_FACTORS = 1.01 ** np.arange(1, 695)
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,26 @@ class Outcome:
             ]
             found[name] = sorted(flips, key=self._distance)
         return found
+
+    def leaders(self, count: int) -> list[Indices]:
+        """The best `count` rows, each followed by its near twins. Named alternatives have none."""
+        order, choices = self.order, self.decision.choices
+        if choices is None:
+            return list(order[:count, None])
+        return [order[group] for group in twin_groups(self.decision.values[order], choices[order], count)]
+
+    def beyond(self, flip: Flip, twins: Indices) -> Flip | None:
+        """Where, further on than `flip`, the first design wins that is not among `twins`."""
+        decision, (distinct, rows, _) = self.decision, self._contenders
+        index = [each.name for each in decision.criteria].index(flip.criterion)
+        start = flip.weight or decision.weights.sum() / _FACTORS[-1]
+        trials = np.tile(decision.weights, (len(_FACTORS), 1))
+        trials[:, index] = start * _FACTORS ** (1 if flip.direction == "above" else -1)
+        best = rows[winners(decision.scorer, distinct, trials / trials.sum(axis=1, keepdims=True))]
+        steps = np.flatnonzero(~np.isin(best, twins))
+        if not len(steps):
+            return None
+        return replace(flip, weight=trials[steps[0], index], winner=decision.alternatives[best[steps[0]]])
 
     @property
     def nearest_flip(self) -> Flip | None:

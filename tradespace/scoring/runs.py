@@ -60,6 +60,7 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
                     {each.header: each.shown(rows[each.name]) for each in others}, rows.index
                 ),
                 inputs={summary.column(name): rows[name].tolist() for name in summary.searched},
+                choices=rows[list(summary.choices)].to_numpy(),
                 notes=tuple(notes),
             )
         )

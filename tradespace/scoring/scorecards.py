@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError, located
 from ..files import read_toml
 from .decision import Criterion, Decision, Exclusion, checked_weight, find_name, name_key
+from .hints import run_hint
 
 MAX_DECISIONS = 100
 
@@ -23,7 +24,8 @@ def read_scorecard(path: Path) -> list[Decision]:
     with located(path):
         document = read_toml(path)
         if "problem" in document:
-            raise InputError("this is a study, not a scorecard; run it, then score the folder that it writes")
+            remedy = run_hint(path) or "run it, then score the folder that it writes"
+            raise InputError(f"this is a study, not a scorecard; {remedy}")
         return _decisions(document)
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError, located, suggestion
 from ..files import read_toml, shipped_files
 from .decision import Decision, find_name
+from .hints import run_hint
 from .methods import METHODS
 from .scorecards import is_scorecard, read_scorecard
 from .sheets import split_header
@@ -94,6 +95,8 @@ def _path(source: str) -> Path:
         return shipped[source]
     cards = [name for name, file in shipped.items() if is_scorecard(read_toml(file))]
     hint = "" if path.suffix or len(path.parts) > 1 else f"; for one that ships, {suggestion(source, cards)}"
+    if stored := run_hint(source):
+        hint = f"; {stored}"
     raise InputError(f"{source}: there is no such scorecard, run folder or table{hint}")
 
 

@@ -9,17 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..units import format_number, pretty
+from .blocks import Block, Heading, TextTable
+from .methods import Indices
 from .outcome import Flip, Outcome, percent, told_apart
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: A header row, then the body.
-TextTable = list[list[str]]
-
-
-class Heading(str):
-    pass
+#: A longer table than this lists every alternative, twins and all.
+_MOST_THINNED = 100
 
 
 class Standing(NamedTuple):
@@ -137,19 +135,24 @@ def as_frame(standing: Standing) -> pd.DataFrame:
     return pd.concat([frame, pd.DataFrame(excluded)] if excluded else [frame], ignore_index=True)
 
 
-def page(standings: Sequence[Standing], top: int = 10) -> Iterator[str | TextTable]:
+def page(standings: Sequence[Standing], top: int = 10) -> Iterator[Block]:
     """Headings, lines and tables, in reading order. An empty line parts them."""
     for outcome, stakeholders in standings:
         decision = outcome.decision
         yield Heading(f"{decision.name}: {outcome.sentence}")
-        if len(decision.values):
-            yield from ("", _ranking_table(outcome, top))
-        if (count := len(decision.values)) > top:
+        count = len(decision.values)
+        is_thinned = top < count and top <= _MOST_THINNED
+        groups = outcome.leaders(top) if is_thinned else list(outcome.order[:top, None])
+        if count:
+            yield from ("", _ranking_table(outcome, groups))
+        if count > top:
             dominated = f", {outcome.dominated.sum():,} of them dominated" if outcome.dominated.any() else ""
-            yield f"The best {top:,} of {count:,} alternatives{dominated}."
+            yield f"The best {len(groups):,} of {count:,} alternatives{dominated}."
+        if twins := sum(len(group) - 1 for group in groups):
+            yield f"Passed over: near twins of these ({twins:,}), whose first places count with them."
         yield from (f"Excluded: {each.name}. {each.reason}" for each in decision.excluded)
         if count > 1:
-            yield from ("", _flips_table(outcome))
+            yield from ("", _flips_table(outcome, groups[0]))
         if count and stakeholders:
             yield from ("", _stakeholders_table(stakeholders, top))
         yield ""
@@ -161,14 +164,20 @@ def page(standings: Sequence[Standing], top: int = 10) -> Iterator[str | TextTab
     # Raw ratings with weights of 1 are their own contributions.
     if any(not np.array_equal(each.contributions, each.decision.values) for each, _ in standings):
         yield f"In brackets: {decisions[0].scorer.parts}."
+    for criterion in decisions[0].mirrored:
+        low, high = criterion.scale or (0, 0)
+        yield f"The lowest score wins, so {criterion.name} is mirrored (→): {high:g} counts as {low:g}."
     yield "First under: the share of all possible weights that put an alternative first."
     yield from dict.fromkeys(note for decision in decisions for note in decision.notes)
 
 
-def _ranking_table(outcome: Outcome, top: int) -> TextTable:
-    """The leaders. Under each criterion stands the value, with its contribution in brackets."""
-    decision, rows = outcome.decision, outcome.order[:top]
-    shares = ["dominated" if outcome.dominated[row] else percent(outcome.acceptability[row]) for row in rows]
+def _ranking_table(outcome: Outcome, groups: list[Indices]) -> TextTable:
+    """The first of each group. Under each criterion stands the value, with its contribution in brackets."""
+    decision, rows = outcome.decision, np.array([group[0] for group in groups])
+    shares = [
+        "dominated" if outcome.dominated[group[0]] else percent(min(outcome.acceptability[group].sum(), 1))
+        for group in groups
+    ]
     columns = [
         ["rank", *map(str, outcome.ranks[rows])],
         ["name", *(decision.alternatives[row] for row in rows)],
@@ -179,6 +188,9 @@ def _ranking_table(outcome: Outcome, top: int) -> TextTable:
         decision.criteria, decision.values[rows].T, outcome.contributions[rows].T, strict=True
     ):
         cells = [format_number(value) for value in criterion.shown(values)]
+        if criterion.scale and criterion in decision.mirrored:
+            counted = sum(criterion.scale) - values
+            cells = [f"{cell} → {format_number(value)}" for cell, value in zip(cells, counted, strict=True)]
         if decision.method != "raw_sum" or (parts != values).any():
             width = max(map(len, cells))
             cells = [
@@ -195,21 +207,23 @@ def _ranking_table(outcome: Outcome, top: int) -> TextTable:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _flips_table(outcome: Outcome) -> TextTable:
+def _flips_table(outcome: Outcome, twins: Indices) -> TextTable:
+    """`twins` are the winner and its near twins. A step from one to another is no news."""
+    neighbours = {outcome.decision.alternatives[row] for row in twins}
     table = [["criterion", "better", "weight", "as this weight alone moves"]]
     for criterion in outcome.decision.criteria:
-        flips = sorted(outcome.flips[criterion.name], key=lambda flip: flip.weight)
-        changes = "; ".join(
-            f"{flip.winner} wins {flip.direction} {told_apart(criterion.weight, flip.weight)[1]}"
-            for flip in flips
-        )
-        never = (
-            "the same for all alternatives"
-            if criterion.name in outcome.constant
-            else "the winner never changes"
-        )
+        flips, changes = sorted(outcome.flips[criterion.name], key=lambda flip: flip.weight), []
+        for flip in flips:
+            if flip.winner not in neighbours:
+                weight = told_apart(criterion.weight, flip.weight)[1]
+                changes.append(f"{flip.winner} wins {flip.direction} {weight}")
+            elif further := outcome.beyond(flip, twins):
+                changes.append(f"{further.winner} wins {flip.direction} about {further.weight:.3g}")
+        never = "only near twins take over" if flips else "the winner never changes"
+        if criterion.name in outcome.constant:
+            never = "the same for all alternatives"
         better = "higher" if criterion.maximize else "lower"
-        table.append([criterion.name, better, f"{criterion.weight:g}", changes or never])
+        table.append([criterion.name, better, f"{criterion.weight:g}", "; ".join(changes) or never])
     return table
 
 
