@@ -73,5 +73,5 @@ def test_the_size_of_an_output_does_not_matter(size):
 def test_a_small_discrete_space_is_evaluated_once():
     inputs = {"a": {"choices": [0, 1]}, "b": {"choices": [0, 2]}}
     found = explained(lambda a, b: {"f": a + b}, inputs, 50)
-    assert found["evaluations"] == 4
+    assert found["evaluations"] == 4 + 1  # the top-ranked design is checked again
     assert found["sensitivity"]["f"]["b"]["first"] == pytest.approx(0.8, abs=0.01)

@@ -226,3 +226,33 @@ def test_a_slow_model_gets_a_small_default_budget_even_if_it_takes_arrays():
     study = {"problem": slow, "inputs": {"x": {"range": [1, 2]}}, "objectives": {"f": "minimize"}}
     result = tradespace.run(study | {"search": {"method": "sobol", "budget": 64}})
     assert tradespace.explain(result).to_dict()["budget"] == 5 * 64
+
+
+@pytest.mark.parametrize(("density", "is_noticed"), [("2.5", True), ("2.00001", False)])
+def test_a_data_file_edited_after_the_run_is_noticed_but_rounding_is_not(write, density, is_noticed):
+    data = write("density.txt", "2")
+
+    def model(x):
+        with open("density.txt") as file:  # noqa: PTH123 - no path for the model's hash to find
+            return {"mass": float(file.read()) * x, "margin": x - 1 + 1e-9 * np.random.default_rng().random()}
+
+    study = {"problem": model, "inputs": {"x": {"choices": [1, 2, 3]}}, "objectives": {"mass": "minimize"}}
+    result = tradespace.run(study | {"constraints": {"margin": {"min": 0}}}, "run", report=False)
+    data.write_text(density)
+    text = repr(tradespace.explain(result, budget=50))
+    assert ("has changed since the run, or is noisy" in text) == is_noticed
+    assert ("now gives mass = 2.5, where the run stored mass = 2." in text) == is_noticed
+    data.write_text("2")
+    assert "noisy" not in repr(tradespace.explain(result, budget=50))
+
+
+def test_leading_drivers_are_ranked_only_when_the_intervals_tell_them_apart():
+    def headline(slope, budget):
+        study = {"problem": lambda a, b: {"f": slope * a + b}, "objectives": {"f": "minimize"}}
+        study |= {"inputs": {name: {"range": [0, 1]} for name in "ab"}, "search": {"budget": 20}}
+        return repr(tradespace.explain(tradespace.run(study), budget=budget)).splitlines()[1]
+
+    # With a slope of 1.2 the total indices are 0.59 and 0.41.
+    advice = re.search(r" or .*16 samples cannot tell which; try a budget of ([\d,]+)", headline(1.2, 100))
+    assert re.search(r"most by a .*, then b", headline(1.2, int(advice[1].replace(",", ""))))
+    assert "about equally" in headline(1, 20_000)

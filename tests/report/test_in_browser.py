@@ -284,3 +284,21 @@ def test_published_designs_and_explain_s_findings(visit, tmp_path):
         assert f"{other} wrap" not in page.text_content("#compare thead")
     assert "is driven most by" in page.text_content("#explained")
     assert page.locator("#drivers .total").first.bounding_box()["width"] > 10
+
+
+def test_the_verdict_carries_the_risk_of_the_design_that_it_shows(visit, tmp_path):
+    study = {
+        "problem": lambda size, load: {"mass": size, "life": size, "stress": load / size},
+        "inputs": {"size": {"choices": [1, 3]}, "load": {"uniform": [0.5, 1.5]}},
+        "objectives": {"mass": "minimize", "life": "maximize"},
+        "constraints": {"stress": {"max": 1.1}},
+        "score": {"weights": {"mass": 2}},
+    }
+    result = tradespace.run(study, tmp_path, report=False)
+    result.explain(budget=2000)
+    page = visit(result.report())
+    risk = page.text_content("#verdict #risk")
+    assert "only 60 %" in risk
+    assert f"(at risk: stress); design {result.front.index[1]} is feasible in 100 %" in risk
+    set_weights(page, {"life": 5})
+    page.wait_for_selector("#risk", state="detached")

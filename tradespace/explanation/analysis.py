@@ -11,6 +11,7 @@ from .findings import Case, Drivers, Findings, Prices, Uncertainty, run_state
 from .meter import Meter
 from .plan import CasePlan, Plan
 from .prices import find_prices
+from .repeating import mismatch
 from .uncertainty import try_scenarios
 
 _NOTHING_FEASIBLE = "No design is feasible, so there is none to {}."
@@ -28,6 +29,8 @@ def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callab
     uncertainties = [_uncertainty(study, run, meter, plan, case) for case in plan.cases]
 
     cases, end = [], meter.spent + plan.prices
+    feasible = next((case for case in plan.cases if len(case.ranked)), None)
+    changed = mismatch(study, run.summary, meter, feasible) if feasible and plan.prices else ""
     waiting = sum(len(case.ranked) > 0 for case in plan.cases)
     for case, uncertainty in zip(plan.cases, uncertainties, strict=True):
         # What one case leaves goes to the rest.
@@ -37,7 +40,7 @@ def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callab
     if meter.failed == meter.spent > len(plan.cases) * 10:
         raise ModelError(f"the model failed on all {meter.spent:,} evaluations: {meter.first_error}")
 
-    notes = []
+    notes = [changed] if changed else []
     if not run.summary.complete:
         notes.append("The run is unfinished; this explains the designs that it has so far.")
     if len(cases) < len(run.cases):
@@ -51,6 +54,7 @@ def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callab
         uncertain_inputs=list(study.uncertain),
         drivers=drivers,
         cases=cases,
+        repeats=not changed,
         notes=notes,
     )
 

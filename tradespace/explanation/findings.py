@@ -119,6 +119,8 @@ class Findings(BaseModel):
     uncertain_inputs: list[str]
     drivers: Drivers
     cases: list[Case]
+    #: False where the model no longer gave a stored result. The first note then says how.
+    repeats: bool = True
     notes: list[str] = []
 
 

@@ -93,9 +93,11 @@ def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
     gradient = (
         priced * study.evaluations_per_design * (sum(not v.levels for v in study.searched.values()) + 1)
     )
-    wanted = gradient * len(study.objectives) * _MOST_GRADIENTS
+    # Prices start from stored results, so they pay for the one evaluation that checks those.
+    check = any(len(case.ranked) for case in cases)
+    wanted = gradient * len(study.objectives) * _MOST_GRADIENTS + check
     least = {
-        "prices": gradient * _FEWEST_GRADIENTS,
+        "prices": gradient * _FEWEST_GRADIENTS + check,
         "uncertainty": contenders * FEWEST_SCENARIOS,
         "drivers": driver_evaluations(study, FEWEST_SAMPLES),
     }

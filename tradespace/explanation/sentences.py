@@ -8,11 +8,15 @@ from ..problem.definition import Value
 from ..runs.summary import Summary
 from ..study.columns import Column
 from ..units import format_number, pretty
-from .findings import Index, Price, Prices, Switch, Uncertainty
+from .findings import Findings, Price, Prices, Switch, Uncertainty
 
 _KINDS = {"constraint": "constraint", "limit": "model's limit", "range": "range end"}
 #: An input with a total index below this drives nothing worth naming.
 NEGLIGIBLE = 0.01
+#: Total indices this close are not worth telling apart.
+_ALIKE = 0.1
+#: The least share of a large budget that the plan gives to drivers.
+_DRIVERS_SHARE = 0.3
 
 
 def percent(share: float) -> str:
@@ -26,17 +30,34 @@ def describe_values(values: Mapping[str, Value], summary: Summary) -> str:
     return ", ".join(f"{name} = {summary.column(name).format(value)}" for name, value in values.items())
 
 
-def driver_sentence(output: str, indices: Mapping[str, Index]) -> str:
+def driver_sentence(output: str, findings: Findings) -> str:
     """'mass is driven most by voltage (total index 0.82), then material (0.31).'"""
+    indices = findings.drivers.sensitivity[output]
     if output in indices:
         return f"{output} is itself an input."
     ordered = sorted(indices.items(), key=lambda item: -item[1].total)
-    leaders = [(name, index.total) for name, index in ordered[:3] if index.total >= NEGLIGIBLE]
-    if not leaders:
+    top = ordered[0][1]
+    if top.total < NEGLIGIBLE:
         return f"{output} does not vary with these inputs."
-    (name, total), *others = leaders
-    rest = " and ".join(f"{name} ({total:.2f})" for name, total in others)
-    return f"{output} is driven most by {name} (total index {total:.2f}){f', then {rest}' if rest else ''}."
+    texts = {name: f"{name} ({'total index ' * (index is top)}{index.total:.2f})" for name, index in ordered}
+    level = {name: index for name, index in ordered if index.total_interval[1] >= top.total_interval[0]}
+    named = [texts[name] for name in level][:3] + [f"{len(level) - 3} more"] * (len(level) > 3)
+    if len(level) == 1:
+        rest = " and ".join(texts[name] for name, index in ordered[1:3] if index.total >= NEGLIGIBLE)
+        return f"{output} is driven most by {named[0]}{f', then {rest}' if rest else ''}."
+    # An interval narrows with the root of the samples. The gap that few samples show is no guide.
+    reach_up = max(index.total_interval[1] - index.total for index in level.values() if index is not top)
+    excess = (top.total - top.total_interval[0] + reach_up) / _ALIKE
+    listed = ", ".join(named[:-1])
+    if excess < 1:
+        return f"{output} is driven most, and about equally, by {listed} and {named[-1]}."
+    samples = findings.drivers.samples
+    needed = 2 ** math.ceil(math.log2(max(samples, 1) * max(excess**2, 2))) * (len(indices) + 2)
+    budget = max(needed / _DRIVERS_SHARE, 2 * findings.budget)
+    return (
+        f"{output} is driven most by {listed} or {named[-1]}, but {samples:,} samples cannot tell which; "
+        f"try a budget of {float(f'{1.05 * budget:.2g}'):,.0f}."
+    )
 
 
 def limit_label(price: Price, summary: Summary) -> str:

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import Any
 
 from ..runs.summary import Summary
-from ..scoring.views import Heading, TextTable
+from ..scoring.blocks import Block, Heading, TextTable
 from ..units import format_number, pretty
-from .findings import Case, Contender, Drivers, Findings
+from .findings import Case, Contender, Findings
 from .sentences import (
     NEGLIGIBLE,
     describe_values,
@@ -19,9 +19,6 @@ from .sentences import (
     polish_sentence,
     uncertainty_sentence,
 )
-
-#: An empty text parts two paragraphs.
-Block = Heading | str | TextTable
 
 
 def as_dict(findings: Findings) -> dict[str, Any]:
@@ -59,19 +56,26 @@ def page(findings: Findings, summary: Summary) -> list[Block]:
     return [
         *findings.notes,
         Heading("Drivers"),
-        *driver_blocks(findings.drivers),
+        *driver_blocks(findings),
         "",
         Heading("Prices"),
         *price_blocks(findings, summary),
         "",
         Heading("Uncertainty"),
         *uncertainty_blocks(findings, summary),
+        # A terminal has scrolled past the first note by now.
+        *(
+            []
+            if findings.repeats
+            else ["", Heading("The model has changed or is noisy; see the first note.")]
+        ),
     ]
 
 
-def driver_blocks(drivers: Drivers) -> Iterator[Block]:
+def driver_blocks(findings: Findings) -> Iterator[Block]:
+    drivers = findings.drivers
     for output, indices in drivers.sensitivity.items():
-        yield driver_sentence(output, indices)
+        yield driver_sentence(output, findings)
         ordered = sorted(indices.items(), key=lambda item: -item[1].total)
         rows = [
             [

@@ -46,6 +46,7 @@ def write_page(
 ) -> None:
     """`source` and `options` are what `score` needs to read the same decisions."""
     contents = Contents(decisions, run)
+    explained = explanation(run, decisions) if run else None
     context = {
         "title": title,
         "first": decisions[0],
@@ -53,7 +54,7 @@ def write_page(
         "alternatives": sum(len(decision.values) for decision in decisions),
         "notes": list(dict.fromkeys(note for decision in decisions for note in decision.notes)),
         "study": study_facts(run) if run else None,
-        "explained": explanation(run) if run else None,
+        "explained": explained,
         "versions": {name: metadata.version(name) for name in ("tradespace", "plotly")},
         "style": Markup("\n".join(_asset(f"{name}.css") for name in _STYLES)),
         "script": Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
@@ -63,7 +64,8 @@ def write_page(
     most_values = _MOST_VALUES
     while True:
         data, omissions = contents.within(most_values)
-        page = _template().render(context, data=_as_json(data | {"command": reproduce}), omissions=omissions)
+        data |= {"command": reproduce, "risks": explained["risks"] if explained else {}}
+        page = _template().render(context, data=_as_json(data), omissions=omissions)
         encoded = page.encode(errors="replace")
         # Long labels take more room than numbers do.
         if len(encoded) <= MOST_BYTES or not most_values:

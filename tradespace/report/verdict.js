@@ -10,6 +10,7 @@ function drawVerdict() {
     : view.isReweighted
       ? "First under your weights"
       : "Recommended";
+  const risk = PAGE.isRun && winner !== null && PAGE.risks[decision.names[winner]];
   // On a tablet the sliders are below, and must not jump when the sentence gets shorter.
   find("#verdict").style.minHeight = view.isReweighted ? `${find("#verdict").offsetHeight}px` : "";
   find("#verdict").className = decision.ranked ? "" : "unmet";
@@ -23,6 +24,8 @@ function drawVerdict() {
         { className: "figures" },
         columns.map((column) => figure(column, winner)),
       ),
+    Boolean(risk) &&
+      element("p", { id: "risk", className: "notice" }, risk, " ", element("a", { href: "#uncertainty" }, "Details")),
     element("p", { className: "sentence" }, firmness()),
     decision.remarks.map((remark) =>
       element("p", { className: decision.ranked ? "soft" : "notice" }, remark),
