@@ -14,6 +14,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..scoring.blocks import Block, Heading
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document, in declared units.")]
 Workers = Annotated[int | None, typer.Option(help="Evaluate in this many local processes.", metavar="N")]
 Scheduler = Annotated[str | None, typer.Option(help="Evaluate on this Dask scheduler.", metavar="ADDRESS")]
@@ -60,6 +62,14 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         if room >= 24 and not right[-1]:
             cells[-1] = f"\n{' ' * indent}".join(textwrap.wrap(row[-1], room))
         say(_GAP.join(cells).rstrip(), bold=number < depth)
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, list):
+            print_table(block[0], block[1:])
+        else:
+            say(block, bold=isinstance(block, Heading))
 
 
 def _cell(value: Any) -> str:

@@ -11,12 +11,12 @@ from .console import (
     Scheduler,
     Workers,
     model_output_to_stderr,
+    print_blocks,
     print_json,
     progress_bar,
     say,
     warn,
 )
-from .score import print_blocks
 
 if TYPE_CHECKING:
     from ..runs.run import Run

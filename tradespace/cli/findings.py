@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..problem.adapters import Adapter
 from ..runs.run import Run
-from ..scoring.fronts import leading_designs, rank_front
+from ..scoring.fronts import front_ends, leading_designs, rank_front
 from ..units import pretty
 from .console import brief_list, print_table, say
 
@@ -80,7 +80,8 @@ def _print_best(run: Run) -> None:
         _print_designs(run, front, names, 1)
     else:
         say(f"The leading designs{_weighting(run)} without their near twins, and the ends of the front:")
-        top, ends = list(leading_designs(run, front, SHOWN_DESIGNS).index), _ends(run, front)
+        top = list(leading_designs(run, front, SHOWN_DESIGNS).index)
+        ends = front_ends(run, front, top)
         rows = list(dict.fromkeys([*top, *ends]))
         before = {name: ranking.loc[rows, name].tolist() for name in ranking}
         _print_designs(
@@ -92,14 +93,6 @@ def _print_best(run: Run) -> None:
 def _weighting(run: Run) -> str:
     weights = ", ".join(f"{name} {weight:g}" for name, weight in run.summary.weights.items())
     return f" (weights: {weights})" if len(run.summary.weights) > 1 else ""
-
-
-def _ends(run: Run, front: pd.DataFrame) -> dict[Any, str]:
-    ends: dict[Any, str] = {}
-    for name, direction in run.summary.objectives.items():
-        row = front[name].idxmin() if direction == "minimize" else front[name].idxmax()
-        ends[row] = f"{ends[row]}, {name}" if row in ends else f"best {name}"
-    return ends
 
 
 def _print_designs(

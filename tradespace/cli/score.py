@@ -1,15 +1,13 @@
 """`score`: rank a scorecard, a run or a table, and say how firmly the winner stands."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..errors import InputError
-from ..scoring.blocks import Block, Heading
-from .console import JsonFlag, print_json, print_table, say, warn
+from .console import JsonFlag, print_blocks, print_json, warn
 
 Weights = Annotated[
     list[str] | None,
@@ -70,14 +68,6 @@ def score(
         warn(f"\nIn {written[0].parent}: {', '.join(path.name for path in written)}")
     if not any(scores.winners.values()):
         raise typer.Exit(1)
-
-
-def print_blocks(blocks: Iterable[Block]) -> None:
-    for block in blocks:
-        if isinstance(block, list):
-            print_table(block[0], block[1:])
-        else:
-            say(block, bold=isinstance(block, Heading))
 
 
 def parse_weights(flags: list[str] | None) -> dict[str, float]:
