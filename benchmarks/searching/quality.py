@@ -10,7 +10,7 @@ from .measures import header, percent, row, search, shortfall_from, verdict
 from .studies import BEAM, BUILT_IN, MIXED_BEAM, built_in, from_pymoo
 
 BUDGET = 10_000
-SMALL_BUDGETS = (48, 96, 192)
+SMALL_BUDGETS = (50, 100, 200)
 _COLUMNS = ("auto", "auto, worst seed", "pymoo NSGA2", "pymoo NSGA2, all evaluations", "pygmo nsga2")
 
 

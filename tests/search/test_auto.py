@@ -83,6 +83,17 @@ def test_a_choice_that_is_best_only_when_tuned_is_found():
     assert (best.kind, best.f) == ("touchy", pytest.approx(0, abs=1e-3))
 
 
+def test_each_choice_holds_its_whole_branch_of_the_front():
+    def model(x, y, kind):
+        steep = kind == "steep"
+        return {"a": x, "b": np.where(steep, 1.6 - 2 * x, 1 - x) + 50 * (y - np.where(steep, 0.2, x)) ** 2}
+
+    front = run(model, {"x": UNIT, "y": UNIT, "kind": {"choices": ["steep", "flat"]}}, "ab", 5000).front
+    # The lines cross at x = 0.6.
+    assert front.x[front.kind == "flat"].max() == pytest.approx(0.6, abs=0.02)
+    assert front.x[front.kind == "steep"].min() == pytest.approx(0.6, abs=0.02)
+
+
 def test_stepped_and_real_inputs_reach_the_best_of_every_step():
     radii = np.arange(10, 301) / 100
     inputs = CAN | {"radius": {"range": [0.1, 3], "step": 0.01}}

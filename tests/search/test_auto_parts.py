@@ -54,7 +54,7 @@ def proposals(task, budget, landscape, failing):
     objectives=st.integers(1, 5),
     constraints=st.integers(0, 3),
     population=st.sampled_from([None, 3, 40]),
-    budget=st.integers(101, 600),
+    budget=st.integers(201, 600),
     landscape=st.sampled_from(list(LANDSCAPES)),
     failing=st.sampled_from([0, 0.5, 0.98, 2]),
 )

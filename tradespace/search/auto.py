@@ -12,8 +12,8 @@ from .distinct import Distinct
 if TYPE_CHECKING:
     from .hybrid import Hybrid
 
-#: By the number of objectives, the largest budget at which benchmarks/search.py finds TPE the better.
-TPE_BUDGETS = {1: 50, 2: 100, 3: 100}
+#: By the number of objectives, the budgets up to which benchmarks/search.py finds TPE the better.
+TPE_BUDGETS = {1: 100, 2: 200, 3: 200}
 
 
 class Auto(Search):

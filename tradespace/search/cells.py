@@ -1,5 +1,7 @@
 """A front as a mesh, which shows where it has room for more designs."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.spatial import ConvexHull, KDTree, QhullError
@@ -9,10 +11,18 @@ from .archive import Rows
 
 #: The share of meshes that take an objective by its logarithm, where it spans decades.
 _LOGARITHMIC = 0.2
-#: The least curvature of the bowl, for two objectives and for three. The most is 30 times that.
-_BOWL_2, _BOWL_3 = 0.25, 0.04
-#: Above 1, so that large cells are split before small ones and the front fills evenly.
-_EVENNESS_2, _EVENNESS_3 = 1.3, 2.4
+
+
+class _Tuning(NamedTuple):
+    #: The least curvature of the bowl. The most is 30 times that.
+    bowl: float
+    #: A power of room above 1, so that large cells are split first and the front fills evenly.
+    evenness: float
+    #: The share of its room that a cell keeps where it spans two branches, and may extend them.
+    spanning: float
+
+
+_CURVE, _SURFACE = _Tuning(0.25, 1.3, 0.3), _Tuning(0.04, 2.4, 0.02)
 
 
 class Cells:
@@ -30,16 +40,18 @@ class Cells:
             ratio = values.max(axis=0) / values.min(axis=0)
             decades = (ratio > 30) | (1 / ratio > 30)
             values = np.where(decades, np.sign(values) * np.log(np.abs(values) + 1e-300), values)
-        values, depth = normalised(values), 30 ** rng.random()
+        tuning = _CURVE if values.shape[1] == 2 else _SURFACE
+        values, bowl = normalised(values), tuning.bowl * 30 ** rng.random()
+        # Set far enough apart, branches do not shade one another.
         if values.shape[1] == 2:
-            cells, room = _segments(values, 8 * branches, _BOWL_2 * depth)
+            cells, room = _segments(values, 8 * branches, bowl)
         elif values.shape[1] == 3:
-            cells, room = _triangles(values, 8 * branches, _BOWL_3 * depth)
+            cells, room = _triangles(values, 8 * branches, bowl)
         else:
             cells, room = _neighbours(values)
         sides = branches[cells.T]
-        room[(sides != sides[0]).any(axis=0)] *= 0.02
-        room = room ** (_EVENNESS_2 if values.shape[1] == 2 else _EVENNESS_3) + 1e-30
+        room[(sides != sides[0]).any(axis=0)] *= tuning.spanning
+        room = room**tuning.evenness + 1e-30
         self._corners = rows[cells]
         # A true break in the front never fills, and must not draw all the effort.
         self._room = np.minimum(room, 10 * room.sum() / len(room)).cumsum()

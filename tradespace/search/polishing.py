@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Generator, Iterator
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,8 @@ class Start(NamedTuple):
     rounds: int = 20
     #: Whether stepped inputs may move.
     relaxed: bool = True
+    #: The row to dominate, where that is the goal.
+    rival: int = 0
 
 
 class Polisher:
@@ -64,11 +66,19 @@ class Polisher:
             for goal, near in enumerate(self._stepped_from(ends, steps))
             for point in near
         ]
-        inside = [Start(points[row], _DOMINATE, rounds=10, relaxed=False) for row in along_front]
+        inside = [Start(points[row], _DOMINATE, rounds=10, relaxed=False, rival=row) for row in along_front]
+        # A design with other choices may beat it once tuned, and so extend a branch of the front.
+        challengers = [
+            start._replace(point=other.point)
+            for start, other in pairwise(inside)
+            if self._branch(start) != self._branch(other)
+        ]
         # Starts far from the front find optima that evolution has passed by.
         scouts = [Start(points[row], turn % count) for turn, row in enumerate(anywhere)]
         branches = self._each_combination()
-        for starts in zip_longest(branches[::2], branches[1::2], beside, inside[::2], inside[1::2], scouts):
+        for starts in zip_longest(
+            branches[::2], branches[1::2], beside, inside[::2], inside[1::2], challengers, scouts
+        ):
             self._waiting.extend(filter(None, starts))
 
     def advance(self, allowance: float) -> list[int]:
@@ -154,9 +164,8 @@ class Polisher:
 
     def _descend(self, group: list[Start], origins: Floats, axes: Rows) -> _Waiting:
         archive, stepped = self._archive, axes[len(self._real) :]
-        _, goals, tolerances, rounds, _ = map(np.array, zip(*group, strict=True))
+        _, goals, tolerances, rounds, _, rivals = map(np.array, zip(*group, strict=True))
         weights = np.array([self._weights(goal) for goal in goals])
-        to_dominate = archive.add(origins)
 
         def values_at(who: Rows, points: Floats) -> _Waiting:
             rows = np.reshape(archive.add(points.reshape(-1, points.shape[2])), points.shape[:2])
@@ -166,7 +175,7 @@ class Polisher:
                 yield []
             objectives = archive.objectives.take(rows, axis=0)
             scores = np.einsum("kpm,km->kp", objectives, weights[who])[..., None]
-            gains = objectives - archive.objectives[to_dominate][who, None]
+            gains = objectives - archive.objectives[rivals[who], None]
             gains[goals[who] != _DOMINATE] = -1
             return np.concatenate([scores, archive.constraints.take(rows, axis=0), gains], axis=2)
 
