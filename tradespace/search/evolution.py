@@ -15,7 +15,7 @@ from .selection import select
 #: Generations without progress, after which a search for one objective has stalled.
 _PATIENCE = 12
 #: A large front has one child in each generation for this many designs, so sorting costs the same a child.
-_RENEWAL = 4
+_RENEWAL = 3
 #: The share of children that fill in a formed front, at the start of the budget and at its end.
 _FILLING = (0.45, 0.85)
 #: The share of the rest that differential evolution makes, before a front has formed and after.

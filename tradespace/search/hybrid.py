@@ -26,7 +26,7 @@ class _Schedule(NamedTuple):
     growth: float
 
 
-_ONE_OBJECTIVE, _SEVERAL = _Schedule(0.6, 0.15, 1, 1.3), _Schedule(0.18, 0.3, 1, 2.5)
+_ONE_OBJECTIVE, _SEVERAL = _Schedule(0.6, 0.15, 1, 1.3), _Schedule(0.2, 0.4, 1, 3)
 _STARTS_ALONG_FRONT, _MOST_SCOUTS = 20, 8
 #: Batches are a multiple of this, which keeps 2, 4, 8 or 16 workers all busy.
 _WIDTH = 16

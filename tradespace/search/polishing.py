@@ -17,7 +17,7 @@ _TIE_BREAK = 1e-5
 #: Goals other than one objective's position: better in all of them at once, and their best even balance.
 _DOMINATE, _BALANCE = -1, -2
 #: The gradients that a polish usually takes, for sizing a group to the budget.
-_USUAL_ROUNDS = 10
+_USUAL_ROUNDS = 7
 _LARGEST_GROUP = 64
 
 #: Waits for the model, and then returns an array.
@@ -76,9 +76,7 @@ class Polisher:
         # Starts far from the front find optima that evolution has passed by.
         scouts = [Start(points[row], turn % count) for turn, row in enumerate(anywhere)]
         branches = self._each_combination()
-        for starts in zip_longest(
-            branches[::2], branches[1::2], beside, inside[::2], inside[1::2], challengers, scouts
-        ):
+        for starts in zip_longest(branches[::2], branches[1::2], scouts, beside, inside, challengers):
             self._waiting.extend(filter(None, starts))
 
     def advance(self, allowance: float) -> list[int]:
@@ -94,6 +92,9 @@ class Polisher:
                 if self._is_new(start := self._waiting.popleft()):
                     group.append(start)
                     self._turns[self._branch(start)] += 1
+            if group and len(self._spans) > 1 and room < _LARGEST_GROUP:
+                # A trickle of small groups takes far more time than one large group at the next plan.
+                self._waiting.clear()
             self.running = self._polish(group) if group else None
         if self.running and self._spent <= 2 * allowance and (ends := next(self.running)):
             self.running = None
