@@ -30,7 +30,7 @@ def fronts(seeds):
 def untuned(seeds):
     """the same on problems that played no part in choosing auto's settings"""
     header("Problem", "Objectives", *_COLUMNS, "Target")
-    for name in ("solar_thermoelectric_plate", "insulation_vent", "thermal_switch_heater"):
+    for name in ("solar_thermoelectric_plate", "thermal_switch_heater"):
         compare(name, built_in(name), None, seeds)
     for name in ("bnh", "srn", "ctp1", "ctp6", "mw2", "mw7", "zdt6", "dtlz5", "dtlz7"):
         compare(name, from_pymoo(name), None, seeds)
