@@ -88,7 +88,7 @@ def test_each_choice_holds_its_whole_branch_of_the_front():
         steep = kind == "steep"
         return {"a": x, "b": np.where(steep, 1.6 - 2 * x, 1 - x) + 50 * (y - np.where(steep, 0.2, x)) ** 2}
 
-    front = run(model, {"x": UNIT, "y": UNIT, "kind": {"choices": ["steep", "flat"]}}, "ab", 5000).front
+    front = run(model, {"x": UNIT, "y": UNIT, "kind": {"choices": ["steep", "flat"]}}, "ab", 10_000).front
     # The lines cross at x = 0.6.
     assert front.x[front.kind == "flat"].max() == pytest.approx(0.6, abs=0.02)
     assert front.x[front.kind == "steep"].min() == pytest.approx(0.6, abs=0.02)
