@@ -6,6 +6,7 @@ valid dataset at every instant: after kill -9, on a full disk, and for anyone re
 
 import threading
 import time
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
@@ -55,6 +56,8 @@ class Recorder:
         self._waiting: list[Evaluated] = []
         self._waiting_rows = 0
         self._unwritten = False
+        self._writer = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
         self._flushed_at = time.monotonic()
         self._lock = threading.RLock()
         self._stop = threading.Event()
@@ -70,7 +73,8 @@ class Recorder:
         self._stop.set()
         if self._folder:
             self._flusher.join()
-        self._flush()
+        with self._writer:
+            self._flush()
 
     def stored(self, case: int, names: list[str]) -> pa.Table:
         """What the folder held for a case when this run began."""
@@ -89,7 +93,7 @@ class Recorder:
         """Parts end only between batches, which keeps their rows in order."""
         with self._lock:
             if len(self._open) + self._waiting_rows >= PART_ROWS:
-                self._flush()
+                self._start_writing()
                 self._digest.add(self._open)
                 self._closed_rows += len(self._open)
                 on_disk = self._folder and self._closed_rows > ROWS_KEPT_IN_MEMORY
@@ -108,25 +112,38 @@ class Recorder:
         return part_path(self._folder, len(self._closed))
 
     def _flush_in_background(self) -> None:
-        # After a failed write the next `add` tries again, and raises in the thread that can stop the run.
+        # After a failed write the next `add` raises, in the thread that can stop the run.
         with suppress(InputError):
             while not self._stop.wait(FLUSH_SECONDS):
                 self._flush()
 
     def _flush(self) -> None:
         with self._lock:
-            if self._waiting:
-                tables = [
-                    self._table(list(group)) for _, group in groupby(self._waiting, lambda item: item.case)
-                ]
-                self._open = in_order(join([self._open, *tables])).combine_chunks()
-                self._waiting, self._waiting_rows, self._unwritten = [], 0, True
-            if self._folder and self._unwritten:
-                study = self._study
-                discrete = [name for name, variable in study.searched.items() if variable.levels]
-                write_part(self._open_path, self._open, [*study.fixed, *study.each, *discrete])
-                self._unwritten = False
-            self._flushed_at = time.monotonic()
+            self._start_writing()
+            self._finish_writing()
+
+    def _start_writing(self) -> None:
+        """In a thread, so that a sweep evaluates its next batch while the last one is being written."""
+        if self._waiting:
+            groups = groupby(self._waiting, lambda item: item.case)
+            table = in_order(join([self._open, *(self._table(list(group)) for _, group in groups)]))
+            table = table.combine_chunks() if len(self._open) else table
+            self._open, self._waiting, self._waiting_rows = table, [], 0
+            self._unwritten = True
+        if self._folder and self._unwritten:
+            # No part may reach the disk before the one that it follows.
+            self._finish_writing()
+            study = self._study
+            discrete = [name for name, variable in study.searched.items() if variable.levels]
+            repetitive = [*study.fixed, *study.each, *discrete]
+            self._writing = self._writer.submit(write_part, self._open_path, self._open, repetitive)
+            self._unwritten = False
+        self._flushed_at = time.monotonic()
+
+    def _finish_writing(self) -> None:
+        """A write that failed raises here, now and on every later call."""
+        if self._writing:
+            self._writing.result()
 
     def _table(self, group: list[Evaluated]) -> pa.Table:
         study, case = self._study, group[0].case

@@ -1,6 +1,7 @@
 """Evaluated designs as Arrow tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..study.judging import STATUSES, Judge
 
 #: A row's case (its combination of `each` values), and its place in that case's search.
 CASE, INDEX = "_case", "_index"
+_CACHED_ROWS = 50_000
 _LAST = ("status", "reason", CASE, INDEX)
 
 
@@ -25,7 +27,7 @@ def design_table(
     outcome = judge({**constants, **varying, **answers.outputs}, count, answers.errors)
     codes, texts = reasons(judge, outcome, answers.errors)
     columns = {
-        name: _arrow(varying[name]) if name in varying else pa.repeat(constants[name], count)
+        name: _arrow(varying[name]) if name in varying else _constant(constants[name], count)
         for name in inputs
     }
     columns |= {name: _arrow(values) for name, values in answers.outputs.items()}
@@ -34,6 +36,14 @@ def design_table(
         "reason": _arrow(np.array(texts, object)).take(codes),
     }
     return pa.table(columns)
+
+
+def _constant(value: Value, count: int) -> pa.Array:
+    return _repeated(value, count) if count <= _CACHED_ROWS else pa.repeat(value, count)
+
+
+#: A sweep's batches all have the same fixed columns.
+_repeated = lru_cache(maxsize=64, typed=True)(pa.repeat)
 
 
 def _arrow(values: np.ndarray) -> pa.Array:
