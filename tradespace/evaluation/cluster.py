@@ -5,8 +5,10 @@ costs one design and never a Dask worker.
 """
 
 import logging
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from itertools import cycle
 from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
@@ -70,18 +72,28 @@ class Cluster:
         self._package = self._client.submit(_hold, package, key=f"tradespace-model-{package.token}")
         self._running: dict[Any, Job] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
+        self._turns: Iterator[str | None] = cycle([None])
         self._warned = False
 
     @property
     def width(self) -> int:
         try:
-            return max(1, sum(self._client.nthreads().values()))
+            threads = self._client.nthreads()
         except (OSError, RuntimeError) as error:
             raise _lost(error) from None
+        slots = [(slot, worker) for worker, count in threads.items() for slot in range(count)]
+        self._turns = cycle([worker for _, worker in sorted(slots)] or [None])
+        return max(1, len(slots))
 
     def submit(self, job: Job) -> None:
+        # Left to itself Dask deals unevenly, and one job too many on a worker costs the batch a whole round.
+        # This is only a preference: jobs still move to idle workers, and away from lost ones.
+        worker = next(self._turns)
+        placement = {"workers": [worker], "allow_other_workers": True} if worker else {}
         try:
-            future = self._client.submit(_call, self._package, job, key=f"tradespace-{uuid4().hex}")
+            future = self._client.submit(
+                _call, self._package, job, key=f"tradespace-{uuid4().hex}", **placement
+            )
         except Exception as error:
             raise _lost(error) from None
         self._running[future] = job

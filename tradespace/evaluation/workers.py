@@ -4,6 +4,7 @@ These are plain subprocesses because a Dask worker may not start multiprocessing
 pool cannot say which design killed a worker or end just the one that hangs.
 """
 
+import os
 import pickle
 import subprocess
 import sys
@@ -27,6 +28,8 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
+            # Idle OpenBLAS threads spin for longer than it takes to import NumPy. Their number is left alone.
+            env={"OPENBLAS_THREAD_TIMEOUT": "16", **os.environ},
         )
         self._timed_out = False
         self.alive = True

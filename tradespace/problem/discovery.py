@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, suggestion, unknown
 from .adapters import as_problem
 from .definition import Problem
 from .importing import describe_error, load_file, load_module
 from .program import Program
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoints
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,9 @@ class Model:
 
 
 @cache
-def installed_problems() -> EntryPoints:
+def installed_problems() -> "EntryPoints":
+    from importlib.metadata import entry_points
+
     return entry_points(group="tradespace.problems")
 
 
