@@ -1,8 +1,11 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.constants import inch, pound
+from scipy.optimize import brentq
 
 import tradespace
 from tradespace.problems.converter import Converter
@@ -182,4 +185,8 @@ def test_the_push_pull_circuit_takes_the_whole_front_at_50_w():
     lightest, most_efficient = front.loc[front["mass"].idxmin()], front.loc[front["efficiency"].idxmax()]
     assert (front["topology"] == "es_push_pull").mean() > 0.99
     assert [lightest.frequency, lightest.mass] == pytest.approx([57.6e3, 0.683], rel=0.01)
-    assert most_efficient.efficiency == pytest.approx(0.885, abs=0.001)
+    push_pull = partial(Converter(), topology="es_push_pull")
+    at_cap = brentq(lambda frequency: push_pull(frequency=frequency)["mass"].item() - 3, 400, 3e3)
+    assert most_efficient.efficiency == pytest.approx(
+        push_pull(frequency=at_cap)["efficiency"].item(), abs=1e-5
+    )
