@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..runs.run import Run
 from ..scoring.blocks import Block, Heading, as_html
-from ..scoring.fronts import leading_designs, rank_front
+from ..scoring.fronts import leading_designs, ranked_front
 from ..units import format_number, pretty
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Result:
     @cached_property
     def front(self) -> pd.DataFrame:
         """The feasible, non-dominated rows of `evaluations`, best score first; with `each`, case by case."""
-        return self._run.front.loc[rank_front(self._run).index]
+        return ranked_front(self._run)
 
     @property
     def units(self) -> dict[str, str]:
@@ -87,7 +87,7 @@ class Result:
         run, summary = self._run, self._run.summary
         remarks = summary.notes[:SHOWN_DESIGNS] if summary.complete else ["The run has not finished."]
         remarks = [*remarks, *(f"{count:,} failed: {reason}" for reason, count in run.failures[:3])]
-        if empty := [run.case_label(case) for case, rows in run.by_case(run.front) if rows.empty]:
+        if empty := [run.summary.describe(case) for case, rows in run.by_case(run.front) if rows.empty]:
             where = f" for {'; '.join(empty[:SHOWN_CASES])}" if summary.each else ""
             remarks.append(f"No design is feasible{where}. .plot() shows the nearest.")
         blocks: list[Block] = [Heading(f"{summary.name}: {summary.counts}"), *remarks]

@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..problem.adapters import Adapter
 from ..runs.run import Run
-from ..scoring.fronts import front_ends, leading_designs, rank_front
+from ..scoring.fronts import front_ends, leading_designs, rank_front, ranked_front
+from ..study.definition import broken_bounds
 from ..units import pretty
 from .console import brief_list, print_table, say
 
@@ -19,7 +20,7 @@ SHOWN_CASES = 40
 
 def findings_document(run: Run) -> dict[str, Any]:
     summary = run.summary
-    front = run.front.loc[rank_front(run).index].drop(columns=["status", "reason"])
+    front = ranked_front(run).drop(columns=["status", "reason"])
     return {
         "study": summary.name,
         "folder": str(run.folder),
@@ -161,15 +162,12 @@ def _print_range_ends(run: Run, best: "pd.Series[Any]") -> None:
 def _misses(run: Run) -> Iterator[str]:
     summary = run.summary
     for case in [case for case, front in run.by_case(run.front) if front.empty][:SHOWN_CASES]:
-        where = f" for {run.case_label(case)}" if case else ""
+        where = f" for {run.summary.describe(case)}" if case else ""
         nearest = run.nearest_miss(case)
         if nearest is None:
             yield f"\nEvery design failed{where}."
             continue
-        design = ", ".join(
-            f"{name} = {summary.column(name).format(nearest[name])}" for name in summary.searched
-        )
+        design = summary.describe({name: nearest[name] for name in summary.searched})
         yield f"\nNo design is feasible{where}. The nearest is {design or 'the only one'}:"
-        for bound in summary.bounds:
-            if bound.shortfall(nearest.get(bound.name, np.nan)) > 0:
-                yield f"  {bound.describe_miss(summary.column(bound.name), nearest[bound.name])}"
+        for bound in broken_bounds(summary.bounds, nearest):
+            yield f"  {bound.describe_miss(summary.column(bound.name), nearest[bound.name])}"

@@ -132,6 +132,7 @@ def evaluate(
     """Evaluate one design. Inputs that are not named keep their defaults."""
     from ..api.designs import evaluate_model
     from ..study.columns import Column
+    from ..study.definition import broken_bounds
     from ..study.goals import declared_columns, problem_limits
     from ..study.loading import read_setting
     from ..units import pretty
@@ -159,10 +160,9 @@ def evaluate(
             f"\nStatus: {design['status']}"
             + (f": {design['reason']}" if design["status"] == "failed" else "")
         )
-        for bound in problem_limits(model.problem):
-            if bound.shortfall(design.get(bound.name, float("nan"))) > 0:
-                column = columns.get(bound.name, Column(bound.name))
-                say(f"  {bound.describe_miss(column, design[bound.name])}")
+        for bound in broken_bounds(problem_limits(model.problem), design):
+            column = columns.get(bound.name, Column(bound.name))
+            say(f"  {bound.describe_miss(column, design[bound.name])}")
         if guessed := [name for name, entry in declared.items() if entry.basis and name not in given]:
             say(f"Assumed or fitted inputs: {brief_list(guessed)} (see `tradespace show`)")
     if design["status"] != "ok":

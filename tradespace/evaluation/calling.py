@@ -17,7 +17,8 @@ from ..problem.program import NoResult, Program
 Columns = dict[str, NDArray[Any]]
 
 MISSING_OUTPUT = "the model returned no output"
-_TABLE_NAMES = ("status", "reason", "_case", "_index")
+#: The columns that end every table. A model's output of the same name is renamed.
+TABLE_NAMES = ("status", "reason", "_case", "_index")
 
 
 @dataclass
@@ -76,7 +77,7 @@ def _designs(problem: Problem, job: Job) -> Designs:
 def _read_outputs(result: Any, job: Job) -> Columns:
     outputs = {}
     for key, value in _items(result):
-        name = f"model_{key}" if key in _TABLE_NAMES else str(key)
+        name = f"model_{key}" if key in TABLE_NAMES else str(key)
         if name not in job.constants and name not in job.varying:
             column = _as_column(name, value, job)
             if column is not None:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..problem.definition import Value
 from ..runs.run import Run
-from ..scoring.fronts import rank_front
+from ..scoring.fronts import ranked_front
 from ..study.definition import Study
 from ..study.schema import MAX_EVALUATIONS
 from .contenders import MOST_CONTENDERS, pick_contenders
@@ -134,7 +134,7 @@ def _cases(study: Study, run: Run, most_contenders: int) -> list[CasePlan]:
     names = [*study.searched, *study.objectives, *plain_objectives(study).values(), "status"]
     names += [bound.name for bound in study.bounds]
     table = run.sample(_MOST_ROWS, list(dict.fromkeys(names)))
-    fronts = run.by_case(run.front.loc[rank_front(run).index])
+    fronts = run.by_case(ranked_front(run))
     stride = math.ceil(len(run.cases) / MOST_CASES)
     return [
         CasePlan(

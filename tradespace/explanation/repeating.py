@@ -6,7 +6,6 @@ from ..runs.summary import Summary
 from ..study.definition import Study
 from .meter import Meter, plain_objectives
 from .plan import CasePlan
-from .sentences import describe_values
 
 #: A difference counts once it passes this share of the value, plus this share of the output's usual size.
 _OF_VALUE, _OF_USUAL = 2e-3, 1e-4
@@ -30,9 +29,7 @@ def mismatch(study: Study, summary: Summary, meter: Meter, case: CasePlan) -> st
         if not changed:
             return ""
         names = list(changed)[:_MOST_NAMED]
-        new, old = (
-            describe_values({name: row[name] for name in names}, summary) for row in (changed, stored)
-        )
+        new, old = (summary.describe({name: row[name] for name in names}) for row in (changed, stored))
         now = f"gives {new}, where the run stored {old}"
     return (
         f"The model has changed since the run, or is noisy: the top-ranked design now {now}. "

@@ -26,10 +26,6 @@ def percent(share: float) -> str:
     return f"{100 * share:.0f} %"
 
 
-def describe_values(values: Mapping[str, Value], summary: Summary) -> str:
-    return ", ".join(f"{name} = {summary.column(name).format(value)}" for name, value in values.items())
-
-
 def driver_sentence(output: str, findings: Findings) -> str:
     """'mass is driven most by voltage (total index 0.82), then material (0.31).'"""
     indices = findings.drivers.sensitivity[output]
@@ -98,7 +94,7 @@ def polish_sentence(prices: Prices, summary: Summary) -> str:
         for name in before
         if summary.column(name).format(after[name]) != summary.column(name).format(before[name])
     }
-    return f"A local search improves it to {describe_values(changed, summary)}; prices are taken there."
+    return f"A local search improves it to {summary.describe(changed)}; prices are taken there."
 
 
 def uncertainty_sentence(uncertainty: Uncertainty) -> str:

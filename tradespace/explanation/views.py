@@ -11,7 +11,6 @@ from ..units import format_number, pretty
 from .findings import Case, Contender, Findings
 from .sentences import (
     NEGLIGIBLE,
-    describe_values,
     driver_sentence,
     limit_label,
     limit_sentences,
@@ -104,8 +103,8 @@ def price_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
         prices = case.prices
         polish = polish_sentence(prices, summary)
         if prices.design and (prices.binding or polish or len(cases) == 1):
-            lead = f"For {describe_values(case.each, summary)}" if case.each else "Top-ranked design"
-            yield f"{lead}: {describe_values(prices.design, summary)}."
+            lead = f"For {summary.describe(case.each)}" if case.each else "Top-ranked design"
+            yield f"{lead}: {summary.describe(prices.design)}."
         if polish:
             yield polish
         for label, own in groupby(prices.binding, lambda price: limit_label(price, summary)):
@@ -188,7 +187,7 @@ def _notes(cases: Sequence[Case], notes: Sequence[Sequence[str]], summary: Summa
         for note in own:
             about[note].append(case.each)
     for note, own_cases in about.items():
-        labels = [describe_values(each, summary) for each in own_cases]
+        labels = [summary.describe(each) for each in own_cases]
         if len(summary.each) == 1:
             labels = [", ".join([labels[0], *(label.partition(" = ")[2] for label in labels[1:])])]
         yield note if len(own_cases) == len(cases) else f"For {'; '.join(labels)}: {note}"

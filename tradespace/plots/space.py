@@ -11,9 +11,9 @@ import pandas as pd
 from ..problem.definition import Value
 from ..runs.run import Run
 from ..scoring.decision import find_name
-from ..scoring.fronts import rank_front
+from ..scoring.fronts import ranked_front
 from ..study.columns import Column
-from ..study.definition import Bound
+from ..study.definition import Bound, broken_bounds
 
 # Our own columns, under names that no user's column can have.
 CASE, NAME, FEASIBLE, RANK, SCORE = "\0case", "\0name", "\0feasible", "\0rank", "\0score"
@@ -108,7 +108,7 @@ def from_run(run: Run) -> Space:
             ", ".join(summary.column(name).format(value) for name, value in case.items())
             for case in run.cases
         ],
-        front=_with_cases(run, run.front.loc[rank_front(run).index]),
+        front=_with_cases(run, ranked_front(run)),
         marks=pd.DataFrame(marks, columns=[*names, CASE, NAME]),
         others=partial(_others, run),
         other_count=summary.counts.ok + summary.counts.infeasible - summary.counts.front,
@@ -163,7 +163,7 @@ def _references(run: Run) -> list[dict[str, Any]]:
 
 def _broken(run: Run, design: dict[str, Any]) -> Bound | None:
     """The first bound that a design breaks."""
-    return next((b for b in run.summary.bounds if b.shortfall(design.get(b.name, np.nan)) > 0), None)
+    return next(iter(broken_bounds(run.summary.bounds, design)), None)
 
 
 def _breaches(run: Run) -> list[str]:
@@ -191,7 +191,7 @@ def _nearest_misses(run: Run, cases: list[int]) -> list[dict[str, Any]]:
 
 
 def _miss_sentence(run: Run, miss: dict[str, Any]) -> str:
-    where = f" for {run.case_label(run.cases[miss[CASE]])}" if run.summary.each else ""
+    where = f" for {run.summary.describe(run.cases[miss[CASE]])}" if run.summary.each else ""
     if (bound := _broken(run, miss)) is None:
         return f"No design is feasible{where}."
     how = bound.describe_miss(run.summary.column(bound.name), miss[bound.name])

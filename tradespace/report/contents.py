@@ -13,6 +13,7 @@ from ..scoring.decision import WEIGHT_RANGE, Decision
 from ..scoring.methods import AUGMENTATION, METHODS, TIE, Indices, method_named
 from ..scoring.outcome import CROWDED, Outcome, percent, told_apart
 from ..scoring.twins import TWIN_DISTANCE
+from ..study.definition import broken_bounds
 from .columns import MOST_COLUMNS, PageColumn, clipped, packed, table_columns
 from .surroundings import Surroundings
 from .thinning import kept_alternatives
@@ -120,7 +121,7 @@ class Contents:
                 {
                     "name": label,
                     "values": [_shown(around.run, each.name, design) for each in self._columns],
-                    "breaks": [bound.name for bound in around.broken_by(design)],
+                    "breaks": [bound.name for bound in broken_bounds(around.run.summary.bounds, design)],
                 }
                 for label, design in around.references(number).items()
             ]

@@ -1,7 +1,6 @@
 """What a run holds besides its ranked designs: the others, the published ones and the nearest miss."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +10,7 @@ import pandas as pd
 from ..problem.definition import Value
 from ..runs.run import Run
 from ..scoring.decision import Decision
-from ..study.definition import Bound
+from ..study.definition import broken_bounds
 from .columns import MOST_COLUMNS, PageColumn, Role
 from .thinning import first_distinct, shuffled
 
@@ -72,10 +71,10 @@ class Surroundings:
         if (nearest := self.nearest(number)) is None:
             return []
         column = self._summary.column
-        return [each.describe_miss(column(each.name), nearest[each.name]) for each in self.broken_by(nearest)]
-
-    def broken_by(self, design: "Mapping[str, Any] | pd.Series[Any]") -> list[Bound]:
-        return [each for each in self._summary.bounds if each.shortfall(design.get(each.name, np.nan)) > 0]
+        return [
+            each.describe_miss(column(each.name), nearest[each.name])
+            for each in broken_bounds(self._summary.bounds, nearest)
+        ]
 
     def verdict(self, number: int) -> str | None:
         """What to say where weights decide nothing: with nothing feasible, or with one objective."""

@@ -1,9 +1,8 @@
 """A stored table of evaluated designs, and the views of it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, product
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..problem.definition import Value
-from ..study.definition import Study
+from ..study.definition import Study, each_case
 from .digest import Digest
 from .parts import DATASET, Part, part_paths, read_part
 from .summary import Summary, damaged, read_summary
@@ -35,15 +34,7 @@ class Run:
 
     @cached_property
     def cases(self) -> list[dict[str, Value]]:
-        """One entry for each combination of `each` values; a single empty one without `each`."""
-        each = self.summary.each
-        return [dict(zip(each, values, strict=True)) for values in product(*each.values())]
-
-    def case_label(self, case: dict[str, Value]) -> str:
-        """Such as 'power = 20 W'; empty without `each`."""
-        return ", ".join(
-            f"{name} = {self.summary.column(name).format(value)}" for name, value in case.items()
-        )
+        return each_case(self.summary.each)
 
     def by_case(self, frame: pd.DataFrame) -> Iterator[tuple[dict[str, Value], pd.DataFrame]]:
         """Every case with its rows of `frame`, which may be none, in their order."""
@@ -81,8 +72,7 @@ class Run:
 
     @cached_property
     def _offsets(self) -> np.ndarray:
-        cases = math.prod(map(len, self.summary.each.values()))
-        return np.array([0, *accumulate(self._digest.extents[case] for case in range(cases - 1))])
+        return np.array([0, *accumulate(self._digest.extents[case] for case in range(len(self.cases) - 1))])
 
     def _frame(self, table: pa.Table) -> pd.DataFrame:
         frame = table.drop_columns([CASE, INDEX]).to_pandas()

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -82,6 +83,10 @@ class Summary(BaseModel):
     def column(self, name: str) -> Column:
         """Also answers for an output that a plain function returned without declaring it."""
         return self.columns.get(name) or Column(name)
+
+    def describe(self, values: Mapping[str, Value]) -> str:
+        """A case or a design, such as 'power = 20 W, topology = es'."""
+        return ", ".join(f"{name} = {self.column(name).format(value)}" for name, value in values.items())
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..evaluation.batch import Batch
-from ..evaluation.calling import Columns
+from ..evaluation.calling import TABLE_NAMES, Columns
 from ..evaluation.reasons import reasons
 from ..problem.definition import Value
 from ..study.judging import STATUSES, Judge
@@ -16,7 +16,6 @@ from ..study.judging import STATUSES, Judge
 #: A row's case (its combination of `each` values), and its place in that case's search.
 CASE, INDEX = "_case", "_index"
 _CACHED_ROWS = 50_000
-_LAST = ("status", "reason", CASE, INDEX)
 
 
 def design_table(
@@ -78,7 +77,7 @@ def join(tables: Iterable[pa.Table]) -> pa.Table:
     joined = pa.concat_tables([fullest.slice(0, 0), *tables], promote_options="permissive")
     names = joined.column_names
     return joined.select(
-        [name for name in names if name not in _LAST] + [name for name in _LAST if name in names]
+        [name for name in names if name not in TABLE_NAMES] + [name for name in TABLE_NAMES if name in names]
     )
 
 

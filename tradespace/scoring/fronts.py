@@ -26,6 +26,11 @@ def rank_front(run: Run) -> pd.DataFrame:
     return pd.concat(cases)
 
 
+def ranked_front(run: Run) -> pd.DataFrame:
+    """The rows of `run.front`, case by case, best first."""
+    return run.front.loc[rank_front(run).index]
+
+
 def leading_designs(run: Run, ranked: pd.DataFrame, count: int) -> pd.DataFrame:
     """The best `count` of one case's ranked front, passing over near twins of a better design."""
     values = ranked[list(run.summary.objectives)].to_numpy(float)

@@ -51,7 +51,7 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
         others = [summary.column(name) for name in rows.columns if name not in (*upward, *_BOOKKEEPING)]
         decisions.append(
             Decision(
-                run.case_label(case) or summary.name,
+                run.summary.describe(case) or summary.name,
                 [f"design {number}" for number in rows.index.tolist()],
                 criteria,
                 values,

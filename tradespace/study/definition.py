@@ -1,6 +1,7 @@
 """A study after checking: every number in the problem's declared units."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -46,6 +47,16 @@ class Bound:
         bound = f"the {self.kind} {self.describe(column)}"
         miss = f"{self.name} is {column.format(value)}, which misses {bound} by {gap}"
         return f"{miss}. {self.description}" if self.description else miss
+
+
+def broken_bounds(bounds: Iterable[Bound], design: Any) -> list[Bound]:
+    """Those that one design, a dict or a row of a table, breaks. A value that it lacks breaks none."""
+    return [bound for bound in bounds if bound.shortfall(design.get(bound.name, math.nan)) > 0]
+
+
+def each_case(each: Mapping[str, Iterable[Value]]) -> list[dict[str, Value]]:
+    """One entry for each combination of `each` values; a single empty one without `each`."""
+    return [dict(zip(each, values, strict=True)) for values in product(*each.values())]
 
 
 @dataclass(frozen=True)
@@ -110,8 +121,7 @@ class Study:
 
     @cached_property
     def cases(self) -> list[dict[str, Value]]:
-        """One entry for each combination of `each` values; a single empty one without `each`."""
-        return [dict(zip(self.each, values, strict=True)) for values in product(*self.each.values())]
+        return each_case(self.each)
 
     @property
     def robust(self) -> bool:

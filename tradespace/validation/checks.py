@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module, resources
-from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 
 from ..errors import InputError, located, unknown
 from ..files import read_toml
+from ..problem.discovery import installed_problems
 from ..units import conversion, si_unit
 from .records import Cell, Printed, PrintedValues, Status, Table, Verdict
 
@@ -39,7 +39,7 @@ class Check:
 
 def printed_packages() -> dict[str, str]:
     """For each file of printed values, the package that holds it: `printed`, beside a problem's module."""
-    parents = {point.module.rpartition(".")[0] for point in entry_points(group="tradespace.problems")}
+    parents = {point.module.rpartition(".")[0] for point in installed_problems()}
     packages = [
         f"{parent}.printed" for parent in sorted(parents) if parent and find_spec(f"{parent}.printed")
     ]
@@ -53,7 +53,7 @@ def printed_packages() -> dict[str, str]:
 def validate(problem: str | None = None) -> list[Check]:
     packages = printed_packages()
     if problem is not None and problem not in packages:
-        if problem in entry_points(group="tradespace.problems").names:
+        if problem in installed_problems().names:
             raise InputError(
                 f"'{problem}' has no printed values of its own; choose from {', '.join(packages)}"
             )
@@ -71,7 +71,7 @@ def _check_file(name: str, package: str) -> Iterator[Check]:
             if table.recipe:
                 recipe = getattr(import_module(f"{package}.{name}"), table.recipe)
             else:
-                recipe = entry_points(group="tradespace.problems")[name].load()()
+                recipe = installed_problems()[name].load()()
             with located(table.source):
                 yield from _check_table(name, table, recipe)
 
