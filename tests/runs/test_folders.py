@@ -230,3 +230,9 @@ def test_a_model_that_changes_directory_does_not_move_the_results(command, write
     assert command("run", write("s.toml", STUDY), "--no-report").status == 0
     assert len(tradespace.load(tmp_path / "results" / "s").evaluations) == 40
     assert Path.cwd() == tmp_path
+
+
+def test_showing_a_finished_run_after_an_upgrade_keeps_the_versions_that_made_it(run, monkeypatch):
+    monkeypatch.setattr("tradespace.runs.summary._versions", lambda: {"numpy": "99"})
+    assert run("--set", "score.weights.b=2").status == 0
+    assert json.loads(Path("results/s/summary.json").read_text())["versions"]["numpy"] == np.__version__

@@ -78,6 +78,9 @@ def claim(folder: Path, study: Study, fresh: Summary) -> Iterator[Summary]:
             "budgets": stored.budgets + fresh.budgets * raised,
             "complete": stored.complete and same_budget,
         }
+        if carried["complete"]:
+            # Nothing will be evaluated, so the results are still those of the versions that made them.
+            carried["versions"] = stored.versions
         summary = fresh.model_copy(update=carried | {"workers": fresh.workers or stored.workers})
         if summary != stored:
             for view in (FRONT_FILE, PLOT_FILE, REPORT_FILE):
