@@ -3,12 +3,16 @@
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
 
 import tradespace
+from tradespace.evaluation.calling import Job, call_model
+from tradespace.problem.program import Program
 from tradespace.study.loading import load_study
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "program" / "tank.toml"
@@ -166,3 +170,13 @@ def test_a_crash_is_seen_though_the_model_has_forked(write, tmp_path):
     table = tradespace.run(study | {"evaluation": {"vectorized": False, "timeout": 60}}).evaluations
     assert "status 9" in table.reason[1]
     assert gone(int((tmp_path / "pid").read_text()))
+
+
+def test_a_full_scratch_disk_is_not_blamed_on_the_design(tmp_path, monkeypatch):
+    program = Program([sys.executable, "-c", "raise SystemExit(1)"], tmp_path)
+    job = Job(np.arange(1), {}, {}, ("f",), as_scalars=True)
+    assert not call_model(program, job).fatal
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
+    failure = call_model(program, job)
+    assert failure.fatal
+    assert "is full" in failure.reason
