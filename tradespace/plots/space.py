@@ -152,13 +152,11 @@ def _others(run: Run, names: Sequence[str]) -> pd.DataFrame:
 
 
 def _references(run: Run) -> list[dict[str, Any]]:
-    marks = []
-    for label, design in run.summary.references.items():
-        name = f"{label} (infeasible)" if _broken(run, design) else label
-        for number, case in enumerate(run.cases):
-            if all(_same(design.get(name), value) for name, value in case.items()):
-                marks.append({**design, CASE: number, NAME: name})
-    return marks
+    return [
+        {**design, CASE: number, NAME: f"{label} (infeasible)" if _broken(run, design) else label}
+        for number, case in enumerate(run.cases)
+        for label, design in run.references(case).items()
+    ]
 
 
 def _broken(run: Run, design: dict[str, Any]) -> Bound | None:
@@ -176,13 +174,6 @@ def _breaches(run: Run) -> list[str]:
                 f"{label} breaks {bound.describe(column)}, at {column.format(design[bound.name])}."
             )
     return sentences[:MOST_MISSES]
-
-
-def _same(first: Any, second: Any) -> bool:
-    """As near as a published design must be to the conditions of a study."""
-    if isinstance(first, int | float) and isinstance(second, int | float):
-        return bool(np.isclose(first, second, rtol=1e-3, atol=0))
-    return bool(first == second)
 
 
 def _nearest_misses(run: Run, cases: list[int]) -> list[dict[str, Any]]:

@@ -123,7 +123,7 @@ class Contents:
                     "values": [_shown(around.run, each.name, design) for each in self._columns],
                     "breaks": [bound.name for bound in broken_bounds(around.run.summary.bounds, design)],
                 }
-                for label, design in around.references(number).items()
+                for label, design in around.run.references(around.run.cases[number]).items()
             ]
         return entry
 

@@ -1,13 +1,11 @@
 """What a run holds besides its ranked designs: the others, the published ones and the nearest miss."""
 
-import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..problem.definition import Value
 from ..runs.run import Run
 from ..scoring.decision import Decision
 from ..study.definition import broken_bounds
@@ -92,15 +90,6 @@ class Surroundings:
         standing = f"It has the {extreme} {criterion.name} of the feasible designs that were tried."
         return standing + self._runner_up(number)
 
-    def references(self, number: int) -> dict[str, dict[str, Value]]:
-        """The published designs that were made for this case."""
-        case = self.run.cases[number]
-        return {
-            label: design
-            for label, design in self._summary.references.items()
-            if all(_same(design.get(name), value) for name, value in case.items())
-        }
-
     def _runner_up(self, number: int) -> str:
         summary, decision, name = self._summary, self._decisions[number], self._criteria[0].name
         # A sample may lack the true runner-up.
@@ -141,9 +130,3 @@ class Surroundings:
         pool = self.run.sample(self._pool_size, self._names).reindex(columns=self._names)
         ranked = np.concatenate([each.details.index for each in self._decisions if each.details is not None])
         return [rows for _, rows in self.run.by_case(pool[~pool.index.isin(ranked)])]
-
-
-def _same(first: Value | None, second: Value) -> bool:
-    if first is None or isinstance(first, str) or isinstance(second, str):
-        return first == second
-    return math.isclose(first, second, rel_tol=1e-9)

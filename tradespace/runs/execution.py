@@ -19,7 +19,7 @@ from ..study.definition import Study
 from .driver import CaseDriver
 from .parts import DATASET
 from .recorder import Recorder
-from .run import Run, load_run
+from .run import Run, load_run, same_condition
 from .summary import Counts, Summary, write_summary
 
 #: Called with the designs done so far, and the most that there will be.
@@ -91,7 +91,8 @@ def _references(study: Study, evaluator: Evaluator) -> dict[str, dict[str, Value
         design = study.fixed | defaults | dict(own)
         conditions = {name: (value,) for name, value in study.fixed.items()} | study.each
         if design.keys() >= set(study.inputs) and all(
-            _among(design[name], conditions[name]) for name in conditions
+            any(same_condition(design[name], value) for value in values)
+            for name, values in conditions.items()
         ):
             answers = gather(evaluator.evaluate(design, {}, 1), 1)
             if not answers.errors:
@@ -100,9 +101,3 @@ def _references(study: Study, evaluator: Evaluator) -> dict[str, dict[str, Value
                     k: v for k, v in outputs.items() if isinstance(v, str) or np.isfinite(v)
                 }
     return marked
-
-
-def _among(value: Value, options: tuple[Value, ...]) -> bool:
-    if isinstance(value, str):
-        return value in options
-    return bool(np.isclose(value, options, rtol=1e-3, atol=0).any())

@@ -65,6 +65,14 @@ class Run:
         row = self._digest.nearest_miss(self.cases.index(case))
         return None if row is None else self._frame(row).iloc[0]
 
+    def references(self, case: dict[str, Value]) -> dict[str, dict[str, Value]]:
+        """The published designs that were made for a case."""
+        return {
+            label: design
+            for label, design in self.summary.references.items()
+            if all(same_condition(design.get(name), value) for name, value in case.items())
+        }
+
     @property
     def failures(self) -> list[tuple[str, int]]:
         """Reasons for failed designs with their counts, the commonest first."""
@@ -78,6 +86,13 @@ class Run:
         frame = table.drop_columns([CASE, INDEX]).to_pandas()
         frame.index = pd.Index(self._offsets[table[CASE].to_numpy()] + table[INDEX].to_numpy())
         return frame
+
+
+def same_condition(published: Value | None, studied: Value) -> bool:
+    """Near enough for a published design to be compared with a study: reports round their figures."""
+    if isinstance(published, int | float) and isinstance(studied, int | float):
+        return abs(published - studied) <= 1e-3 * abs(studied)
+    return published == studied
 
 
 def read_parts(folder: Path, summary: Summary, digest: Digest) -> tuple[list[Part], pa.Table]:
