@@ -19,9 +19,8 @@ MAX_WORKERS = 1024
 
 
 class Backend(Protocol):
-    @property
-    def width(self) -> int:
-        """How many calls can run at once."""
+    def begin_round(self) -> int:
+        """Get ready for a round of jobs, and return how many can run at once."""
 
     def submit(self, job: Job) -> None: ...
 
@@ -32,11 +31,12 @@ class Backend(Protocol):
 
 
 class InProcess:
-    width = 1
-
     def __init__(self, model: Model) -> None:
         self._problem = model.problem
         self._jobs: deque[Job] = deque()
+
+    def begin_round(self) -> int:
+        return 1
 
     def submit(self, job: Job) -> None:
         self._jobs.append(job)
@@ -53,10 +53,13 @@ class LocalWorkers:
     """Each thread waits on a worker process of its own."""
 
     def __init__(self, model: Model, width: int) -> None:
-        self.width = width
+        self._width = width
         self._pool = WorkerPool(pack(model))
         self._threads = ThreadPoolExecutor(width)
         self._finished: SimpleQueue[tuple[Job, Future[Columns | Failure]]] = SimpleQueue()
+
+    def begin_round(self) -> int:
+        return self._width
 
     def submit(self, job: Job) -> None:
         self._threads.submit(self._pool.call, job).add_done_callback(

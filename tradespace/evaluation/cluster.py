@@ -75,8 +75,8 @@ class Cluster:
         self._turns: Iterator[str | None] = cycle([None])
         self._warned = False
 
-    @property
-    def width(self) -> int:
+    def begin_round(self) -> int:
+        """Workers come and go, so each round is dealt afresh."""
         try:
             threads = self._client.nthreads()
         except (OSError, RuntimeError) as error:

@@ -52,7 +52,7 @@ class Evaluator:
         done = 0
         while done < count:
             left = count - done
-            width = self._backend.width
+            width = self._backend.begin_round()
             size = left if self._one_a_call else min(left, self._pace.designs * width)
             job = whole if size == count else _cut(whole, done, done + size)
             job.as_scalars, job.unproven = self._as_scalars, self._unproven
