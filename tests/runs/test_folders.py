@@ -236,3 +236,11 @@ def test_showing_a_finished_run_after_an_upgrade_keeps_the_versions_that_made_it
     monkeypatch.setattr("tradespace.runs.summary._versions", lambda: {"numpy": "99"})
     assert run("--set", "score.weights.b=2").status == 0
     assert json.loads(Path("results/s/summary.json").read_text())["versions"]["numpy"] == np.__version__
+
+
+def test_a_run_carried_on_after_an_upgrade_records_both_versions_once(run, monkeypatch):
+    monkeypatch.setattr("tradespace.runs.summary._versions", lambda: {"numpy": "99"})
+    for budget in (50, 60):
+        assert run("--set", f"search.budget={budget}").status == 0
+    versions = json.loads(Path("results/s/summary.json").read_text())["versions"]
+    assert versions["numpy"] == f"{np.__version__} then 99"

@@ -78,9 +78,8 @@ def claim(folder: Path, study: Study, fresh: Summary) -> Iterator[Summary]:
             "budgets": stored.budgets + fresh.budgets * raised,
             "complete": stored.complete and same_budget,
         }
-        if carried["complete"]:
-            # Nothing will be evaluated, so the results are still those of the versions that made them.
-            carried["versions"] = stored.versions
+        # A finished run evaluates nothing, so it is still the work of the versions that made it.
+        carried["versions"] = stored.versions if carried["complete"] else _all_versions(stored, fresh)
         summary = fresh.model_copy(update=carried | {"workers": fresh.workers or stored.workers})
         if summary != stored:
             for view in (FRONT_FILE, PLOT_FILE, REPORT_FILE):
@@ -88,6 +87,14 @@ def claim(folder: Path, study: Study, fresh: Summary) -> Iterator[Summary]:
             write_summary(folder, summary)
         write_text(folder / STUDY_FILE, _study_text(study, folder))
         yield summary
+
+
+def _all_versions(stored: Summary, fresh: Summary) -> dict[str, str]:
+    versions = dict(stored.versions)
+    for package, now in fresh.versions.items():
+        earlier = versions.get(package, now).split(" then ")
+        versions[package] = " then ".join(dict.fromkeys([*earlier, now]))
+    return versions
 
 
 def _create(folder: Path, summary: Summary) -> None:

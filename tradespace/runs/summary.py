@@ -45,6 +45,7 @@ class Summary(BaseModel):
     problem: str
     description: str
     source: str
+    #: Where a run was carried on after an upgrade, each version that it has had: "2.3.0 then 2.4.1".
     versions: dict[str, str]
     model_hash: str
     #: Of the model and of all in the study that decides which designs are evaluated, but the budget.
