@@ -60,6 +60,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, saved):
         ("search.seed=true", "search.seed: should be a valid integer"),
         ("score.weights.mass=-1", "score.weights.mass"),
         ("score.weights.mass=0", "every weight is zero"),
+        ("score.weights.mass=1e308", "use 0, or from 1e-12 to 1e"),
         ("score.weights.volume=1", "not an objective"),
         ("units.mass=mm", "units.mass: 'mm' does not convert to kg"),
         ("evaluation.timeout=0", "evaluation.timeout"),

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..runs.run import Run
-from ..scoring.decision import WEIGHT_RANGE, Decision
+from ..scoring.decision import Decision
 from ..scoring.methods import AUGMENTATION, METHODS, TIE, Indices, method_named
 from ..scoring.outcome import CROWDED, Outcome, percent, told_apart
 from ..scoring.twins import TWIN_DISTANCE
 from ..study.definition import broken_bounds
+from ..study.weights import WEIGHT_RANGE
 from .columns import MOST_COLUMNS, PageColumn, clipped, packed, table_columns
 from .surroundings import Surroundings
 from .thinning import kept_alternatives

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from ..errors import InputError, unknown
+from ..study.weights import checked_weight
 from .methods import DEFAULT_METHOD, Floats, Mask, Method, Normalisation, method_named
 
 if TYPE_CHECKING:
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from ..study.columns import Column
 
 MAX_CRITERIA = 50
-WEIGHT_RANGE = (1e-12, 1e12)
 
 T = TypeVar("T")
 
@@ -138,21 +136,6 @@ class Decision:
             given[name] = checked_weight(name, weight)
         criteria = tuple(replace(each, weight=given.get(each.name, each.weight)) for each in self.criteria)
         return replace(self, criteria=criteria)
-
-
-def checked_weight(name: str, weight: object) -> float:
-    if isinstance(weight, bool) or not isinstance(weight, Real) or weight != weight:
-        raise InputError(f"the weight of '{name}' must be a number such as 2 or 0.5, not {weight!r:.40}")
-    try:
-        number = float(weight)
-    except OverflowError:
-        number = math.inf
-    if number < 0:
-        raise InputError(f"the weight of '{name}' is negative ({number:g}); use 0 or more")
-    low, high = WEIGHT_RANGE
-    if number and not low <= number <= high:
-        raise InputError(f"the weight of '{name}' is {number:g}; use 0, or from {low:g} to {high:g}")
-    return number
 
 
 def name_key(name: object) -> str:

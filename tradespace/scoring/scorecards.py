@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import InputError, located
 from ..files import read_toml
-from .decision import Criterion, Decision, Exclusion, checked_weight, find_name, name_key
+from ..study.weights import checked_weight
+from .decision import Criterion, Decision, Exclusion, find_name, name_key
 from .hints import run_hint
 
 MAX_DECISIONS = 100

@@ -13,6 +13,7 @@ from .columns import Column
 from .definition import Bound, Chance, Statistic
 from .inputs import RESERVED_NAMES, Inputs
 from .schema import ConstraintTable, Direction, ScoreTable
+from .weights import checked_weight
 
 _SIDES: tuple[Any, ...] = ("min", "max", "above")
 _PERCENTILE = re.compile(r"p(\d{1,2}(?:\.\d+)?|100)")
@@ -140,7 +141,7 @@ class Goals:
                 raise InputError(
                     f"'{name}' is not an objective, so it has no direction; {suggestion(name, weights)}"
                 )
-            weights[aliases.get(name, name)] = weight
+            weights[aliases.get(name, name)] = checked_weight(name, weight)
         if not any(weights.values()):
             raise InputError("every weight is zero; raise at least one")
         return weights
