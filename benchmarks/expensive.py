@@ -26,10 +26,10 @@ from searching.measures import header, row
 from searching.studies import built_in, from_pymoo
 
 from tradespace.search.contract import Task
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.search.surrogate import Surrogate
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Range
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Range
 
 BUDGET = 100
 FIGURE = Path(__file__).parents[1] / "docs" / "images" / "few-evaluations.png"
@@ -113,7 +113,7 @@ def handover(histories, seeds):
         study = from_pymoo(name)
         for budget in (250, 500, 1000, 2000):
             runs = [histories.run(name, study, "auto", budget, seeds[0])]
-            with patch("tradespace.search.auto.surrogate_share", return_value=0):
+            with patch("tradespace.search.auto.method.surrogate_share", return_value=0):
                 runs.append(histories.run(f"{name}-alone", study, "auto", budget, seeds[0]))
             behind = histories.measure(name, study, [history for history, _ in runs])
             row(

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .api.suggesting import suggest
     from .errors import InputError, ModelError
     from .models.definition import Choice, Designs, Input, Limit, Output, Problem
-    from .search.hybrid import Hybrid
+    from .search.auto.hybrid import Hybrid
 
 __all__ = [
     "Choice",
@@ -49,7 +49,7 @@ _HOMES = {
     "api.suggesting": ("suggest",),
     "errors": ("InputError", "ModelError"),
     "models.definition": ("Choice", "Designs", "Input", "Limit", "Output", "Problem"),
-    "search.hybrid": ("Hybrid",),
+    "search.auto.hybrid": ("Hybrid",),
 }
 
 

@@ -17,8 +17,8 @@ from pymoo.optimize import minimize
 from pymoo.util.ref_dirs import get_reference_directions
 
 from tradespace.models.protocol import Call
-from tradespace.search.space import Space
-from tradespace.study.judging import Judge
+from tradespace.search.space.cube import Space
+from tradespace.study.goals.judge import Judge
 from tradespace.study.loading import load_study
 
 POPULATION = 100

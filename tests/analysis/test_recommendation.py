@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import tradespace
-from tradespace.analysis.choices import own_fronts
-from tradespace.analysis.gathering import run_space
-from tradespace.analysis.recommendation import Recommendation
+from tradespace.analysis.recommendation.choices import own_fronts
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.fronts import recommended_rows
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.views.terminal.console import print_json
 from tradespace.views.terminal.run import print_findings
 

@@ -15,8 +15,8 @@ import pytest
 from distributed import Client
 
 import tradespace
-from tradespace.evaluation.jobs import Job, Needs
-from tradespace.evaluation.shipping import pack, unpack
+from tradespace.evaluation.backends.jobs import Job, Needs
+from tradespace.evaluation.backends.shipping import pack, unpack
 from tradespace.models.discovery import find_model
 
 MODEL = """
@@ -101,7 +101,7 @@ def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(cluster, write
 
 def test_only_a_design_that_keeps_killing_workers_is_blamed(cluster, write, monkeypatch):
     client, processes, start_worker = cluster
-    monkeypatch.setattr("tradespace.evaluation.cluster._DEATHS_ALONE", 1)
+    monkeypatch.setattr("tradespace.evaluation.backends.cluster._DEATHS_ALONE", 1)
     killer = """
         import os, time
         def f(x):
@@ -134,7 +134,7 @@ def test_a_model_file_and_its_imports_travel_to_a_machine_without_them(write, tm
 
 
 def test_an_unreachable_scheduler_is_one_clear_error(command, tmp_path, monkeypatch):
-    monkeypatch.setattr("tradespace.evaluation.cluster.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("tradespace.evaluation.backends.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

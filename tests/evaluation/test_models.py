@@ -154,7 +154,7 @@ def test_the_beam_example_finds_the_stiffest_section():
 def test_calls_are_kept_short_unless_that_would_waste_time(monkeypatch, per_design, per_call, largest):
     sizes = []
     clock = SimpleNamespace(perf_counter=lambda: per_design * sum(sizes) + per_call * len(sizes))
-    monkeypatch.setattr("tradespace.evaluation.calling.time", clock)
+    monkeypatch.setattr("tradespace.evaluation.backends.caller.time", clock)
 
     def model(x):
         sizes.append(len(x))

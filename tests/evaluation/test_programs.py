@@ -11,9 +11,9 @@ import psutil
 import pytest
 
 import tradespace
-from tradespace.evaluation.calling import Caller
-from tradespace.evaluation.jobs import Job, Needs
-from tradespace.models.program import Program
+from tradespace.evaluation.backends.caller import Caller
+from tradespace.evaluation.backends.jobs import Job, Needs
+from tradespace.models.program.model import Program
 from tradespace.study.loading import load_study
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "program" / "tank.toml"

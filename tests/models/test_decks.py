@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 
 import tradespace
 from tradespace import InputError
-from tradespace.evaluation.shipping import pack, unpack
+from tradespace.evaluation.backends.shipping import pack, unpack
 from tradespace.models.discovery import find_model
-from tradespace.models.program_outputs import OutputRule, read_number
-from tradespace.models.program_templates import Template, write_number
+from tradespace.models.program.outputs import OutputRule, read_number
+from tradespace.models.program.templates import Template, write_number
 from tradespace.models.protocol import Call, NoResult
 
 SOLVER = """
@@ -295,7 +295,7 @@ def test_python_is_found_where_only_python3_is_on_the_path(write, tmp_path, monk
 @pytest.fixture
 def windows(monkeypatch):
     """Every file seems runnable there."""
-    monkeypatch.setattr("tradespace.models.program_command.WINDOWS", True)
+    monkeypatch.setattr("tradespace.models.program.command.WINDOWS", True)
     monkeypatch.setattr(shutil, "which", lambda name: name if os.path.isfile(name) else None)  # noqa: PTH113
 
 

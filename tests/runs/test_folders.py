@@ -151,8 +151,8 @@ def test_a_run_in_which_everything_failed_is_tried_afresh(command, write):
 
 
 def test_a_run_of_many_parts_reads_back_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr("tradespace.runs.recorder.PART_ROWS", 150)
-    for module in ("recorder", "run"):
+    monkeypatch.setattr("tradespace.runs.store.store.PART_ROWS", 150)
+    for module in ("store.store", "run"):
         monkeypatch.setattr(f"tradespace.runs.{module}.ROWS_KEPT_IN_MEMORY", 300)
 
     def study(budget):

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import tradespace
-from tradespace.runs.locking import locked
+from tradespace.runs.store.locks import locked
 
 MODEL = """
     from pathlib import Path
@@ -186,7 +186,7 @@ def test_a_refusal_names_the_keys_that_differ(run):
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
 def test_the_lock_holds_and_recovers_without_flock(code, tmp_path, monkeypatch):
     setup = f"import fcntl\ndef refuse(*_): raise OSError({code}, 'no locks')\nfcntl.flock = refuse\n"
-    setup += "from tradespace.runs.locking import *\n"
+    setup += "from tradespace.runs.store.locks import *\n"
     script = f"with locked(Path({str(tmp_path)!r})): print(flush=True); input()"
     owner = subprocess.Popen(
         [sys.executable, "-c", setup + script], stdin=subprocess.PIPE, stdout=subprocess.PIPE

@@ -148,7 +148,7 @@ def test_a_slow_models_changed_study_reuses_exact_matches_and_names_the_rest(com
 def test_a_search_that_no_longer_replays_carries_on_from_the_stored_rows(model, method, monkeypatch):
     stored = run(study(model, method, 16), "run").evaluations
     model.calls.clear()
-    decode = "tradespace.study.variables.Range._stretch"
+    decode = "tradespace.study.inputs.variables.Range._stretch"
     monkeypatch.setattr(decode, lambda self, unit, end: self.low + unit**1.01 * (end - self.low) * 0.999)
     table = run(study(model, method, 32), "run").evaluations
     pd.testing.assert_frame_equal(table[:16], stored)
@@ -177,7 +177,7 @@ def test_a_time_limit_ends_a_run_that_the_same_command_finishes(write):
 
 
 def test_failed_rows_are_evaluated_again_on_request(write, monkeypatch):
-    monkeypatch.setattr("tradespace.runs.recorder.PART_ROWS", 10)
+    monkeypatch.setattr("tradespace.runs.store.store.PART_ROWS", 10)
     calls = []
 
     def licensed(x, y):
@@ -202,7 +202,7 @@ def test_failed_rows_are_evaluated_again_on_request(write, monkeypatch):
 
 
 def test_pandas_sees_an_output_that_first_appears_in_a_later_part(write, monkeypatch):
-    monkeypatch.setattr("tradespace.runs.recorder.PART_ROWS", 5)
+    monkeypatch.setattr("tradespace.runs.store.store.PART_ROWS", 5)
     described = study(lambda x, y: {"a": x, "b": y} | ({"late": "yes"} if y else {}), budget=8)
     table = run(described | {"inputs": {"x": UNIT, "y": {"each": [0, 1]}}}, "run").evaluations
     stored = pd.read_parquet("run/evaluations.parquet")

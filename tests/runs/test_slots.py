@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import tradespace
-from tradespace.evaluation.calling import Caller
-from tradespace.evaluation.jobs import Answer
+from tradespace.evaluation.backends.caller import Caller
+from tradespace.evaluation.backends.jobs import Answer
 from tradespace.study.schema import Method
 
 SLOTS = 16

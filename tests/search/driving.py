@@ -4,9 +4,9 @@ import heapq
 
 import numpy as np
 
-from tradespace.search.space import Space
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Range
+from tradespace.search.space.cube import Space
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Range
 
 
 def cube(dimensions):

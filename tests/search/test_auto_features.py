@@ -6,11 +6,11 @@ import pytest
 from moocore import hypervolume
 from search.driving import cube, in_batches, in_slots, judged
 
+from tradespace.search.auto.covariance import Gaussian
 from tradespace.search.contract import Task
-from tradespace.search.covariance import Gaussian
 from tradespace.search.methods import start_search
-from tradespace.search.space import Space
-from tradespace.study.variables import Options, Range
+from tradespace.search.space.cube import Space
+from tradespace.study.inputs.variables import Options, Range
 
 
 def evaluated(task, model, budget=2000):
@@ -105,7 +105,7 @@ def test_a_catalogues_numbers_lead_to_the_best_of_2000_parts_sooner_than_labels(
 
 
 def test_the_hand_over_from_the_surrogate_repeats_no_pending_design(monkeypatch):
-    monkeypatch.setattr("tradespace.search.auto.surrogate_share", lambda *_: 24)
+    monkeypatch.setattr("tradespace.search.auto.method.surrogate_share", lambda *_: 24)
     space = Space({"x": Range(0, 1), "n": Range(1, 5, step=1)})
     search = start_search("auto", Task(space, 1, 0, seed=1), 120)
     points, busy = in_slots(search, lambda points: judged([points.sum(axis=1)]), 120, slots=8)

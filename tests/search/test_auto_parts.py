@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, minimize
 
+from tradespace.search.auto.front_mesh import Cells
+from tradespace.search.auto.sqp import descend
 from tradespace.search.contract import Task
-from tradespace.search.front_mesh import Cells
 from tradespace.search.methods import start_search
-from tradespace.search.space import Space
-from tradespace.search.sqp import descend
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Options, Range
+from tradespace.search.space.cube import Space
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Options, Range
 
 pytestmark = pytest.mark.usefixtures("auto_only_evolves")
 

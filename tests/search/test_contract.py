@@ -5,11 +5,11 @@ import pytest
 from moocore import hypervolume
 from search.driving import cube, in_batches, in_slots, judged
 
+from tradespace.search.auto.selection import leading
 from tradespace.search.contract import Task
 from tradespace.search.methods import start_search
-from tradespace.search.selection import leading
-from tradespace.search.space import Space
-from tradespace.study.variables import Options, Range
+from tradespace.search.space.cube import Space
+from tradespace.study.inputs.variables import Options, Range
 
 pytestmark = pytest.mark.usefixtures("auto_only_evolves")
 

@@ -13,7 +13,7 @@ from pymoo.problems.functional import FunctionalProblem
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 from tradespace import InputError
-from tradespace.search.hybrid import Hybrid
+from tradespace.search.auto.hybrid import Hybrid
 
 
 def test_a_front_within_exactly_the_evaluations_allowed():

@@ -3,9 +3,9 @@ import sys
 import numpy as np
 import pytest
 
-from tradespace.study.bounds import Bound
-from tradespace.study.columns import Column
-from tradespace.study.judging import STATUSES, Judge
+from tradespace.study.goals.bounds import Bound
+from tradespace.study.goals.judge import STATUSES, Judge
+from tradespace.study.units.columns import Column
 
 
 def statuses(bounds, **columns):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.study.loading import load_study
 
 UNIT = {"range": [0, 1]}

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tradespace.study.variables import Distribution, Range
+from tradespace.study.inputs.variables import Distribution, Range
 
 UNIT = np.linspace(0, 1, 101)
 

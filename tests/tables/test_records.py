@@ -6,7 +6,7 @@ import pytest
 
 import tradespace
 from tradespace.errors import InputError
-from tradespace.tables.reading import read_table
+from tradespace.tables.records.reader import read_table
 
 
 @pytest.fixture

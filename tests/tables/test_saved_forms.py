@@ -10,8 +10,9 @@ from openpyxl import Workbook
 from tradespace.analysis.scoring.loading import load_space
 from tradespace.analysis.scoring.preferences import Preferences
 from tradespace.errors import InputError
-from tradespace.tables import grid, headers
-from tradespace.tables.numerals import NumberReader
+from tradespace.tables.formats import grid
+from tradespace.tables.records import headers
+from tradespace.tables.records.numerals import NumberReader
 
 CLEAN = "name,mass,cost\nAlpha,12.5,1200\nBêta,9.75,15400.5\nGamma,14.125,980\n"
 NAMES = ["Alpha", "Bêta", "Gamma"]

@@ -8,8 +8,8 @@ from openpyxl import load_workbook
 from openpyxl.styles import Font
 
 from tradespace.errors import InputError
-from tradespace.tables import grid
-from tradespace.tables import xlsx as xlsx_reading
+from tradespace.tables.formats import grid
+from tradespace.tables.formats import xlsx as xlsx_reading
 
 HEADER = ["name", "mass", "cost"]
 BODY = [["A", 3, 50], ["B", 4, 30], ["C", 6, 20]]

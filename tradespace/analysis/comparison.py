@@ -12,13 +12,13 @@ from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 from tradespace.units import convert
 
-from .descriptions import Difference, differences
-from .gathering import run_space
-from .recommendation import Recommendation
+from .recommendation.descriptions import Difference, differences
+from .recommendation.record import Recommendation
 from .scoring.decision import Criterion
 from .scoring.ranking import nondominated
 from .settings import input_text, stated_bounds
-from .trade_space import CASE, ROW, TradeSpace
+from .trade_space.record import CASE, ROW, TradeSpace
+from .trade_space.sources import run_space
 from .wording import amount_text, joined, title
 
 #: Columns of the joint front: a design's run, and whether it is beaten by no design of any run.

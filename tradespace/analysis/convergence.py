@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 import pandas as pd
 
-from .trade_space import CASE, TradeSpace
+from .trade_space.record import CASE, TradeSpace
 
 CHECKPOINTS = 60
 #: The hypervolume's reference point lies this share of the final front's span beyond its worst values.

@@ -9,15 +9,15 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri, stdtrit
 
-from tradespace.evaluation.jobs import Columns
-from tradespace.search.space import Space
+from tradespace.evaluation.backends.jobs import Columns
+from tradespace.search.space.cube import Space
 from tradespace.search.surrogate.features import distinct_features
 from tradespace.search.surrogate.history import spread_out, usable
 from tradespace.search.surrogate.response import Response
 from tradespace.search.surrogate.threads import small_matrices
 from tradespace.study.definition import Study
-from tradespace.study.variables import Floats, Options, Range, Variable
-from tradespace.study.vectors import entry_names
+from tradespace.study.inputs.variables import Floats, Options, Range, Variable
+from tradespace.study.inputs.vectors import entry_names
 
 FEWEST_RESULTS = 5
 FOLDS = 5

@@ -3,8 +3,8 @@
 from typing import Any
 
 from tradespace.runs.summary import Summary
-from tradespace.study.bounds import Bound
-from tradespace.study.columns import Column
+from tradespace.study.goals.bounds import Bound
+from tradespace.study.units.columns import Column
 
 MOST_LISTED = 12
 _VARYING = {"range", "choices", "each", "formula", "catalogue"}

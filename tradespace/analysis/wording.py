@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from tradespace.study.columns import Column
+from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
 
 

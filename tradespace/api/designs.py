@@ -9,22 +9,22 @@ import numpy as np
 import pandas as pd
 
 from tradespace.errors import DoubtfulInput, InputError, located
-from tradespace.evaluation.backends import open_backend
+from tradespace.evaluation.backends.folders import unzip
+from tradespace.evaluation.backends.jobs import Needs
+from tradespace.evaluation.backends.pools import open_backend
 from tradespace.evaluation.batch import Batch
 from tradespace.evaluation.batching import Batching
 from tradespace.evaluation.designs import DesignEvaluator
 from tradespace.evaluation.evaluator import Evaluator
-from tradespace.evaluation.folders import unzip
-from tradespace.evaluation.jobs import Needs
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.models.discovery import find_model
 from tradespace.models.protocol import Model
-from tradespace.runs.tables import design_table
+from tradespace.runs.store.tables import design_table
 from tradespace.study.definition import Evaluation, Study
-from tradespace.study.doubts import as_meant, unit_doubt
-from tradespace.study.goals import problem_limits
-from tradespace.study.inputs import declared_inputs, read_value, read_values, with_unit
-from tradespace.study.judging import Judge
+from tradespace.study.goals.entries import problem_limits
+from tradespace.study.goals.judge import Judge
+from tradespace.study.inputs.entries import declared_inputs, read_value, read_values, with_unit
+from tradespace.study.units.undeclared import as_meant, unit_doubt
 
 
 def evaluate(problem: Any, /, **inputs: Any) -> pd.DataFrame:

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from tradespace.analysis.scoring.loading import load_space
 from tradespace.analysis.scoring.preferences import Preferences
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.errors import InputError
 from tradespace.names import listed
-from tradespace.runs.folder import REPORT_FILE
+from tradespace.runs.store.folder import REPORT_FILE
 from tradespace.tables.options import TableOptions
 from tradespace.views.page.page import write_page
 

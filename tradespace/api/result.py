@@ -51,7 +51,7 @@ class Result(HoldsRun):
 
         `x`, `y` and `color` name any input or output. Save it with `.savefig("front.pdf")`.
         """
-        from tradespace.analysis.gathering import run_space
+        from tradespace.analysis.trade_space.sources import run_space
         from tradespace.views.plots.kinds import draw
 
         return draw(run_space(self._run), kind, x, y, color)

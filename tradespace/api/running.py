@@ -9,12 +9,12 @@ from typing import Any
 
 from tradespace.analysis.scoring.fronts import recommended_rows, shown_front
 from tradespace.errors import DoubtfulInput
-from tradespace.evaluation.backends import open_backend
+from tradespace.evaluation.backends.pools import open_backend
 from tradespace.runs.execution import Progress, Setting, execute
-from tradespace.runs.folder import FRONT_FILE, RESULTS, claim, default_folder
 from tradespace.runs.preparing import check_sources, prepare
-from tradespace.runs.reuse import earlier_results
 from tradespace.runs.run import Run, load_run
+from tradespace.runs.sources.earlier_folders import earlier_results
+from tradespace.runs.store.folder import FRONT_FILE, RESULTS, claim, default_folder
 from tradespace.runs.summary import SUMMARY_FILE
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study

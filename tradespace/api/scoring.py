@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from tradespace.analysis.recommendation import Recommendation
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.loading import load_space
 from tradespace.analysis.scoring.preferences import Preferences
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.scoring.stakeholders import as_each_sees
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.errors import InputError
 from tradespace.names import find_name
 from tradespace.tables.options import TableOptions

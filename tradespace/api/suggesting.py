@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from tradespace.analysis.suggesting import Suggestions, next_designs
+from tradespace.analysis.suggestions import Suggestions, next_designs
 from tradespace.errors import InputError
-from tradespace.evaluation.backends import open_backend
-from tradespace.runs.importing import read_sources
+from tradespace.evaluation.backends.pools import open_backend
 from tradespace.runs.preparing import prepare
+from tradespace.runs.sources.imports import read_sources
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from tradespace.runs.folder import PLOT_FILE, REPORT_FILE
 from tradespace.runs.run import Run
+from tradespace.runs.store.folder import PLOT_FILE, REPORT_FILE
 
 
 def write_views(run: Run, folder: Path) -> None:
-    from tradespace.analysis.gathering import run_space
+    from tradespace.analysis.trade_space.sources import run_space
     from tradespace.views.page.page import write_page
     from tradespace.views.plots.kinds import draw
     from tradespace.views.plots.style import save

@@ -24,8 +24,8 @@ from .model_argument import ProblemOrStudy, load_model, names_a_study
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
-    from tradespace.study.bounds import Bound
-    from tradespace.study.columns import Column
+    from tradespace.study.goals.bounds import Bound
+    from tradespace.study.units.columns import Column
 
 
 def evaluate(
@@ -65,7 +65,7 @@ def _read_assignment(assignment: str, may_be_list: bool) -> tuple[str, Any]:
 
 def _try_model(reference: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
     from tradespace.api.designs import evaluate_model
-    from tradespace.study.goals import declared_columns, problem_limits
+    from tradespace.study.goals.entries import declared_columns, problem_limits
 
     model = load_model(reference)
     _check_marked_units(model, given)
@@ -102,7 +102,7 @@ def _check_marked_units(model: Model, given: Mapping[str, Any]) -> None:
 def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
     from tradespace.api.designs import evaluate_design
     from tradespace.api.studies import check_model, working_folder
-    from tradespace.runs.folder import RESULTS
+    from tradespace.runs.store.folder import RESULTS
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design
 
@@ -144,9 +144,9 @@ def _print_design(
     remarks: Mapping[str, str],
     bounds: Iterable[Bound],
 ) -> None:
-    from tradespace.study.bounds import broken_bounds
-    from tradespace.study.columns import Column
-    from tradespace.study.vectors import vector_name
+    from tradespace.study.goals.bounds import broken_bounds
+    from tradespace.study.inputs.vectors import vector_name
+    from tradespace.study.units.columns import Column
     from tradespace.units import pretty
 
     def column_of(name: str) -> Column:

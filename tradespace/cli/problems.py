@@ -65,7 +65,7 @@ def list_all(as_json: JsonFlag = False) -> None:
 
 def show(problem: ProblemOrStudy, as_json: JsonFlag = False) -> None:
     """Show a model's inputs, outputs, units, limits and source."""
-    from tradespace.study.goals import declared_columns, problem_limits
+    from tradespace.study.goals.entries import declared_columns, problem_limits
     from tradespace.units import pretty
 
     model = _model_of_study(problem) if names_a_study(problem) else load_model(problem)
@@ -121,7 +121,7 @@ def new(
     out: Annotated[Path | None, typer.Option(help="The file to write; PROBLEM.toml by default.")] = None,
 ) -> None:
     """Write a commented study of a model, or a copy of a built-in study or scorecard, for you to edit."""
-    from tradespace.evaluation.watching import name_from
+    from tradespace.evaluation.backends.file_watch import name_from
     from tradespace.files import parse_toml, shipped_files, write_text
     from tradespace.study.template import study_template
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .jobs import Answer, Columns
+from .backends.jobs import Answer, Columns
 
 #: Wide enough for an iteration that runs on until its whole batch has converged, and for single precision.
 _OF_VALUE = 1e-6

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .jobs import Columns
+from .backends.jobs import Columns
 
 
 @dataclass

@@ -14,7 +14,7 @@ from tradespace.models.protocol import Model
 from tradespace.study.definition import Evaluation
 
 from .agreement import difference, row_of, tolerances
-from .jobs import Answer, Columns, Form, Job
+from .backends.jobs import Answer, Columns, Form, Job
 
 #: How the rows of a run were made.
 Calling = Literal["batches", "alone"]

@@ -8,14 +8,14 @@ import numpy as np
 
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
-from tradespace.study.variables import draw_scenarios
+from tradespace.study.inputs.variables import draw_scenarios
 
-from .backends import Backend
+from .backends.jobs import Answer, Columns, Needs, take
+from .backends.pools import Backend
 from .batch import Batch
 from .batching import Batching, Calling
 from .evaluator import Evaluator
 from .expectations import Expectations
-from .jobs import Answer, Columns, Needs, take
 from .queue import Queue
 from .statistics import means, robust_figures, standard_errors
 

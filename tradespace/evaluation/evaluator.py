@@ -16,10 +16,10 @@ from tradespace.errors import InputError
 from tradespace.models.definition import Value
 
 from .agreement import row_of
-from .backends import Backend
+from .backends.jobs import Answer, Columns, Job, Needs
+from .backends.pools import Backend
 from .batch import Batch
 from .batching import Batching
-from .jobs import Answer, Columns, Job, Needs
 from .observations import Observations
 from .pace import SMALL_CALL, Pace
 from .queue import Queue

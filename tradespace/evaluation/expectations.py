@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from tradespace.errors import InputError, suggestion
 from tradespace.study.definition import Study
-from tradespace.study.returned_units import check_returned_units
-from tradespace.study.vectors import entry_names, vector_name
+from tradespace.study.inputs.vectors import entry_names, vector_name
+from tradespace.study.units.returned import check_returned_units
 from tradespace.units import same_kind
 
-from .jobs import Answer, Columns
+from .backends.jobs import Answer, Columns
 
 
 class Expectations:

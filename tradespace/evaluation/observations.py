@@ -4,9 +4,9 @@ import time
 
 from tradespace.errors import InputError
 
+from .backends.file_watch import FRESH, WRITTEN, changed_message
+from .backends.jobs import Answer
 from .expectations import Expectations
-from .jobs import Answer
-from .watching import FRESH, WRITTEN, changed_message
 
 
 class Observations:

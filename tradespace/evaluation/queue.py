@@ -6,9 +6,9 @@ from typing import Any
 
 from tradespace.models.definition import Value
 
+from .backends.jobs import Columns
 from .batch import Batch, gather
 from .batching import BatchesDiffer
-from .jobs import Columns
 
 
 class Queue(ABC):

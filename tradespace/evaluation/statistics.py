@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
+from tradespace.study.goals.judge import Judge
 
-from .jobs import Columns
+from .backends.jobs import Columns
 
 ERROR_SUFFIX = "_error"
 

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 from tradespace.errors import InputError, suggestion, unknown
 
 from .definition import Problem
-from .function import FunctionModel
 from .lab import Lab
-from .loading import describe_error, load_file, load_module
-from .opened_files import OpenedFiles
-from .problem_class import ProblemModel
 from .protocol import Model
-from .pymoo_problem import PymooModel
-from .python_code import Code
+from .python.code import Code
+from .python.function import FunctionModel
+from .python.loading import describe_error, load_file, load_module
+from .python.opened_files import OpenedFiles
+from .python.problem_class import ProblemModel
+from .python.pymoo_problem import PymooModel
 from .workbook.recognising import is_workbook
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def find_model(reference: Any, folder: Path = Path()) -> Model:
 
         return find_workbook(reference, folder)
     if isinstance(reference, Mapping):
-        from .program import find_program
+        from .program.model import find_program
 
         return find_program(reference, folder)
     folder = folder.resolve()

@@ -23,7 +23,7 @@ def look_up(table: Mapping[str, Record], labels: Any) -> Record:
         One record, with each field an array that follows `labels`. An unknown label gives NaN.
 
     Examples:
-        >>> from tradespace.physics.conductors import METALS
+        >>> from .conductors import METALS
         >>> look_up(METALS, ["copper", "aluminum"]).density.tolist()
         [8890.0, 2699.0]
     """

@@ -161,7 +161,7 @@ def boiling_point(coolant: Coolant, vapour: Vapour, pressure: Array) -> Array:
     Examples:
         CoolProp gives 83.6 K for nitrogen at 2 bar:
 
-        >>> from tradespace.physics.fluids import COOLANTS, VAPOURS
+        >>> from .fluids import COOLANTS, VAPOURS
         >>> print(f"{boiling_point(COOLANTS['ln2'], VAPOURS['ln2'], 2e5):.0f}")
         84
     """

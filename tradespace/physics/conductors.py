@@ -71,7 +71,7 @@ def balanced_diameter(current: Array, resistivity: Array, flux: Array) -> Array:
     Examples:
         The paper's Table 4(a) gives 7.9 mm for copper that carries 200 A at 404 K:
 
-        >>> from tradespace.physics.radiation import radiated_flux
+        >>> from .radiation import radiated_flux
         >>> flux = radiated_flux(0.8 * 0.84, 404, 273)
         >>> print(f"{1e3 * balanced_diameter(200, resistivity_at(404, 1.724e-8, 38.5), flux):.1f}")
         7.9

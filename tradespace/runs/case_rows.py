@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
+from tradespace.evaluation.backends.jobs import Columns, take
 from tradespace.evaluation.batch import Batch
 from tradespace.evaluation.designs import DesignEvaluator
-from tradespace.evaluation.jobs import Columns, take
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
-from tradespace.study.judging import Outcome
-from tradespace.study.search_judging import SearchJudge
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.goals.search_judge import SearchJudge
 
 from .known import Known, baseline_inputs, searched_inputs
-from .recorder import PART_ROWS, Evaluated, Recorder
-from .tables import INDEX, ORIGIN, numpy_columns
-from .working_folders import Keeper
+from .store.store import PART_ROWS, Evaluated, Recorder
+from .store.tables import INDEX, ORIGIN, numpy_columns
+from .store.working_folders import Keeper
 
 
 class CaseRows:

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tradespace.evaluation.backends.jobs import Columns, take
 from tradespace.evaluation.batch import Batch, concatenate, gather
-from tradespace.evaluation.jobs import Columns, take
 from tradespace.search.methods import start_search
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .case_rows import CaseRows
 from .known import Known, baseline_inputs, together

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tradespace.evaluation.backends.jobs import Columns
 from tradespace.evaluation.designs import DesignEvaluator
-from tradespace.evaluation.jobs import Columns
 from tradespace.evaluation.statistics import ERROR_SUFFIX
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
+from tradespace.study.goals.judge import Judge
 
 from .known import searched_inputs
 from .run import Run

@@ -8,27 +8,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tradespace.errors import InputError, ModelError
-from tradespace.evaluation.backends import Backend
+from tradespace.evaluation.backends.outputs import MISSING_OUTPUT
+from tradespace.evaluation.backends.pools import Backend
 from tradespace.evaluation.batching import BatchesDiffer
 from tradespace.evaluation.designs import DesignEvaluator
 from tradespace.evaluation.evaluator import OutOfTime
-from tradespace.evaluation.outputs import MISSING_OUTPUT
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
 
 from . import remarks
 from .case_rows import CaseRows
 from .case_search import CaseSearch
 from .confirming import confirm, reserve
-from .folder import discard_rows
-from .importing import Sources
 from .rechecking import check_recommended
-from .recorder import Recorder
 from .references import evaluate_references
 from .run import Run, load_run
 from .scheduling import as_slots_free, in_batches
+from .sources.imports import Sources
+from .store.folder import discard_rows
+from .store.store import Recorder
+from .store.working_folders import WORK, Keeper
 from .summary import BaselineRow, Counts, Summary, write_summary
-from .working_folders import WORK, Keeper
 
 #: Called with the designs done so far, and the most that there will be.
 Progress = Callable[[int, int], None]

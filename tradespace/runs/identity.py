@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from tradespace.evaluation.watching import name_from
+from tradespace.evaluation.backends.file_watch import name_from
 from tradespace.models.hashing import combined_hash, file_hash
 from tradespace.study.definition import Study
 

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from tradespace.evaluation.backends.jobs import Columns, take
 from tradespace.evaluation.batch import Batch, concatenate
-from tradespace.evaluation.jobs import Columns, take
 from tradespace.study.definition import Study
-from tradespace.study.variables import Options
+from tradespace.study.inputs.variables import Options
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 #: Another processor, or a spreadsheet, may round the last digits differently.

@@ -4,18 +4,18 @@ import json
 from pathlib import Path
 
 from tradespace.errors import InputError
-from tradespace.evaluation.backends import Backend
-from tradespace.evaluation.watching import name_from
+from tradespace.evaluation.backends.file_watch import name_from
+from tradespace.evaluation.backends.pools import Backend
 from tradespace.models.hashing import combined_hash
 from tradespace.models.lab import NOT_CALLABLE
 from tradespace.study.definition import Study
 
 from .identity import deciding, loaded_data, model_hash
-from .importing import Sources, read_sources
 from .rechecking import Rechecker
 from .replicates import average_replicates
+from .sources.imports import Sources, read_sources
+from .store.tables import ORIGIN
 from .summary import Summary, read_summary, summarise
-from .tables import ORIGIN
 
 
 def prepare(

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tradespace.evaluation.backends.jobs import Columns, take
 from tradespace.evaluation.batch import Batch
-from tradespace.evaluation.jobs import Columns, take
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .known import Known
 

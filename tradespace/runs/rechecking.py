@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from tradespace.evaluation.agreement import difference, row_of
-from tradespace.evaluation.backends import Backend
+from tradespace.evaluation.backends.jobs import Answer, Columns
+from tradespace.evaluation.backends.pools import Backend
 from tradespace.evaluation.designs import DesignEvaluator
-from tradespace.evaluation.jobs import Answer, Columns
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
-from tradespace.study.vectors import vector_name
+from tradespace.study.inputs.vectors import vector_name
 
 from .identity import may_be_upgraded, model_differences
 from .run import Run, load_run
+from .store.tables import ORIGIN
 from .summary import Summary
-from .tables import ORIGIN
 
 #: A model that takes longer is not evaluated merely as a check.
 CHEAP_SECONDS = 5.0

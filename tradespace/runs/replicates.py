@@ -4,8 +4,8 @@ import numpy as np
 
 from tradespace.study.definition import Study
 
-from .importing import Sources
 from .known import Known, design_keys
+from .sources.imports import Sources
 
 
 def average_replicates(study: Study, sources: Sources) -> None:

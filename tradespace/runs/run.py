@@ -14,11 +14,11 @@ import pyarrow as pa
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study, each_case
 
-from .digest import Digest
-from .parts import DATASET, Part, part_paths, read_part
+from .store.digest import Digest
+from .store.parts import DATASET, Part, part_paths, read_part
+from .store.tables import CASE, INDEX, in_order, join, row_keys
+from .store.working_folders import working_folder
 from .summary import Summary, damaged, read_summary
-from .tables import CASE, INDEX, in_order, join, row_keys
-from .working_folders import working_folder
 
 #: Parts beyond this many rows stay on disk until they are asked for.
 ROWS_KEPT_IN_MEMORY = 300_000

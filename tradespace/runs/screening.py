@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from tradespace.evaluation.backends.jobs import Columns, take
 from tradespace.evaluation.batch import Batch
-from tradespace.evaluation.jobs import Columns, take
-from tradespace.study.judging import Judge
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Judge
+from tradespace.study.inputs.variables import Floats
 
 from .case_rows import CaseRows
 from .teaching import input_violation

@@ -16,11 +16,11 @@ from tradespace.evaluation.batching import Calling
 from tradespace.evaluation.statistics import ERROR_SUFFIX
 from tradespace.files import write_text
 from tradespace.models.definition import Basis, Value
-from tradespace.study.columns import Column
 from tradespace.study.definition import Bound, Study
+from tradespace.study.inputs.variables import Options
+from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.schema import Direction, ScoreMethod
-from tradespace.study.variables import Options
-from tradespace.study.vectors import vector_name
+from tradespace.study.units.columns import Column
 
 FORMAT_VERSION = 2
 SUMMARY_FILE = "summary.json"

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tradespace.evaluation.jobs import Columns
+from tradespace.evaluation.backends.jobs import Columns
 from tradespace.search.contract import Search, Task
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge, Outcome
-from tradespace.study.search_judging import SearchJudge
-from tradespace.study.variables import Floats, Options
+from tradespace.study.goals.judge import Judge, Outcome
+from tradespace.study.goals.search_judge import SearchJudge
+from tradespace.study.inputs.variables import Floats, Options
 
 
 def search_task(study: Study, space: Space, case: int) -> Task:

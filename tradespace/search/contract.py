@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
 
-from .space import Space
+from .space.cube import Space
 
 
 @dataclass(frozen=True)

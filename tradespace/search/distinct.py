@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
 
-from .archive import Archive
+from .auto.archive import Archive
 from .contract import Search
-from .sampling import every_design
+from .sweeps import every_design
 
 #: Batches in a row with nothing new, after which random designs stand in.
 _PATIENCE = 3
@@ -33,7 +33,7 @@ class Distinct(Search):
         self._listing: Iterator[Floats] | None = None
         self._steering = None
         if self.learns and self.task.equalities and not self.task.space.levels.all():
-            from .steering import Steering
+            from .equality_steps import Steering
 
             self._steering = Steering(self.task.space, self._archive)
         self._rng = np.random.default_rng([self.task.seed, 1])

@@ -3,22 +3,22 @@
 from importlib import import_module
 from math import isinf
 
+from .admissible_start import Seeded
 from .contract import Search, Task
 from .distinct import Distinct
-from .sampling import GridSweep
-from .seeding import Seeded
+from .sweeps import GridSweep
 
 # Imported on use: pymoo and Optuna each take a good part of a second.
 _METHODS = {
-    "auto": ("auto", "Auto"),
+    "auto": ("auto.method", "Auto"),
     "nsga2": ("pymoo_methods", "Nsga2"),
     "nsga3": ("pymoo_methods", "Nsga3"),
     "smsemoa": ("pymoo_methods", "SmsEmoa"),
     "tpe": ("tpe", "Tpe"),
     "surrogate": ("surrogate", "Surrogate"),
-    "grid": ("sampling", "GridSweep"),
-    "sobol": ("sampling", "Sobol"),
-    "lhs": ("sampling", "LatinHypercube"),
+    "grid": ("sweeps", "GridSweep"),
+    "sobol": ("sweeps", "Sobol"),
+    "lhs": ("sweeps", "LatinHypercube"),
 }
 
 

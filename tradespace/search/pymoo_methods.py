@@ -14,13 +14,13 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
 
-from .archive import shortfall
+from .auto.archive import shortfall
+from .auto.front_mesh import normalised
+from .auto.selection import leading, sampled_volumes
 from .contract import Search, Task
-from .front_mesh import normalised
-from .selection import leading, sampled_volumes
 
 POPULATION = 100
 _FAILED = 1e60

@@ -10,12 +10,12 @@ import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 from optuna.trial import TrialState
 
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
 
-from .archive import shortfall
+from .auto.archive import shortfall
+from .auto.selection import leading
 from .contract import Search, Task
-from .selection import leading
 
 #: Trials in flight together. It cannot follow the number of workers, or the table would.
 BATCH = 8

@@ -12,15 +12,15 @@ import numpy as np
 from tradespace.models.definition import Value
 from tradespace.models.protocol import Model
 
-from .bounds import Bound as Bound
-from .catalogue import Catalogue
-from .columns import Column
-from .conditions import Condition
-from .formulas import Formula
+from .formulas.formula import Formula
+from .formulas.wiring import Columns, Wiring
+from .goals.bounds import Bound as Bound
+from .inputs.catalogue import Catalogue
+from .inputs.conditions import Condition
+from .inputs.variables import Distribution, Variable
+from .inputs.vectors import entry_names, vector_name
 from .schema import Direction, Keep, ScoreTable, SearchTable
-from .variables import Distribution, Variable
-from .vectors import entry_names, vector_name
-from .wiring import Columns, Wiring
+from .units.columns import Column
 
 
 def each_case(each: Mapping[str, Iterable[Value]]) -> list[dict[str, Value]]:

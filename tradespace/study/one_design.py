@@ -10,10 +10,10 @@ from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Value
 
 from .definition import Study
-from .doubts import as_meant
-from .input_values import read_value
-from .variables import Options, Range
-from .vectors import entry_names, vector_name
+from .inputs.values import read_value
+from .inputs.variables import Options, Range
+from .inputs.vectors import entry_names, vector_name
+from .units.undeclared import as_meant
 
 
 @dataclass

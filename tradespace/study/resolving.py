@@ -11,18 +11,18 @@ from tradespace.errors import InputError, located
 from tradespace.models.discovery import find_model
 from tradespace.units import is_coherent
 
-from .baselines import read_baseline
-from .declarations import Declarations, takes
 from .definition import Study
-from .doubts import written_unit
-from .formula_syntax import Syntax, parse_formula
-from .goals import Goals, names_a_column
-from .inputs import Inputs
-from .linking import Linker, check_derived_name
-from .preferences import resolve_score, resolved_score
+from .formulas.dependencies import Linker, check_derived_name
+from .formulas.syntax import Syntax, parse_formula
+from .goals.entries import Goals, names_a_column
+from .goals.preferences import resolve_score, resolved_score
+from .inputs.baselines import read_baseline
+from .inputs.entries import Inputs
+from .inputs.vectors import vector_name
 from .schema import StudyFile, parse
 from .settings import read_evaluation, read_paths, read_time_limit, resolved_evaluation, sized_search
-from .vectors import vector_name
+from .units.declarations import Declarations, takes
+from .units.undeclared import written_unit
 
 
 def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) -> Study:

@@ -10,8 +10,8 @@ from tradespace.files import read_toml, shipped_files
 from tradespace.models.definition import Choice, Input, PlainInput
 from tradespace.models.protocol import Model, Reference
 
-from .declarations import declared_column
 from .schema import DEFAULT_BUDGET
+from .units.declarations import declared_column
 
 _INPUT_HELP = """\
 # An input that is not named keeps its default. A bare number is in the model's own unit.

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from tradespace.analysis.descriptions import Difference
-from tradespace.analysis.recommendation import Recommendation
+from tradespace.analysis.recommendation.descriptions import Difference
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.ranking import Flip, Ranking
 from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates, rate_at
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.suggesting import Suggestions
+from tradespace.analysis.suggestions import Suggestions
 from tradespace.errors import InputError
-from tradespace.study.columns import Column
 from tradespace.study.definition import Study
-from tradespace.study.vectors import vector_name
-from tradespace.tables.reading import RecordTable, read_table
+from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.units.columns import Column
+from tradespace.tables.records.reader import RecordTable, read_table
 from tradespace.tables.writing import write_table
 from tradespace.units import convert
 

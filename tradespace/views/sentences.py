@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from tradespace.analysis.explanation.findings import Findings, Price, Prices, Switch, Uncertainty, percent
 from tradespace.models.definition import Value
 from tradespace.runs.summary import Summary
-from tradespace.study.columns import Column
+from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
 
 _KINDS = {"constraint": "constraint", "limit": "model's limit", "range": "range end"}

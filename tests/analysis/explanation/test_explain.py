@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import tradespace
 from tradespace.analysis.explanation.findings import read_findings
-from tradespace.runs.locking import locked
 from tradespace.runs.run import load_run
+from tradespace.runs.store.locks import locked
 
 MODEL = """
 import os

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tradespace
+from tradespace.analysis.recommendation.verdict import verdict
 from tradespace.analysis.scoring.decision import Criterion, Decision
 from tradespace.analysis.scoring.firmness import winners
 from tradespace.analysis.scoring.preferences import Preferences
 from tradespace.analysis.scoring.ranking import Ranking
-from tradespace.analysis.verdict import verdict
 
 NORMALISED = ["weighted_sum", "topsis", "tchebycheff"]
 

@@ -7,13 +7,13 @@ from scipy.optimize import approx_fprime
 from search.driving import cube
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.search.surrogate.features import distinct_features
 from tradespace.search.surrogate.gaussian_process import Evidence, GaussianProcess, Kernel
 from tradespace.search.surrogate.improvement import Boxes
 from tradespace.search.surrogate.response import Response
 from tradespace.search.surrogate.scales import possible_scales
-from tradespace.study.variables import Options, Range
+from tradespace.study.inputs.variables import Options, Range
 
 RNG = np.random.default_rng(0)
 ROWS, NEW = RNG.random((30, 3)) - 0.5, RNG.random((20, 3)) - 0.5

@@ -1,6 +1,6 @@
 import tradespace
-from tradespace.analysis.gathering import run_space
-from tradespace.analysis.trade_space import CASE
+from tradespace.analysis.trade_space.record import CASE
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.views.page.contents import Contents
 
 

@@ -13,12 +13,12 @@ from typer.testing import CliRunner
 
 import tradespace
 from tradespace.analysis.explanation import findings as record
-from tradespace.analysis.sampling import kept_alternatives
 from tradespace.analysis.scoring.decision import Criterion, Decision
 from tradespace.analysis.scoring.ranking import Ranking
+from tradespace.analysis.trade_space.samples import kept_alternatives
 from tradespace.cli import app
-from tradespace.runs.digest import Digest
 from tradespace.runs.run import Run, empty_table
+from tradespace.runs.store.digest import Digest
 from tradespace.views.page import contents
 from tradespace.views.page.page import write_run_page
 

@@ -9,8 +9,8 @@ from matplotlib.colors import to_hex
 
 import tradespace
 from tradespace import Input, Output, Problem
-from tradespace.analysis import trade_space
-from tradespace.analysis.thinning import thin
+from tradespace.analysis.trade_space import record as trade_space
+from tradespace.analysis.trade_space.outline import thin
 from tradespace.views.plots import scene
 
 UNIT = {"range": [0, 1]}

@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection
 
 from tradespace import InputError
 from tradespace.analysis.convergence import best_so_far, hypervolume_so_far
-from tradespace.analysis.gathering import run_space
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.views.plots.kinds import choose_kind
 
 UNIT = {"range": [0, 1]}

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from tradespace.errors import ModelError
-from tradespace.evaluation.backends import Backend
+from tradespace.evaluation.backends.pools import Backend
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
-from tradespace.study.variables import Range
+from tradespace.study.inputs.variables import Range
 
 from .counted_model import Meter
 from .drivers import find_drivers

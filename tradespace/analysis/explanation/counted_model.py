@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tradespace.evaluation.backends import Backend
+from tradespace.evaluation.backends.jobs import Columns
+from tradespace.evaluation.backends.pools import Backend
 from tradespace.evaluation.batch import Batch, gather
 from tradespace.evaluation.batching import Calling
 from tradespace.evaluation.designs import DesignEvaluator
-from tradespace.evaluation.jobs import Columns
 from tradespace.evaluation.statistics import means
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tradespace.evaluation.jobs import Columns
-from tradespace.search.space import Space
+from tradespace.evaluation.backends.jobs import Columns
+from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
-from tradespace.study.judging import PENALTY, Judge
-from tradespace.study.variables import Floats, Options
-from tradespace.study.vectors import entry_names, vector_name
+from tradespace.study.goals.judge import PENALTY, Judge
+from tradespace.study.inputs.variables import Floats, Options
+from tradespace.study.inputs.vectors import entry_names, vector_name
 
 from .counted_model import Meter, plain_objectives
 from .findings import Drivers, Index, percent

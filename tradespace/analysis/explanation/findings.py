@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from tradespace.files import write_text
 from tradespace.models.definition import Value
-from tradespace.runs.folder import FINDINGS_FILE
 from tradespace.runs.run import Run
+from tradespace.runs.store.folder import FINDINGS_FILE
 
 FORMAT_VERSION = 1
 

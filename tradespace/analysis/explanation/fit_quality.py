@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from tradespace.analysis.fitted_model import FittedModel
-from tradespace.search.space import Space
+from tradespace.search.space.cube import Space
 from tradespace.search.surrogate.history import usable
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
-from tradespace.study.variables import Floats, Options, Range
-from tradespace.study.vectors import vector_name
+from tradespace.study.goals.judge import Judge
+from tradespace.study.inputs.variables import Floats, Options, Range
+from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import plain_objectives
 from .findings import Fit

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tradespace.evaluation.backends.jobs import Columns, take
 from tradespace.evaluation.batch import Batch, gather
-from tradespace.evaluation.jobs import Columns, take
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
+from tradespace.study.goals.judge import Judge
 
 
 def without_model(

@@ -6,11 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from tradespace.study.bounds import Bound
 from tradespace.study.definition import Study
-from tradespace.study.rounding import without_residue
-from tradespace.study.variables import Floats, Range
-from tradespace.study.vectors import entry_names
+from tradespace.study.goals.bounds import Bound
+from tradespace.study.goals.roundoff import without_residue
+from tradespace.study.inputs.variables import Floats, Range
+from tradespace.study.inputs.vectors import entry_names
 
 #: Designs keep within this share of an input equality's tolerance, and the rest is left for its price.
 _HELD_WITHIN = 0.01

@@ -7,9 +7,9 @@ import numpy as np
 
 from tradespace.analysis.scoring.methods import Mask
 from tradespace.models.definition import Value
-from tradespace.study.conditions import holds
 from tradespace.study.definition import Study
-from tradespace.study.variables import Floats, Options, Range
+from tradespace.study.inputs.conditions import holds
+from tradespace.study.inputs.variables import Floats, Options, Range
 
 from .guarding import barred, without_model
 from .holding_bounds import find_edges, tolerance_at

@@ -16,9 +16,9 @@ from tradespace.analysis.scoring.methods import Mask
 from tradespace.models.definition import Value
 from tradespace.runs.known import searched_inputs
 from tradespace.study.definition import Study
-from tradespace.study.judging import PENALTY
-from tradespace.study.variables import Floats, Options
-from tradespace.study.vectors import entry_names
+from tradespace.study.goals.judge import PENALTY
+from tradespace.study.inputs.variables import Floats, Options
+from tradespace.study.inputs.vectors import entry_names
 
 from .counted_model import Meter
 from .guarding import try_designs, without_model

@@ -9,9 +9,9 @@ from tradespace.errors import InputError, located
 from tradespace.files import read_toml
 from tradespace.models.discovery import named_code
 from tradespace.models.lab import Lab
-from tradespace.runs.folder import STUDY_FILE
 from tradespace.runs.identity import may_be_upgraded, model_differences, model_hash
 from tradespace.runs.run import Run
+from tradespace.runs.store.folder import STUDY_FILE
 from tradespace.study.definition import Study
 from tradespace.study.loading import resolve
 

@@ -11,9 +11,9 @@ from tradespace.errors import InputError
 from tradespace.models.definition import Value
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
+from tradespace.study.goals.judge import Judge
+from tradespace.study.inputs.vectors import entry_names
 from tradespace.study.schema import MAX_EVALUATIONS
-from tradespace.study.vectors import entry_names
 
 from .contenders import MOST_CONTENDERS, pick_contenders
 from .counted_model import plain_objectives

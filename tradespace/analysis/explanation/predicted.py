@@ -8,14 +8,14 @@ import pandas as pd
 
 from tradespace.analysis.fitted_model import FittedModel
 from tradespace.analysis.scoring.fronts import ranked_front
+from tradespace.evaluation.backends.jobs import Columns
 from tradespace.evaluation.batch import Batch
-from tradespace.evaluation.jobs import Columns
 from tradespace.models.definition import Value
 from tradespace.runs.known import searched_inputs
 from tradespace.runs.run import Run
 from tradespace.search.surrogate.threads import small_matrices
 from tradespace.study.definition import Study
-from tradespace.study.vectors import vector_name
+from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import Meter, plain_objectives
 from .drivers import find_drivers

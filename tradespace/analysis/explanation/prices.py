@@ -10,8 +10,8 @@ import pandas as pd
 
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
-from tradespace.study.variables import Floats
-from tradespace.study.vectors import vector_name
+from tradespace.study.inputs.variables import Floats
+from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import Meter
 from .findings import Price, Prices, Switch

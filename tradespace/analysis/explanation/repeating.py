@@ -5,7 +5,7 @@ import numpy as np
 from tradespace.runs.known import searched_inputs
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
+from tradespace.study.goals.judge import Judge
 
 from .counted_model import Meter, plain_objectives
 from .plan import CasePlan

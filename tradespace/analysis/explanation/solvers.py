@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tradespace.analysis.scoring.methods import Mask
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 _ITERATIONS = 60
 #: Trials in a row without progress, besides two for each input.

@@ -11,8 +11,8 @@ from tradespace.models.definition import Value
 from tradespace.runs.known import searched_inputs
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
-from tradespace.study.judging import Judge
-from tradespace.study.variables import draw_scenarios
+from tradespace.study.goals.judge import Judge
+from tradespace.study.inputs.variables import draw_scenarios
 
 from .counted_model import Meter, plain_objectives
 from .findings import Band, Contender, Uncertainty

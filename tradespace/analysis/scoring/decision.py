@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from tradespace.errors import InputError
-from tradespace.study.columns import Column
+from tradespace.study.units.columns import Column
 
 from .methods import DEFAULT_METHOD, Floats, Mask, Method, Normalisation, WorthSum, method_named
 

@@ -11,15 +11,15 @@ from typing import Any, TypeGuard
 
 import pandas as pd
 
-from tradespace.analysis.gathering import space_of
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
+from tradespace.analysis.trade_space.sources import space_of
 from tradespace.errors import InputError, suggestion
 from tradespace.files import read_toml, shipped_files
 from tradespace.names import listed, name_key
 from tradespace.runs.run import Run, load_run
-from tradespace.tables.headers import spellings
 from tradespace.tables.options import TableOptions, checked, flag
-from tradespace.tables.sheets import in_words
+from tradespace.tables.records.headers import spellings
+from tradespace.tables.records.sheets import in_words
 
 from .decision import Decision
 from .hints import run_hint

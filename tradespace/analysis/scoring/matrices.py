@@ -12,13 +12,13 @@ import numpy as np
 
 from tradespace.errors import InputError, located
 from tradespace.names import name_key
-from tradespace.study.weights import checked_weight
-from tradespace.tables.headers import columns_called, spellings, tidy
-from tradespace.tables.matrix import DecisionMatrix, MatrixCriterion, read_matrix
-from tradespace.tables.numerals import NumberReader
+from tradespace.study.goals.weights import checked_weight
+from tradespace.tables.matrix.reader import DecisionMatrix, MatrixCriterion, read_matrix
 from tradespace.tables.options import NONE, TableOptions
-from tradespace.tables.sheets import in_words
-from tradespace.tables.summaries import is_summary_word
+from tradespace.tables.records.headers import columns_called, spellings, tidy
+from tradespace.tables.records.numerals import NumberReader
+from tradespace.tables.records.sheets import in_words
+from tradespace.tables.records.summaries import is_summary_word
 from tradespace.tables.writing import unguarded
 
 from .decision import Criterion, Decision

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tradespace.errors import unknown
-from tradespace.study.roundoff import is_constant
+from tradespace.study.goals.roundoff import is_constant
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

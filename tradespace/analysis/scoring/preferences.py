@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from tradespace.errors import InputError, located
 from tradespace.names import find_name, name_key
-from tradespace.study.weights import checked_weight
-from tradespace.tables.headers import split_header
+from tradespace.study.goals.weights import checked_weight
+from tradespace.tables.records.headers import split_header
 from tradespace.units import pretty, split_quantity
 
 from .decision import Criterion, Decision

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tradespace.tables.matrix import DecisionMatrix
+from tradespace.tables.matrix.reader import DecisionMatrix
 
 from .decision import Decision
 from .methods import AUGMENTATION, DEFAULT_METHOD, Floats, Indices, method_named

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tradespace.study.roundoff import is_constant
+from tradespace.study.goals.roundoff import is_constant
 
 from .decision import Decision
 from .firmness import changes, first_places, winners

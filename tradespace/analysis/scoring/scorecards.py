@@ -10,7 +10,7 @@ import numpy as np
 from tradespace.errors import InputError, located
 from tradespace.files import read_toml
 from tradespace.names import find_name, name_key
-from tradespace.study.weights import checked_weight
+from tradespace.study.goals.weights import checked_weight
 
 from .decision import Criterion, Decision, Exclusion
 from .hints import run_hint

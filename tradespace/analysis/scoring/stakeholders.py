@@ -8,7 +8,7 @@ from typing import Any
 
 from tradespace.errors import InputError, located
 from tradespace.files import read_toml
-from tradespace.tables.weight_sets import read_weight_sets
+from tradespace.tables.matrix.weight_sets import read_weight_sets
 
 from .decision import Decision
 from .preferences import Preferences

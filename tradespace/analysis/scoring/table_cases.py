@@ -5,11 +5,11 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from tradespace.tables.headers import split_header, tidy
-from tradespace.tables.matrix import DecisionMatrix
-from tradespace.tables.numerals import read_cell
+from tradespace.tables.matrix.reader import DecisionMatrix
 from tradespace.tables.options import NONE, TableOptions, list_of
-from tradespace.tables.sheets import in_words
+from tradespace.tables.records.headers import split_header, tidy
+from tradespace.tables.records.numerals import read_cell
+from tradespace.tables.records.sheets import in_words
 from tradespace.tables.writing import unguarded
 from tradespace.units import format_number, pretty
 

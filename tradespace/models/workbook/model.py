@@ -12,7 +12,7 @@ from tradespace.files import read_bytes, replacing
 from tradespace.models.definition import Output, PlainInput
 from tradespace.models.hashing import combined_hash
 from tradespace.models.protocol import Call, Halt, Model, NoResult, PathWriter, Reference
-from tradespace.tables.grid import MAX_BYTES
+from tradespace.tables.formats.grid import MAX_BYTES
 
 from .audit import faults, first_fault, origin_of_error
 from .book import Book, CellValue, engine_faults

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from tradespace.errors import InputError
-from tradespace.tables.grid import MAX_BYTES, MAX_CELLS, MAX_ROWS
+from tradespace.tables.formats.grid import MAX_BYTES, MAX_CELLS, MAX_ROWS
 
 from .cells import Area, Cell
 from .formulas import Definitions, keep_brackets, lone_area, spell_out_names

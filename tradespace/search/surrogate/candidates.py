@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from tradespace.search.contract import Task
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .features import Features
 from .history import spread_out

@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import minimize
 
-from tradespace.search.space import Space
-from tradespace.study.variables import Floats
+from tradespace.search.space.cube import Space
+from tradespace.study.inputs.variables import Floats
 
 _STEP = 2e-5
 #: A search takes at most this many steps, and one more for each input.

@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .gaussian_process import matern
 

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.search.space import Space
-from tradespace.study.variables import Floats, Range
+from tradespace.search.space.cube import Space
+from tradespace.study.inputs.variables import Floats, Range
 
 #: How ranges are spaced: as the study searches them, in logarithms wherever that is possible, or evenly.
 Spacing = Literal["searched", "log", "linear"]

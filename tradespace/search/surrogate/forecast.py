@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from tradespace.search.contract import Task
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .failures import Boundary
 from .features import Features

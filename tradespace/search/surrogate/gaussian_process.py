@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 _ROOT_5 = 5**0.5
 #: Priors on the logarithms of the kernel's parameters. The lengths scatter about a common one.

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from tradespace.search.contract import Task
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
 
 from .features import Features
 

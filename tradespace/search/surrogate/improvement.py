@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 #: Above this many objectives the exact boxes are too many, and sampled directions stand in for them.
 _MOST_EXACT = 3

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tradespace.search.contract import Search, Task
-from tradespace.study.judging import Outcome
-from tradespace.study.variables import Floats
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
 
 from .candidates import Candidates
 from .features import distinct_features

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tradespace.search.contract import Task
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .candidates import Candidates, nearest
 from .descent import descend

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .features import Features
 from .gaussian_process import Evidence, GaussianProcess

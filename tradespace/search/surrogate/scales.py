@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 _LARGEST_EXPONENT = 300
 

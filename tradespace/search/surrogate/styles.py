@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 from .history import History
 

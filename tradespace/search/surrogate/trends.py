@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from tradespace.study.variables import Floats
+from tradespace.study.inputs.variables import Floats
 
 #: A formula counts as exact where it misses by less than this share of the output's spread.
 _EXACT = 1e-9

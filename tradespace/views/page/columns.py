@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tradespace.analysis.settings import is_fixed
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
-from tradespace.study.columns import Column
-from tradespace.study.vectors import vector_name
+from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 
 MOST_COLUMNS = 100

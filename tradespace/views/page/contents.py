@@ -8,16 +8,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.choices import runner_up
-from tradespace.analysis.descriptions import has_value
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.sampling import kept_alternatives, kept_others
+from tradespace.analysis.recommendation.choices import runner_up
+from tradespace.analysis.recommendation.descriptions import has_value
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.decision import Criterion, Decision, normalisation_of
 from tradespace.analysis.scoring.methods import AUGMENTATION, FARTHEST, METHODS, TIE, Indices
 from tradespace.analysis.scoring.twins import TWIN_DISTANCE
-from tradespace.analysis.trade_space import BASELINE, BREAKS, CASE, KIND, NAME, PUBLISHED, ROW, TradeSpace
+from tradespace.analysis.trade_space.record import (
+    BASELINE,
+    BREAKS,
+    CASE,
+    KIND,
+    NAME,
+    PUBLISHED,
+    ROW,
+    TradeSpace,
+)
+from tradespace.analysis.trade_space.samples import kept_alternatives, kept_others
 from tradespace.analysis.wording import percent, title
-from tradespace.study.weights import WEIGHT_RANGE
+from tradespace.study.goals.weights import WEIGHT_RANGE
 
 from .columns import MOST_COLUMNS, clipped, encoded, other_columns, shown
 

@@ -10,8 +10,8 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from tradespace.analysis.gathering import run_space
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.analysis.wording import title
 from tradespace.files import write_text
 from tradespace.runs.run import Run

@@ -1,9 +1,9 @@
 """The sentences above and below a plot."""
 
-from tradespace.analysis.choices import infeasible_options
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.trade_space import BREAKS, CASE, KIND, NAME, NEAREST, TradeSpace
-from tradespace.analysis.verdict import rates_sentence, weights_text
+from tradespace.analysis.recommendation.choices import infeasible_options
+from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.recommendation.verdict import rates_sentence, weights_text
+from tradespace.analysis.trade_space.record import BREAKS, CASE, KIND, NAME, NEAREST, TradeSpace
 from tradespace.analysis.wording import title
 
 MOST_MISSES = 6

@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 
-from tradespace.analysis.trade_space import CASE, FEASIBLE, MOST_LEVELS, TradeSpace
+from tradespace.analysis.trade_space.record import CASE, FEASIBLE, MOST_LEVELS, TradeSpace
 from tradespace.analysis.wording import title
 
 from .frame import Entry, dot

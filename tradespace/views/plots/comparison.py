@@ -7,8 +7,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from tradespace.analysis.comparison import RUN, UNBEATEN, RunComparison
-from tradespace.analysis.thinning import thin
-from tradespace.analysis.trade_space import CASE, FEASIBLE
+from tradespace.analysis.trade_space.outline import thin
+from tradespace.analysis.trade_space.record import CASE, FEASIBLE
 from tradespace.errors import InputError
 
 from .frame import Entry, dot, finish

@@ -9,9 +9,9 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from tradespace.analysis.convergence import MARGIN, MOST_EXACT, Curve, progress, settled_by
-from tradespace.analysis.trade_space import CASE, FEASIBLE, TradeSpace
+from tradespace.analysis.trade_space.record import CASE, FEASIBLE, TradeSpace
 from tradespace.errors import InputError
-from tradespace.study.columns import Column
+from tradespace.study.units.columns import Column
 
 from .colours import Groups
 from .frame import finish

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
 
 from .captions import facts

@@ -12,13 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from tradespace.analysis.choices import best_of_each_choice
-from tradespace.analysis.descriptions import difference
+from tradespace.analysis.recommendation.choices import best_of_each_choice
+from tradespace.analysis.recommendation.descriptions import difference
 from tradespace.analysis.scoring.runs import settings
-from tradespace.analysis.trade_space import CASE, FEASIBLE, NAME, RANK, SCORE, TradeSpace
+from tradespace.analysis.trade_space.record import CASE, FEASIBLE, NAME, RANK, SCORE, TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.errors import InputError
-from tradespace.study.roundoff import is_constant
+from tradespace.study.goals.roundoff import is_constant
 from tradespace.units import format_number
 
 from .captions import preferences_note

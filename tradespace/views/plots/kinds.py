@@ -5,7 +5,7 @@ from inspect import signature
 
 from matplotlib.figure import Figure
 
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.errors import InputError, located
 from tradespace.names import find_name
 

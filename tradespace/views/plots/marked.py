@@ -5,10 +5,18 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from tradespace.analysis.choices import own_fronts
-from tradespace.analysis.descriptions import has_value
-from tradespace.analysis.shortlist import shortlist
-from tradespace.analysis.trade_space import BASELINE, BREAKS, KIND, NAME, NEAREST, PUBLISHED, TradeSpace
+from tradespace.analysis.recommendation.choices import own_fronts
+from tradespace.analysis.recommendation.descriptions import has_value
+from tradespace.analysis.recommendation.shortlist import shortlist
+from tradespace.analysis.trade_space.record import (
+    BASELINE,
+    BREAKS,
+    KIND,
+    NAME,
+    NEAREST,
+    PUBLISHED,
+    TradeSpace,
+)
 from tradespace.analysis.wording import title
 
 from .frame import Entry, dot

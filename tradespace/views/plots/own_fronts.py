@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tradespace.analysis.choices import OwnFront, own_fronts
-from tradespace.analysis.descriptions import difference
-from tradespace.analysis.thinning import thin
-from tradespace.analysis.trade_space import BASELINE, CASE, FEASIBLE, KIND, MOST_LEVELS, TradeSpace
+from tradespace.analysis.recommendation.choices import OwnFront, own_fronts
+from tradespace.analysis.recommendation.descriptions import difference
+from tradespace.analysis.trade_space.outline import thin
+from tradespace.analysis.trade_space.record import BASELINE, CASE, FEASIBLE, KIND, MOST_LEVELS, TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.errors import InputError
 from tradespace.units import format_number

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from tradespace.analysis.trade_space import FEASIBLE, MOST_LEVELS, NAME, TradeSpace
+from tradespace.analysis.trade_space.record import FEASIBLE, MOST_LEVELS, NAME, TradeSpace
 from tradespace.errors import InputError
 
 from .captions import breaches, preferences_note, thinned_note

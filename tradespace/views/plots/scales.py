@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from tradespace.analysis.trade_space import CASE, FEASIBLE, TradeSpace
-from tradespace.study.columns import Column
+from tradespace.analysis.trade_space.record import CASE, FEASIBLE, TradeSpace
+from tradespace.study.units.columns import Column
 
 from .style import axis_label, plain
 

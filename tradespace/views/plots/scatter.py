@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tradespace.analysis.trade_space import BREAKS, CASE, FEASIBLE, TradeSpace
+from tradespace.analysis.trade_space.record import BREAKS, CASE, FEASIBLE, TradeSpace
 from tradespace.errors import InputError
 
 from .colours import natural_groups

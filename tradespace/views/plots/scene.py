@@ -9,8 +9,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from tradespace.analysis.thinning import thin
-from tradespace.analysis.trade_space import (
+from tradespace.analysis.trade_space.outline import thin
+from tradespace.analysis.trade_space.record import (
     BASELINE,
     CASE,
     FEASIBLE,

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.sampling import shuffled
-from tradespace.analysis.thinning import thin
-from tradespace.analysis.trade_space import CASE, MOST_LEVELS, NAME, ROW, SCORE, TradeSpace
+from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.trade_space.outline import thin
+from tradespace.analysis.trade_space.record import CASE, MOST_LEVELS, NAME, ROW, SCORE, TradeSpace
+from tradespace.analysis.trade_space.samples import shuffled
 from tradespace.analysis.wording import title
 
 from .contents import case_name, heading, option_labels

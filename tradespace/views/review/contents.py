@@ -5,13 +5,13 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from tradespace.analysis.choices import runner_up
-from tradespace.analysis.descriptions import has_value
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.trade_space import CASE, NAME, TradeSpace
-from tradespace.analysis.verdict import weights_text
+from tradespace.analysis.recommendation.choices import runner_up
+from tradespace.analysis.recommendation.descriptions import has_value
+from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.recommendation.verdict import weights_text
+from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
 from tradespace.analysis.wording import joined, title
-from tradespace.study.columns import Column
+from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 
 #: The first row is the header. A cell is text, or a number in display units.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.sampling import kept_alternatives
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.decision import Decision
 from tradespace.analysis.scoring.methods import AUGMENTATION
-from tradespace.analysis.trade_space import NAME, ROW, TradeSpace
+from tradespace.analysis.trade_space.record import NAME, ROW, TradeSpace
+from tradespace.analysis.trade_space.samples import kept_alternatives
 from tradespace.analysis.wording import title
 
 from .contents import case_name, case_word, described, heading, shown

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from tradespace.analysis.descriptions import MOST_NAMED
-from tradespace.analysis.recommendation import Recommendation
+from tradespace.analysis.recommendation.descriptions import MOST_NAMED
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.settings import input_text, is_fixed
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import joined, title
 from tradespace.files import replacing
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.files import replacing
 from tradespace.views.page.facts import study_facts

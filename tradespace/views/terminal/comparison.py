@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from tradespace.analysis.comparison import RUN, UNBEATEN, RunComparison
-from tradespace.analysis.descriptions import trade
-from tradespace.analysis.trade_space import CASE, ROW
-from tradespace.analysis.verdict import rates_sentence
+from tradespace.analysis.recommendation.descriptions import trade
+from tradespace.analysis.recommendation.verdict import rates_sentence
+from tradespace.analysis.trade_space.record import CASE, ROW
 from tradespace.analysis.wording import title
 from tradespace.views.blocks import Block, Heading
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from tradespace.analysis.choices import infeasible_options, runner_up
-from tradespace.analysis.descriptions import has_value
-from tradespace.analysis.recommendation import Recommendation
-from tradespace.analysis.shortlist import Option
-from tradespace.analysis.trade_space import CASE, NAME, TradeSpace
-from tradespace.analysis.verdict import rates_sentence, scale_sentences
+from tradespace.analysis.recommendation.choices import infeasible_options, runner_up
+from tradespace.analysis.recommendation.descriptions import has_value
+from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.recommendation.shortlist import Option
+from tradespace.analysis.recommendation.verdict import rates_sentence, scale_sentences
+from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
 from tradespace.analysis.wording import joined, title
-from tradespace.study.columns import Column
-from tradespace.study.vectors import vector_name
+from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
 from tradespace.views.blocks import Block, TextTable
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tradespace.analysis.gathering import run_space
-from tradespace.analysis.recommendation import Recommendation
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.runs import BOOKKEEPING
-from tradespace.analysis.trade_space import TradeSpace
+from tradespace.analysis.trade_space.record import TradeSpace
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.runs.run import Run
 from tradespace.views.blocks import Block, Heading
 from tradespace.views.documents import MOST_RECOMMENDED, recommendation_entry

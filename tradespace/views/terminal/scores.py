@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from tradespace.analysis.recommendation import Recommendation
+from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.recommendation.verdict import alternative_text, rates_sentence, tied_with
 from tradespace.analysis.scoring.ranking import Ranking
-from tradespace.analysis.trade_space import TradeSpace
-from tradespace.analysis.verdict import alternative_text, rates_sentence, tied_with
+from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import percent, title
 from tradespace.units import format_number
 from tradespace.views.blocks import Block, Heading, TextTable

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from tradespace.analysis.suggesting import Suggestions
+from tradespace.analysis.suggestions import Suggestions
 from tradespace.study.definition import Study
 from tradespace.units import format_number, pretty
 from tradespace.views.blocks import Block

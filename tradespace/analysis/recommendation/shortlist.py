@@ -1,0 +1,208 @@
+"""A handful of really different options: why each is there, what it trades, and when it wins."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+
+from tradespace.analysis.scoring.firmness import first_places, winning_ranges
+from tradespace.analysis.scoring.ranking import Ranking
+from tradespace.analysis.scoring.twins import TWIN_DISTANCE
+from tradespace.analysis.trade_space.record import NAME, ROW, TradeSpace
+from tradespace.analysis.wording import percent, title
+
+from .choices import best_of_each_choice
+from .descriptions import Difference, describe, differences, has_value, trade
+from .verdict import condition, telling
+
+MOST_OPTIONS = 7
+_MOST_ENDS = 4
+#: A nearby option wins where one criterion counts so many times as much.
+_FACTOR = 3
+#: A design that trails an end of the front by this share of the span is as good as that end.
+_AT_END = 1e-4
+#: A smaller share of the span is not worth a mention beside larger differences.
+_NOTABLE = 1e-3
+
+Design = dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Option:
+    letter: str
+    #: The alternative's own name. A run's is its number among the evaluations, as in 'design 3148'.
+    name: str
+    #: Its place among the decision's alternatives. None for a design of a run that is off the front.
+    row: int | None
+    #: Its place in the trade space's frames. In a run, that is its number among the evaluations.
+    index: int
+    #: What it is: its inputs, or else its name.
+    description: str
+    #: Such as 'recommended', 'lowest mass' or 'best with material copper'.
+    reasons: tuple[str, ...]
+    #: Its criteria and searched inputs, in declared units. An inactive input is None.
+    values: dict[str, Any]
+    #: Against the first option.
+    differences: tuple[Difference, ...]
+    #: Those as a sentence. Empty for the first option.
+    trade: str
+    #: A sentence on the preferences under which it is the best of the options. Empty with one criterion.
+    wins: str
+
+    @property
+    def why(self) -> str:
+        return ", ".join(self.reasons)
+
+
+def shortlist(space: TradeSpace, case: int) -> list[Option]:
+    """The recommended design comes first. A sweep that names no winner gets its ends alone."""
+    ranking = space.rankings[case]
+    if not len(ranking.order):
+        return []
+    picks = _distinct(space, case)
+    designs = [design for design, _ in picks]
+    names = list(dict.fromkeys([*space.objectives, *space.searched]))
+    inputs = [name for name in space.searched if name not in space.objectives] if space.run else []
+    # Alternatives with names of their own may be called A, B and C.
+    first = designs[0][NAME] if ranking.decision.choices is None else "A"
+    least = dict(zip(space.objectives, _NOTABLE * np.ptp(ranking.decision.values / 2, axis=0), strict=True))
+    options: list[Option] = []
+    for letter, (design, reasons), wins in zip(ascii_uppercase, picks, _wins(ranking, designs), strict=False):
+        found = differences(space.criteria, design, designs[0])
+        notable = [each for each in found if abs(each.amount) / 2 > least[each.criterion.name]] or found
+        options.append(
+            Option(
+                letter,
+                design[NAME],
+                None if design[ROW] < 0 else int(design[ROW]),
+                design[None],
+                describe((space.column(name), design[name]) for name in inputs) or design[NAME],
+                tuple(reasons),
+                {name: design[name] if has_value(design[name]) else None for name in names},
+                found,
+                f"Against {first} it {trade(notable)}." if options else "",
+                wins,
+            )
+        )
+    return options
+
+
+def _distinct(space: TradeSpace, case: int) -> list[tuple[Design, list[str]]]:
+    """A design that is nearly one already listed adds its reason to that one, where it holds for it too."""
+    decision = space.rankings[case].decision
+    span = np.ptp(decision.values / 2, axis=0)
+    picks: list[tuple[Design, list[str]]] = []
+    for design, reason, end in _candidates(space, case):
+        for other, reasons in picks:
+            gaps = np.abs([design[name] / 2 - other[name] / 2 for name in space.objectives])
+            is_same = design[None] == other[None]
+            if not is_same and decision.choices is not None:
+                if end is None:
+                    has_same_choices = all(str(design[name]) == str(other[name]) for name in space.choices)
+                    is_same = has_same_choices and bool((gaps <= TWIN_DISTANCE * span).all())
+                else:
+                    is_same = gaps[end] <= _AT_END * span[end]
+            if is_same:
+                if end is not None or reason.startswith("best with"):
+                    reasons.append(reason)
+                break
+        else:
+            if len(picks) < MOST_OPTIONS:
+                picks.append((design, [reason]))
+    return picks
+
+
+def _candidates(space: TradeSpace, case: int) -> Iterator[tuple[Design, str, int | None]]:
+    """The most telling first, each with its reason and, for an end of the front, its criterion's place."""
+    ranking, front = space.rankings[case], space.front_of(case)
+    decision, losses = ranking.decision, space.losses(front)
+    is_trade = len(space.criteria) > 1
+    if decision.names_winner:
+        yield _design(front, 0), "recommended", None
+    ends = [each for each in enumerate(space.criteria) if each[1].name not in ranking.constant]
+    ends = sorted(ends, key=lambda each: -each[1].weight)[:_MOST_ENDS] if len(front) > 1 else []
+    for index, criterion in ends if ends or decision.names_winner else list(enumerate(space.criteria))[:1]:
+        word = (
+            "best"
+            if criterion.scale or decision.method == "raw_sum"
+            else "highest"
+            if criterion.maximize
+            else "lowest"
+        )
+        yield _design(front, losses[:, index].argmin()), f"{word} {title(criterion.name)}", index
+    if not decision.names_winner:
+        return
+    rivals = list(_rivals(space, case))
+    yield from rivals[:2]
+    if decision.choices is None:
+        for place, row in enumerate(ranking.order[1:3], start=1):
+            yield _design(space.ranked_of(case), place), f"ranked {ranking.ranks[row]}", None
+    elif is_trade:
+        terms = decision.scorer.terms(front[list(space.objectives)].to_numpy(float))
+        for index, criterion in ends:
+            weights = decision.weights * np.where(np.arange(len(space.criteria)) == index, _FACTOR, 1)
+            reason = f"best if {title(criterion.name)} counts {_FACTOR} times as much"
+            yield _design(front, decision.scorer.loss(terms, weights).argmin()), reason, None
+    yield from rivals[2:]
+
+
+def _rivals(space: TradeSpace, case: int) -> Iterator[tuple[Design, str, None]]:
+    """The best with each other option, choice by choice in turn. One criterion takes combinations."""
+    groups = [[name] for name in space.choices] if len(space.criteria) > 1 else [list(space.choices)]
+    columns = []
+    for names in filter(None, groups):
+        best = best_of_each_choice(space, case, names)[:MOST_OPTIONS]
+        columns.append([(_design(best, place), names) for place in range(1, len(best))])
+    for turn in zip_longest(*columns):
+        for design, names in filter(None, turn):
+            if options := describe((space.column(name), design[name]) for name in names):
+                yield design, f"best with {options}", None
+
+
+def _design(frame: Any, place: Any) -> Design:
+    """A row with plain values, and its index under None."""
+    return {**frame.iloc[[place]].to_dict("records")[0], None: int(frame.index[place])}
+
+
+def _wins(ranking: Ranking, designs: list[Design]) -> list[str]:
+    decision = ranking.decision
+    if len(decision.criteria) == 1 or len(designs) == 1 or not decision.names_winner:
+        return [""] * len(designs)
+    beaten = "dominated" if decision.choices is None else "off the front"
+    texts = [f"It is {beaten}, so it never wins."] * len(designs)
+    able = [
+        place for place, each in enumerate(designs) if each[ROW] >= 0 and not ranking.dominated[each[ROW]]
+    ]
+    if len(able) == 1:
+        return ["It is the best of these whatever the exchange rates.", *texts[1:]]
+    terms = decision.scorer.terms(decision.values[[designs[place][ROW] for place in able]])
+    ranges = {
+        index: winning_ranges(decision.scorer, terms, decision.weights, index) for index in telling(decision)
+    }
+    wins = first_places(decision.scorer, terms, ranking.is_brief)
+    for row, place in enumerate(able):
+        # Of the criteria whose weight alone can make it win, the one that has to move least.
+        moves = {
+            index: min(_factor(decision.weights[index], end) for end in own[row] if end is not None)
+            for index, own in ranges.items()
+            if own.get(row, [None, None]) != [None, None] and (row or len(ranges) == 1)
+        }
+        when = [
+            f"if {condition(decision, index, *ranges[index][row])}"
+            for index in sorted(moves, key=moves.__getitem__)[:1]
+        ]
+        if len(ranges) > 1 and wins[row]:
+            when.insert(0, f"under {percent(wins[row] / wins.sum())} of all possible weights")
+        texts[place] = (
+            f"It is the best of these {', for instance '.join(when)}."
+            if when
+            else "No exchange rate makes it the best of these."
+        )
+    return texts
+
+
+def _factor(first: float, second: float) -> float:
+    return max(first, second) / (min(first, second) or 1e-300)

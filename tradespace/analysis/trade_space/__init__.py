@@ -1,0 +1,1 @@
+"""A run, a table or a scorecard in the one form that every view draws."""

@@ -1,0 +1,139 @@
+"""The one record behind the terminal, the plots, the page and the review pack, for any source."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tradespace.analysis.scoring.decision import Criterion
+from tradespace.analysis.scoring.ranking import Ranking
+from tradespace.models.definition import Value
+from tradespace.names import find_name
+from tradespace.runs.run import Run
+from tradespace.study.goals.bounds import Bound
+from tradespace.study.units.columns import Column
+
+# Our own columns, under names that no user's column can have. ROW is the place among a case's alternatives.
+CASE, ROW, NAME, FEASIBLE, RANK, SCORE = "\0case", "\0row", "\0name", "\0feasible", "\0rank", "\0score"
+# What a marked design is, and the bounds that it breaks.
+KIND, BREAKS = "\0kind", "\0breaks"
+BASELINE, PUBLISHED, NEAREST = "baseline", "published", "nearest"
+
+#: More groups than this cannot be told apart at a glance.
+MOST_LEVELS = 8
+MOST_SAMPLED = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class TradeSpace:
+    """Every frame is in declared units, and numbers each row's case in CASE. `gathering` makes one."""
+
+    name: str
+    #: Sentences for under a title.
+    facts: list[str]
+    columns: dict[str, Column]
+    #: One for each case. They share their criteria.
+    rankings: list[Ranking]
+    searched: list[str]
+    choices: dict[str, list[Value]]
+    cases: list[str]
+    #: The alternatives, case by case and best first, with their ROW, NAME, RANK and SCORE.
+    ranked: pd.DataFrame
+    #: Those of them that nothing dominates. A run ranks no others.
+    front: pd.DataFrame
+    #: Baselines, published designs and nearest misses, with NAME, KIND, BREAKS, and their index as ROW.
+    marks: pd.DataFrame
+    #: The named columns of the designs off the front, or of a sample of at most so many, with FEASIBLE.
+    others: Callable[[Sequence[str], int], pd.DataFrame]
+    #: How many designs there are off the front, failed ones aside.
+    other_count: int
+    #: The named columns of every feasible design, a piece at a time: there may be ten million.
+    feasible: Callable[[Sequence[str]], Iterable[pd.DataFrame]]
+    each: dict[str, list[Value]] = field(default_factory=dict)
+    bounds: Sequence[Bound] = ()
+    #: The ends of each searched range, and the inputs that are searched on a log scale.
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    logs: frozenset[str] = frozenset()
+    #: None for a table or a scorecard.
+    run: Run | None = None
+    #: What took a pass over all evaluations to find, kept for the next case and the next view.
+    memo: dict[str, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return self.rankings[0].decision.criteria
+
+    @cached_property
+    def objectives(self) -> dict[str, bool]:
+        """Whether each criterion is maximised."""
+        return {each.name: each.maximize for each in self.criteria}
+
+    @property
+    def is_scorecard(self) -> bool:
+        return self.rankings[0].decision.is_rated
+
+    @property
+    def names_winner(self) -> bool:
+        return self.rankings[0].decision.names_winner
+
+    @property
+    def notes(self) -> list[str]:
+        """What was chosen or left out in reading the source."""
+        return list(dict.fromkeys(note for ranking in self.rankings for note in ranking.decision.notes))
+
+    @cached_property
+    def tops(self) -> pd.DataFrame:
+        """The top-ranked design of each case that has one."""
+        return self.front.drop_duplicates(CASE)
+
+    @cached_property
+    def top_designs(self) -> dict[int, dict[Any, Any]]:
+        """The rows of `tops` by case, with plain values."""
+        return {design[CASE]: design for design in self.tops.to_dict("records")}
+
+    def sample(self, names: Sequence[str]) -> pd.DataFrame:
+        """As many of the designs off the front as a plot can show, without those that failed."""
+        rows = self.others(names, MOST_SAMPLED)
+        return rows[rows["status"] != "failed"] if self.run else rows
+
+    def front_of(self, case: int) -> pd.DataFrame:
+        return self.front.iloc[slice(*self.front[CASE].searchsorted([case, case + 1]))]
+
+    def ranked_of(self, case: int) -> pd.DataFrame:
+        return self.ranked.iloc[slice(*self.ranked[CASE].searchsorted([case, case + 1]))]
+
+    def marks_of(self, case: int, *kinds: str) -> list[dict[Any, Any]]:
+        return [mark for mark in self._marks.get(case, []) if mark[KIND] in kinds]
+
+    def losses(self, rows: pd.DataFrame) -> np.ndarray:
+        """The criteria's values, signed so that less is better."""
+        signed = [rows[name].to_numpy(float) * (-1 if up else 1) for name, up in self.objectives.items()]
+        return np.array(signed).T
+
+    def column(self, name: str) -> Column:
+        ours = {CASE: ", ".join(self.each) or ("" if self.run else "decision"), NAME: "alternative"}
+        return Column(ours[name]) if name in ours else self.columns[name]
+
+    def find(self, typed: str) -> str:
+        """The column that was meant, which may be typed with its unit as in front.csv."""
+        by_header = {column.header: name for name, column in self.columns.items()}
+        name = typed if typed in self.columns else by_header.get(typed, typed)
+        return find_name(str(name), self.columns, "column")
+
+    def describe(self, name: str, value: Any) -> str:
+        """One value with its unit."""
+        if name == CASE:
+            return self.cases[int(value)]
+        if pd.isna(value):
+            return "none"
+        return self.column(name).format(value.item() if isinstance(value, np.generic) else value)
+
+    @cached_property
+    def _marks(self) -> dict[int, list[dict[Any, Any]]]:
+        by_case: dict[int, list[dict[Any, Any]]] = {}
+        for mark in self.marks.to_dict("records"):
+            by_case.setdefault(mark[CASE], []).append(mark)
+        return by_case

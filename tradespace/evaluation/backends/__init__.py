@@ -1,0 +1,1 @@
+"""Where a model is called: in this process, on local workers or on a Dask cluster."""

@@ -1,0 +1,241 @@
+"""A program as a model. It reads JSON or a filled-in input deck, and prints JSON or text to search."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from tradespace.errors import InputError, located, unknown
+from tradespace.models.definition import Output
+from tradespace.models.hashing import combined_hash, file_hash, format_1_hash
+from tradespace.models.processes import SHUTDOWN_STATUSES, describe_exit, run_to_the_end, timeout_reason
+from tradespace.models.protocol import Call, Halt, Interrupted, Model, NoResult, PathWriter
+from tradespace.models.python.imports import imported_files
+
+from .command import Command, split_option
+from .files import WorkingFiles
+from .outputs import OutputRule, read_log
+
+MAX_JSON_BYTES = 10_000_000
+LOG_TAIL_BYTES = 600
+#: What the program printed, left in its working folder.
+OUTPUT_LOG, ERROR_LOG = "standard-output.txt", "standard-error.txt"
+_KEYS = ("command", "templates", "files", "stdin", "outputs")
+
+
+def find_program(reference: Mapping[str, Any], folder: Path) -> Model:
+    for key in reference.keys() - _KEYS:
+        raise unknown("key", key, [*_KEYS, "workbook"])
+    command = reference.get("command")
+    if not (isinstance(command, list) and command and all(isinstance(part, str) for part in command)):
+        raise InputError('command must be a list of strings, such as ["./sim", "--quiet"]; no shell is used')
+    return Program(command, folder, **{key: reference[key] for key in reference.keys() - {"command"}})
+
+
+class Program(Model):
+    summary = "An external program."
+    open_inputs = True
+    isolation = "always"
+    keeps_time = uses_folder = True
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        folder: Path,
+        templates: Any = None,
+        files: Any = None,
+        stdin: Any = None,
+        outputs: Any = None,
+    ) -> None:
+        """The arguments are the keys of `[problem]`, and `folder` is what their paths start from."""
+        self.name = Path(command[0]).name
+        folder = Path(os.path.normpath(folder.absolute()))
+        self._rules = {} if outputs is None else _read_rules(outputs)
+        self.outputs = {name: Output(description=rule.describe()) for name, rule in self._rules.items()}
+        self._written = {rule.file for rule in self._rules.values() if rule.file}
+        self._working = WorkingFiles(templates or [], files or [], folder, self._written)
+        self._command = Command(command, folder, self._working.sources, self._written)
+        self._templates = [*self._working.parsed.values(), *self._command.templates.values()]
+        self._placeholders = sorted({name for template in self._templates for name in template.names})
+        # So that a catalogue knows which of its columns the deck needs.
+        self.optional = self._placeholders
+        if self._placeholders:
+            self.remarks = [f"Its placeholders are {', '.join(self._placeholders)}."]
+        if stdin is not None and not (isinstance(stdin, str) and stdin in self._working.sources):
+            raise InputError(f"stdin must be one of the templates or files, not {stdin!r}")
+        self._stdin = stdin
+        self._failed_file: str | None = None
+
+    def check(self, inputs: Collection[str], outputs: Collection[str]) -> list[str]:
+        for template in self._templates:
+            template.check(inputs)
+        for name in outputs if self._rules else ():
+            if name not in self._rules:
+                raise unknown("output", name, self._rules)
+        warnings = list(self._working.warnings(self._written))
+        unused = [name for name in inputs if name not in self._placeholders]
+        if unused and self._working.templates and (self._rules or self._stdin):
+            warnings.append(f"No placeholder uses {', '.join(unused)}, so the solver never sees that.")
+        return warnings
+
+    def identity(self) -> str:
+        named = self._command.named
+        words = [split_option(x)[0] if i in named else x for i, x in enumerate(self._command.words)]
+        rules = sorted((name, sorted(rule.table().items())) for name, rule in self._rules.items())
+        deck = [(name, name in self._working.templates) for name in sorted(self._working.sources)]
+        stdin = [self._stdin] if self._stdin else []
+        return combined_hash([*words, *map(file_hash, self.live_files()), *deck, *rules, *stdin])
+
+    def format_1_identity(self) -> str | None:
+        if self._rules or self._working.sources:
+            return None
+        named = self._command.named
+        words = [named[i].name if i in named else x for i, x in enumerate(self._command.words)]
+        return format_1_hash(repr(words), self.live_files())
+
+    def files(self) -> list[Path]:
+        return self.live_files()[self._command.installed and 0 in self._command.named :]
+
+    def live_files(self) -> list[Path]:
+        """The named files, what the Python scripts among them import from their folders, and the deck."""
+        named = [
+            file
+            for path in self._command.named.values()
+            for file in (imported_files(path, path.parent) if path.suffix == ".py" else [path])
+        ]
+        return [*named, *(path for _, path in sorted(self._working.sources.items()))]
+
+    def reference(self, place: PathWriter = str) -> dict[str, Any]:
+        tables = {
+            "command": self._command.written(place),
+            "templates": {name: place(path) for name, path in self._working.templates.items()},
+            "files": {name: place(path) for name, path in self._working.copies.items()},
+            "stdin": self._stdin,
+            "outputs": {name: rule.table() for name, rule in self._rules.items()},
+        }
+        return {key: value for key, value in tables.items() if value}
+
+    def evaluate(self, call: Call) -> dict[str, Any]:
+        assert call.folder
+        self._failed_file = None
+        try:
+            self._working.put_in(call.folder, call.inputs)
+            status = self._run(call, call.folder)
+        except OSError as error:
+            cause = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+            raise Halt(f"cannot run {self._command.words[0]}: {cause}") from None
+        if status is None:
+            raise NoResult(timeout_reason(call.timeout))
+        if status:
+            fault = Interrupted if status in SHUTDOWN_STATUSES else NoResult
+            raise fault(f"the program {describe_exit(status)}")
+        if not self._rules:
+            return _parse(_tail(call.folder / OUTPUT_LOG, MAX_JSON_BYTES))
+        outputs = {}
+        texts: dict[str | None, str] = {}
+        for name, rule in self._rules.items():
+            try:
+                outputs[name] = rule.read(_text_for(rule, call.folder, texts)).value
+            except NoResult as error:
+                self._failed_file = rule.file
+                raise NoResult(f"{name} cannot be read: {error}") from None
+        return outputs
+
+    def _run(self, call: Call, folder: Path) -> int | None:
+        command = self._command.filled(call.inputs, folder)
+        # Files and not pipes: a child that outlives the program would hold a pipe open.
+        with ExitStack() as stack:
+            design: IO[bytes]
+            design, output, errors = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(3))
+            if self._stdin:
+                design = stack.enter_context((folder / self._stdin).open("rb"))
+            else:
+                design.write(json.dumps(call.inputs, default=lambda array: array.tolist()).encode() + b"\n")
+                design.seek(0)
+            status = run_to_the_end(command, folder, design, output, errors, call.timeout)
+            # Only now, so that the program finds nothing in its folder that it did not ask for.
+            folder.mkdir(exist_ok=True)
+            for name, log in ((OUTPUT_LOG, output), (ERROR_LOG, errors)):
+                if log.seek(0, os.SEEK_END):
+                    log.seek(0)
+                    with (folder / name).open("wb") as kept:
+                        shutil.copyfileobj(log, kept)
+        return status
+
+    def readings(self, folder: Path) -> dict[str, str]:
+        found = {}
+        texts: dict[str | None, str] = {}
+        for name, rule in self._rules.items():
+            try:
+                found[name] = rule.describe_reading(_text_for(rule, folder, texts))
+            except NoResult as error:
+                found[name] = f"not read: {error}"
+        return found
+
+    def explain_failure(self, call: Call, reason: str) -> str:
+        assert call.folder
+        logs = {"its error output": ERROR_LOG}
+        if self._rules or self._working.templates:
+            logs = {"its output": OUTPUT_LOG} | logs
+            own = [
+                path.name
+                for path in sorted(call.folder.glob("*.log"))
+                if path.name not in self._working.sources
+            ]
+            logs |= {name: name for name in (self._failed_file, *own[:1]) if name}
+        for title, name in logs.items():
+            # The folder's random name would make the table differ from run to run.
+            if tail := _tail(call.folder / name, LOG_TAIL_BYTES).replace(str(call.folder), ".").strip():
+                reason += f"; {title} ends: {tail}"
+        return reason
+
+    def advice(self, reason: str) -> str:
+        if any(words in reason.lower() for words in ("no such file", "cannot open", "could not find")):
+            return (
+                "A program runs in a working folder of its own: list the files that it reads under `files` "
+                "in [problem], or name them in its command."
+            )
+        return "`tradespace eval STUDY.toml` tries one design and keeps its files." if self._rules else ""
+
+
+def _read_rules(outputs: Any) -> dict[str, OutputRule]:
+    if not (isinstance(outputs, Mapping) and outputs):
+        raise InputError("outputs must give a pattern for each output; without the table, JSON is expected")
+    rules = {}
+    for name, entry in outputs.items():
+        with located(f"outputs.{name}"):
+            rules[name] = OutputRule.parse(entry)
+    return rules
+
+
+def _text_for(rule: OutputRule, folder: Path, texts: dict[str | None, str]) -> str:
+    """`texts` holds the files that have been read already."""
+    if rule.file not in texts:
+        path = folder / (rule.file or OUTPUT_LOG)
+        if rule.file and not path.is_file():
+            raise NoResult(f"the program wrote no file {rule.file}")
+        texts[rule.file] = read_log(path) if path.is_file() else ""
+    return texts[rule.file]
+
+
+def _tail(path: Path, most: int) -> str:
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - most))
+        return file.read().decode("utf-8-sig", errors="replace")
+    return ""
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """The JSON object that is the whole output or, after any log lines, its end."""
+    if not text.strip():
+        raise NoResult("the program printed no output")
+    for candidate in (text[text.rfind("\n{") + 1 :], text):
+        with suppress(ValueError, RecursionError):
+            outputs, _ = json.JSONDecoder().raw_decode(candidate.lstrip())
+            if isinstance(outputs, dict):
+                return outputs
+    raise NoResult(f"the program's output is not a JSON object ({text.strip()[-80:]!r})")

@@ -1,0 +1,1 @@
+"""Results from elsewhere: other run folders, and tables."""

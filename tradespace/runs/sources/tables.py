@@ -1,0 +1,171 @@
+"""A table of results that someone measured or computed, in the study's declared units."""
+
+from typing import Any
+
+import numpy as np
+
+from tradespace.errors import InputError, located, suggestion
+from tradespace.evaluation.backends.jobs import Columns
+from tradespace.runs.known import is_empty
+from tradespace.study.definition import Study
+from tradespace.study.inputs.variables import Options
+from tradespace.study.inputs.vectors import vector_name
+from tradespace.tables.records.reader import RecordTable, TableColumn, read_table
+from tradespace.units import convert, pretty
+
+from .folders import Rows
+
+_BOOKKEEPING = ("status", "reason", "origin", "rank", "score")
+_TRUTHS = {"true": 1.0, "yes": 1.0, "pass": 1.0, "false": 0.0, "no": 0.0}
+_FAILURES = ("fail", "error", "crash", "abort", "#")
+
+
+def sheet_rows(study: Study, source: Any) -> Rows:
+    table = read_table(source, wanted=[*study.searched, *study.each, *study.needed_outputs])
+    notes, used = list(table.notes), set()
+
+    def find(name: str, required: bool) -> TableColumn | None:
+        if (column := table.find(name)) is None and required:
+            headers = [other.name for other in table.columns]
+            raise InputError(f"{table.source}: it has no column '{name}'; {suggestion(name, headers)}")
+        used.add(id(column))
+        return column
+
+    inputs: Columns = {}
+    for name in study.inputs:
+        if column := find(name, name in study.searched or name in study.each):
+            inputs[name] = _input(study, name, column, table, notes)
+    outputs: Columns = {}
+    errors = _failed_rows(table)
+    for name in study.needed_outputs:
+        entries = [column.name for column in table.columns if vector_name(column.name) == name != column.name]
+        for entry in entries or [name]:
+            if column := find(entry, len(table) > 0):
+                outputs[entry] = _result(study, entry, column, table, errors, notes)
+    for column in table.columns:
+        name = column.name
+        if id(column) not in used and name.lower() not in _BOOKKEEPING and _is_output(study, name):
+            outputs[name] = _other_output(study, column, table, notes)
+
+    needed = [values for name, values in outputs.items() if vector_name(name) in study.needed_outputs]
+    gaps = np.array([is_empty(values) for values in needed]).reshape(len(needed), len(table))
+    pending = np.asarray(gaps.any(axis=0))
+    pending[list(errors)] = False
+    if count := int(pending.sum()):
+        notes.append(f"Rows that are still waiting for their results: {count:,}.")
+    for name in (name for name in study.searched if name not in study.conditions):
+        for row in np.flatnonzero(is_empty(inputs[name]))[:1]:
+            raise InputError(
+                f"{table.source}: {table.places[row]}: {name} is empty; fill it in or remove the row"
+            )
+    return Rows(len(table), inputs, outputs, errors, pending, notes)
+
+
+def _is_output(study: Study, name: str) -> bool:
+    """A column such as a date or an operator is kept too, unless the model lists its outputs."""
+    if name in study.derived or name.lower().startswith("predicted") or name.startswith("_"):
+        return False
+    return name in study.model.outputs or not study.model.outputs
+
+
+def _input(study: Study, name: str, column: TableColumn, table: RecordTable, notes: list[str]) -> np.ndarray:
+    variable = study.searched.get(name)
+    options = variable.values if isinstance(variable, Options) else study.each.get(name)
+    example = (options or (study.fixed.get(name),))[0]
+    if isinstance(example, str) or (example is None and not variable and not column.is_numeric):
+        spelt = {str(option).casefold(): option for option in options or [example]}
+        exact = set(options or ())
+        labels = [text if text in exact else spelt.get(text.casefold(), text or None) for text in column.text]
+        return np.array(labels, object)
+    numbers = _numbers(study, name, column, table, notes)
+    own = study.columns[name]
+    if (
+        variable
+        and not column.unit
+        and own.display != own.unit
+        and len(filled := numbers[~np.isnan(numbers)])
+    ):
+        low, high = min(variable.extremes), max(variable.extremes)
+        if not ((filled >= low) & (filled <= high)).any():
+            raise InputError(
+                f"{table.source}: column '{column.header}' has no unit, and in "
+                f"{pretty(own.unit) or 'fractions'} none of its values is within the study's range; put the "
+                f"unit in the header, as in {own.header}"
+            )
+    for option in options or ():
+        numbers[np.isclose(numbers, option, rtol=1e-9, atol=0)] = option
+    return numbers
+
+
+def _result(
+    study: Study, name: str, column: TableColumn, table: RecordTable, errors: dict[int, str], notes: list[str]
+) -> np.ndarray:
+    """A cell that says the test failed makes a failed row. Any other text is refused as a slip."""
+    failures = {row: text for row, text in enumerate(column.text) if text.casefold().startswith(_FAILURES)}
+    if any(text.casefold() == "pass" for text in column.text):
+        return np.array(
+            [_TRUTHS.get(x.casefold(), 0.0 if x.casefold() == "fail" else np.nan) for x in column.text]
+        )
+    errors |= {
+        row: f"{name} is given as '{text[:60]}'" for row, text in failures.items() if row not in errors
+    }
+    try:
+        return _numbers(study, name, column, table, notes, excused=set(errors))
+    except InputError as error:
+        raise (
+            error if column.is_numeric else InputError(f"{error} (for a test that failed, write 'failed')")
+        ) from None
+
+
+def _other_output(study: Study, column: TableColumn, table: RecordTable, notes: list[str]) -> np.ndarray:
+    if column.is_numeric and column.name in study.columns:
+        return _numbers(study, column.name, column, table, notes)
+    return column.values if column.is_numeric and not column.unit else np.array(_with_unit(column), object)
+
+
+def _with_unit(column: TableColumn) -> list[str | None]:
+    """The study has no unit for this column, so its figures stay as they were written."""
+    bare = [text.replace(".", "").replace(",", "").lstrip("-+").isdigit() for text in column.text]
+    return [
+        f"{x} {column.unit}".strip() if is_bare else x or None
+        for x, is_bare in zip(column.text, bare, strict=True)
+    ]
+
+
+def _numbers(
+    study: Study, name: str, column: TableColumn, table: RecordTable, notes: list[str], excused: Any = ()
+) -> np.ndarray:
+    words = [text.casefold() for text in column.text]
+    if any(words) and all(word in _TRUTHS or not word for word in words):
+        return np.array([_TRUTHS.get(word, np.nan) for word in words])
+    numbers = np.array(column.numbers(strict=not excused), float)
+    for row in np.flatnonzero(np.isnan(numbers)).tolist():
+        if row not in excused and any(map(str.isdigit, column.text[row])):
+            raise InputError(
+                f"{table.source}: {table.places[row]}: {name} is '{column.text[row]}', not a number"
+            )
+    own = study.columns.get(name) or study.columns.get(vector_name(name))
+    unit = own.unit if own else ""
+    if own and unit and not column.unit and own.display != unit and len(table):
+        notes.append(f"{name} has no unit in its header, and was read in {pretty(unit)}.")
+    if not column.unit or (not unit and not study.model.callable and column.unit != "%"):
+        return numbers
+    with located(f"{table.source}: column '{column.header}'"):
+        try:
+            return np.array(convert(numbers, column.unit, unit, bool(own and own.difference)), float)
+        except InputError:
+            if unit or study.model.declares_units:
+                raise
+            raise InputError(
+                f"it is in {column.unit}, but the study has no unit for {name}; give the unit that the model "
+                f'uses under [model_units], as in {name} = "{column.unit}"'
+            ) from None
+
+
+def _failed_rows(table: RecordTable) -> dict[int, str]:
+    status, reason = table.find("status"), table.find("reason")
+    return {
+        row: (reason and reason.text[row]) or f"its status is '{text[:60]}'"
+        for row, text in enumerate(status.text if status else ())
+        if text.casefold().startswith(_FAILURES)
+    }

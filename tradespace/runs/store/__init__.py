@@ -1,0 +1,1 @@
+"""A run's rows on disk and in memory, and the folder that holds them."""

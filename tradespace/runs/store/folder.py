@@ -1,0 +1,193 @@
+"""Choosing the folder that a run writes to, and taking it over from an earlier run."""
+
+import glob
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import tomli_w
+
+from tradespace.errors import InputError
+from tradespace.evaluation.backends.file_watch import name_from
+from tradespace.files import write_text
+from tradespace.runs.identity import may_have_changed, study_differences
+from tradespace.runs.rechecking import Rechecker
+from tradespace.runs.run import load_run
+from tradespace.runs.summary import SUMMARY_FILE, Summary, read_summary, write_summary
+from tradespace.study.definition import Study
+
+from .locks import locked
+from .parts import DATASET, part_paths
+
+RESULTS = "results"
+STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE = "study.toml", "front.csv", "pareto.png", "report.html"
+FINDINGS_FILE = "explanation.json"
+_OWN_FILES = (SUMMARY_FILE, DATASET, STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE, FINDINGS_FILE)
+#: What a run has found out, as opposed to what its study says.
+_PROGRESS = (
+    *("study_hash", "counts", "notes", "references", "evaluation_seconds", "calling", "noisy", "checks"),
+    *("screened", "imported", "reused", "baselines", "confirmed"),
+)
+
+
+def numbered_folders(results: Path, name: str) -> list[Path]:
+    """The run folders among results/<name>, <name>-2, ..."""
+    numbered = sorted(results.glob(f"{glob.escape(name)}-*/{SUMMARY_FILE}"))
+    return [path.parent for path in (results / name / SUMMARY_FILE, *numbered) if path.exists()]
+
+
+def default_folder(fresh: Summary, results: Path, rechecker: Rechecker) -> Path:
+    """Whichever of the study's folders holds this study and this model, or else the first free name."""
+    for folder in numbered_folders(results, fresh.name):
+        stored = read_summary(folder)
+        if not study_differences(stored, fresh) and not rechecker.changes(stored, folder):
+            return folder
+    candidates = (results / (fresh.name if n == 1 else f"{fresh.name}-{n}") for n in count(1))
+    return next(x for x in candidates if not x.is_file() and (not _own_files(x) or _is_abandoned(x)))
+
+
+def _is_abandoned(folder: Path) -> bool:
+    """A run that was refused at its first evaluation leaves a folder with nothing to lose."""
+    if (folder / SUMMARY_FILE).exists() and _holds_no_rows(folder, read_summary(folder)):
+        with suppress(InputError), locked(folder):
+            return True
+    return False
+
+
+def _holds_no_rows(folder: Path, stored: Summary) -> bool:
+    return not stored.counts.evaluations and not part_paths(folder)
+
+
+def _own_files(folder: Path) -> list[str]:
+    return [name for name in _OWN_FILES if (folder / name).exists()]
+
+
+@contextmanager
+def claim(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker) -> Iterator[Summary]:
+    """Lock `folder` for this study, and yield its summary: `fresh`, with the progress that is stored.
+
+    A refusal comes before anything is written.
+    """
+    is_new = not (folder / SUMMARY_FILE).exists() and _create(folder, fresh)
+    with locked(folder):
+        summary = fresh if is_new else _take_over(folder, study, fresh, rechecker)
+        write_text(folder / STUDY_FILE, _study_text(study, folder))
+        yield summary
+
+
+def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker) -> Summary:
+    stored = read_summary(folder)
+    if _holds_no_rows(folder, stored):
+        write_summary(folder, fresh)
+        return fresh
+    if changes := rechecker.changes(stored, folder):
+        raise InputError(
+            f"{folder}: it holds results of a different model ({'; '.join(changes[:5])}); "
+            "give a new --out, or none"
+        )
+    if keys := study_differences(stored, fresh):
+        raise InputError(
+            f"{folder}: it holds results of a different study (it differs in {', '.join(keys[:10])}); give a "
+            f"new --out, or none, and add --from {folder} to start from its results"
+        )
+    spent = (stored.counts.evaluations - stored.imported) * study.evaluations_per_design // len(study.cases)
+    finished = stored.complete and max(stored.study["search"]["budget"], spent) >= fresh.budgets[0]
+    front = load_run(folder).front
+    if len(front) and (not finished or may_have_changed(stored, folder, study)):
+        if found := rechecker.contradiction(front.iloc[:1].to_dict("records")[0], stored):
+            raise InputError(
+                f"{folder}: it holds results of a different model, or wrong ones: {found}; restore whatever "
+                "the model reads, or give a new --out"
+            )
+        stored.checks += rechecker.evaluations * (not finished)
+
+    summary = _carried_on(stored, fresh, finished)
+    for draft in (*folder.glob(".draft-*"), *(folder / DATASET).glob(".draft-*")):
+        shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
+    if summary != stored:
+        for view in (FRONT_FILE, PLOT_FILE, REPORT_FILE):
+            with suppress(OSError):  # a viewer may hold it open
+                (folder / view).unlink()
+        write_summary(folder, summary)
+    return summary
+
+
+def _carried_on(stored: Summary, fresh: Summary, finished: bool) -> Summary:
+    carried = {key: getattr(stored, key) for key in _PROGRESS}
+    carried |= {
+        "budgets": stored.budgets + fresh.budgets * (fresh.budgets[0] > stored.budgets[-1]),
+        "complete": finished,
+        # A finished run evaluates nothing, so it is still the work of the versions that made it.
+        "versions": stored.versions if finished else _all_versions(stored, fresh),
+        "workers": fresh.workers or stored.workers,
+        "data_files": stored.data_files | fresh.data_files,
+    }
+    return fresh.model_copy(update=carried).with_units(stored.returned_units)
+
+
+def _all_versions(stored: Summary, fresh: Summary) -> dict[str, str]:
+    versions = dict(stored.versions)
+    for package, now in fresh.versions.items():
+        earlier = versions.get(package, now).split(" then ")
+        versions[package] = " then ".join(dict.fromkeys([*earlier, now]))
+    return versions
+
+
+def _create(folder: Path, summary: Summary) -> bool:
+    """False if another run got there first."""
+    if folder.is_file() or _own_files(folder):
+        found = (
+            "it is a file" if folder.is_file() else f"it has {_own_files(folder)[0]} but no {SUMMARY_FILE}"
+        )
+        raise InputError(f"{folder}: not a run folder, or a damaged one: {found}; give a new --out")
+    if folder.is_dir():
+        with locked(folder):
+            if is_new := not (folder / SUMMARY_FILE).exists():
+                write_summary(folder, summary)
+        return is_new
+    # Renamed into place, so that a folder that exists always opens.
+    draft = folder.absolute().with_name(f".draft-{uuid4().hex[:12]}")
+    try:
+        write_summary(draft, summary)
+        with suppress(OSError):
+            draft.rename(folder)
+        return not draft.exists()
+    except InputError as error:
+        raise InputError(str(error).replace(str(draft / SUMMARY_FILE), str(folder))) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def discard_rows(folder: Path, summary: Summary) -> None:
+    """`summary` must count none. They go in one step, so that the folder opens at every moment."""
+    write_summary(folder, summary)
+    draft = folder / f".draft-{uuid4().hex[:12]}"
+    if (folder / DATASET).exists():
+        (folder / DATASET).rename(draft)
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _study_text(study: Study, folder: Path) -> str:
+    """Paths are relative to the run folder, so that a project can move with its results."""
+
+    def relative(path: Path) -> str:
+        return name_from(folder.resolve(), path)
+
+    tables: dict[str, Any] = dict(study.resolved)
+    for table, key, paths in (
+        ("search", "from", study.start_from),
+        ("evaluation", "files", study.evaluation.files),
+    ):
+        if paths:
+            tables[table] = tables[table] | {
+                key: [relative(path) for path in paths if isinstance(path, Path)]
+            }
+    header = "# The study as resolved: defaults are filled in, and numbers are in the problem's own units.\n"
+    if (reference := study.model.reference(relative)) is not None:
+        return header + tomli_w.dumps({"problem": reference} | tables)
+    remark = "# Its problem was given as a Python object.\n" * study.model.callable
+    return header + remark + tomli_w.dumps(tables)

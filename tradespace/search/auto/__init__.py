@@ -1,0 +1,1 @@
+"""The default search, and the parts that it is made of."""

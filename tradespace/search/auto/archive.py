@@ -1,0 +1,128 @@
+"""Every design that a search has proposed or been told, each once, with its results."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace.search.contract import Task
+from tradespace.study.goals.judge import Outcome
+from tradespace.study.inputs.variables import Floats
+
+Rows = NDArray[np.int64]
+
+# Adding and subtracting this rounds to 2⁻⁴⁰, so that points too close to decode differently are one point.
+_ROUNDER = 4096.0
+#: Puts a design with unknown constraints behind those that were measured in full.
+_PARTLY_KNOWN = 1e9
+
+
+def shortfall(outcome: Outcome) -> Floats:
+    """The violation to rank designs by. It is finite for a failed design whose constraints show the way."""
+    violation = outcome.violation
+    if math.isfinite(np.add.reduce(outcome.constraints, None) + np.add.reduce(violation)):
+        return violation
+    excess = np.fmax(outcome.constraints, 0).sum(axis=1)
+    violation = np.where(np.isinf(violation) & (excess > 0), excess, violation)
+    partly_known = np.isnan(outcome.constraints).any(axis=1) & (violation > 0)
+    return np.where(partly_known, _PARTLY_KNOWN * (1 + violation), violation)
+
+
+class Archive:
+    """Also the queue for the model: a new row waits until it is handed out, and is done once it is told."""
+
+    def __init__(self, task: Task) -> None:
+        self._rows: dict[int, int] = {}
+        self._queue: list[int] = []
+        self._last_handed = np.empty(0, np.int64), b""
+        self.told = self.size = 0
+        #: The task's, and any narrow bands that the results have shown.
+        self.equalities = task.equalities
+        self.points = np.empty((0, task.space.dimensions))
+        self.objectives = np.empty((0, task.objectives))
+        self.constraints = np.empty((0, task.constraints))
+        self.violation = np.empty(0)
+        self.shortfall = np.empty(0)
+        self.done = np.empty(0, bool)
+        self._told_rows = np.empty(0, np.int64)
+
+    @property
+    def queued(self) -> int:
+        return len(self._queue)
+
+    @property
+    def pending(self) -> int:
+        """How many rows have been handed out and not yet told."""
+        return self.size - self.told - len(self._queue)
+
+    def add(self, points: Floats, most: int | None = None) -> list[int]:
+        """The row of each snapped point. New ones join the queue; past `most` of them, none is read."""
+        before = self.size
+        rows = self._find(points, most)
+        self._queue += range(before, self.size)
+        return rows
+
+    def hand_out(self, count: int) -> Floats:
+        """The head of the queue."""
+        rows = np.array(self._queue[:count], np.int64)
+        del self._queue[:count]
+        points = self.points.take(rows, axis=0)
+        self._last_handed = rows, points.tobytes()
+        return points
+
+    def tell(self, points: Floats, outcome: Outcome) -> Rows:
+        """Store any results, and return the rows that had none. A design's first result stands."""
+        rows, handed = self._last_handed
+        if len(points) != len(rows) or points.tobytes() != handed:
+            rows = np.array(self._find(points), np.int64)
+            first = np.sort(np.unique(rows, return_index=True)[1])
+            new = first[~self.done[rows[first]]]
+            rows, outcome = rows[new], outcome.take(new)
+        self._last_handed = rows[:0], b""
+        self.objectives[rows], self.constraints[rows], self.violation[rows] = outcome
+        self.shortfall[rows], self.done[rows] = shortfall(outcome), True
+        self._told_rows[self.told : self.told + len(rows)] = rows
+        self.told += len(rows)
+        if self._queue and self.done[self._queue].any():
+            self._queue = [row for row in self._queue if not self.done[row]]
+        return rows
+
+    def told_since(self, count: int) -> Rows:
+        """The rows that are done, in the order of their telling, without the first `count`."""
+        return self._told_rows[count : self.told]
+
+    def outcome(self, rows: Rows) -> Outcome:
+        return Outcome(self.objectives[rows], self.constraints[rows], self.violation[rows])
+
+    def spans(self, rows: Rows) -> Floats:
+        """The range of each objective over some rows, or 1 where there is none."""
+        values = self.objectives.take(rows, axis=0)
+        spans = np.fmax.reduce(values) - np.fmin.reduce(values)
+        return np.where(spans > 0, spans, 1)
+
+    def standing(self, row: int) -> tuple[float, float]:
+        """For one objective: the less, the better."""
+        return self.shortfall[row], self.objectives[row, 0]
+
+    def _find(self, points: Floats, most: int | None = None) -> list[int]:
+        keys = np.add(points, _ROUNDER, order="C") - _ROUNDER
+        known, size, rows, new = self._rows, self.size, [], []
+        full = size + (len(points) if most is None else most)
+        for position, key in enumerate(keys.view(f"V{8 * keys.shape[1]}").ravel().tolist()):
+            rows.append(row := known.setdefault(hash(key), size))
+            if row == size:
+                new.append(position)
+                if (size := size + 1) == full:
+                    break
+        if size > len(self.points):
+            self._grow(size + max(self.size, 4096))
+        self.points[self.size : size] = points[: len(new)] if len(new) == len(rows) else points[new]
+        self.size = size
+        return rows
+
+    def _grow(self, capacity: int) -> None:
+        for name in ("points", "objectives", "constraints", "violation", "shortfall", "done", "_told_rows"):
+            old = getattr(self, name)
+            new = np.zeros((capacity, *old.shape[1:]), old.dtype)
+            new[: self.size] = old[: self.size]
+            setattr(self, name, new)

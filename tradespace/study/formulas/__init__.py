@@ -1,0 +1,1 @@
+"""Formulas, from their text to the columns that they give."""

@@ -1,0 +1,179 @@
+"""Checking how a study's columns depend on each other: its formulas and its conditions."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from tradespace.errors import InputError, located, suggestion
+from tradespace.models.definition import Choice, Input, Output
+from tradespace.study.inputs.entries import Inputs
+from tradespace.study.inputs.values import read_value
+from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.inputs.when import possible_values, resolve_conditions
+from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
+from tradespace.study.units.undeclared import meant_unit, names_a_difference
+from tradespace.units import has_offset, is_logarithmic, si_unit
+
+from .formula import Formula, build_term, column_term
+from .syntax import Syntax
+from .terms import Term, in_unit
+from .wiring import Wiring, in_order
+
+#: A formula that takes the logarithm itself already gives the dB that its bound is written in.
+_IN_DECIBELS = re.compile(r"\b[12]0(?:\.0*)?\s*\*\s*log10\b")
+
+
+class Linker:
+    """`written` has the unit that the study writes for a column, as in a bound, and `shown` its `[units]`."""
+
+    def __init__(
+        self, known: Declarations, inputs: Inputs, written: Mapping[str, str], shown: Mapping[str, str]
+    ) -> None:
+        self._known, self._inputs, self._written, self._shown = known, inputs, written, shown
+        self.formulas: dict[str, Formula] = {}
+        #: For each formula, the model's outputs that it needs, directly or through others.
+        self.outputs: dict[str, tuple[str, ...]] = {}
+        #: The columns that are held as ratios or in W, and that formulas read as written, in dB or dBm.
+        self.decibels: dict[str, str] = {}
+
+    def add_formulas(self, parsed: Mapping[str, Syntax], texts: Mapping[str, str]) -> None:
+        known = self._known
+        for name in in_order({name: syntax.names for name, syntax in parsed.items()}, "formulas"):
+            tied, reads = name in known.inputs, parsed[name].names
+            with located(f"inputs.{name}" if tied else f"derived.{name}"):
+                operands = {read: self._operand(read) for read in reads}
+                term = build_term(parsed[name], operands.__getitem__)
+                needs = (self.outputs.get(read, () if read in known.inputs else (read,)) for read in reads)
+                self.outputs[name] = tuple(dict.fromkeys(output for each in needs for output in each))
+                known.warn_if_mixed(name, reads)
+                if set("*/^") & set(texts[name]):
+                    degrees = (read for read in reads if has_offset(known.model_units.get(read, "")))
+                    known.notes.readings += [
+                        f"{name}: {read} is taken in K wherever it is multiplied or divided."
+                        for read in degrees
+                    ]
+                term = self._tie(name, term) if tied else self._derive(name, term, texts[name], reads)
+                integer = tied and term.whole
+                self.formulas[name] = Formula(name, texts[name], parsed[name], operands, term, integer)
+
+    def _operand(self, name: str) -> Term:
+        known, term = self._known, self._column(name)
+        written = self._shown.get(name, getattr(known.find(name), "display", None)) or ""
+        is_derived = name in self.formulas and name not in known.inputs
+        if is_derived or not known.is_assumed(name) or term.unit is None or not is_logarithmic(written):
+            return term
+        self.decibels[name] = written
+        return replace(term, level=written) if term.unit else in_unit(term, written)
+
+    def _column(self, name: str) -> Term:
+        known, inputs = self._known, self._inputs
+        if name in self.formulas:
+            return replace(self.formulas[name].term, run=column_term(name).run, constant=None)
+        declared, columns = known.find(name), inputs.columns.get(name)
+        size = None if columns is None else len(columns) if inputs.is_vector(name) else 0
+        values = (possible_values(inputs, columns[0]) or ()) if columns else ()
+        if isinstance(declared, Choice) and not any(isinstance(option, str) for option in declared.options):
+            return column_term(name, size=size)
+        if isinstance(declared, Choice):
+            return column_term(name, labels=tuple(map(str, declared.options)), size=size)
+        if name in known.labels:
+            # A study that fixes a choice for one run may still ask about its other labels.
+            return column_term(
+                name, labels=() if columns and columns[0] in inputs.fixed else values, size=size
+            )
+        variable = inputs.searched.get(columns[0]) if columns else None
+        whole = getattr(variable, "integer", False) or (
+            bool(values) and all(isinstance(v, int) for v in values)
+        )
+        if getattr(variable, "integer", False) and not takes(known.model, name):
+            known.unitless.discard(name)  # the study's own whole number is a count
+        if name in known.unitless:
+            return column_term(name, size=size, whole=whole, difference=names_a_difference(name) or None)
+        absolute = has_offset(declared.display or declared.unit) or (
+            declared.unit == "K" and not names_a_difference(name) and not known.is_assumed(name)
+        )
+        difference = declared.difference or (False if absolute else None)
+        return column_term(name, unit=declared.unit, size=size, whole=whole, difference=difference)
+
+    def _tie(self, name: str, term: Term) -> Term:
+        known, table = self._known, self._inputs.tables[name]
+        if needed := self.outputs[name]:
+            inputs = suggestion(needed[0], known.inputs - {name})
+            raise InputError(f"it can follow only from other inputs, and '{needed[0]}' is not one; {inputs}")
+        if term.size and term.size != table.size:
+            raise InputError(f"the formula gives {term.size} values; add size = {term.size}")
+        term = replace(term, size=table.size or 0)
+        declared: Any = known.declared[name]
+        if term.labels is not None:
+            for label in term.labels:
+                read_value(declared, label)
+            known.add_input(name, declared, labels=True)
+            return term
+        if isinstance(declared, Choice):
+            raise InputError("it is a choice, so its formula must give one of its labels, in quotes")
+        if known.is_assumed(name) and term.unit and not term.bare:
+            declared = Input(si_unit(term.unit), display=term.unit, difference=bool(term.difference))
+            known.add_input(name, declared)
+            if declared.unit != term.unit:
+                known.notes.readings.append(
+                    f"{name}: the formula gives {term.unit}, and the model gets {declared.unit}."
+                )
+        elif known.is_assumed(name):
+            declared = known.number(name, self._written.get(name))
+        if name not in known.unitless:
+            whole = term.whole and (term.bare or term.unit == declared.unit)
+            term = replace(in_unit(term, declared.unit, declared.difference), whole=whole)
+        integer = table.integer or getattr(declared, "integer", False)
+        return replace(term, whole=term.whole or integer)
+
+    def _derive(self, name: str, term: Term, text: str, reads: list[str]) -> Term:
+        known = self._known
+        if term.labels is not None:
+            known.declared[name] = Output("", text)
+            known.labels.add(name)
+            return term
+        shown, written = self._shown.get(name, ""), self._written.get(name, "")
+        if not term.unit and is_logarithmic(written) and _IN_DECIBELS.search(text):
+            term = replace(term, unit=written, bare=False)
+        if term.unit is None or term.bare:
+            known.declared[name] = Output("", text)
+            known.unitless.add(name)
+            declared = known.number(name, self._written.get(name))
+            if name not in known.unitless:
+                term = replace(
+                    term, unit=declared.unit, bare=False, difference=declared.difference or term.difference
+                )
+        elif term.difference is None and meant_unit(name, self._written.get(name, "")).startswith("delta_"):
+            term = replace(term, difference=True)
+        degrees = [unit for read in reads if has_offset(unit := known.model_units.get(read, ""))]
+        if degrees and term.unit == "K" and not term.difference:
+            term = replace(in_unit(term, degrees[0]), difference=False)
+        if is_logarithmic(shown):
+            term = in_unit(term, shown)
+        display = None if term.unit == shown else getattr(known.declared.get(name), "display", None)
+        alike = (known.find(read) for read in reads if term.unit and term.unit != "K")
+        display = display or next(
+            (x.display for x in alike if not isinstance(x, Choice) and x.unit == term.unit), None
+        )
+        known.declared[name] = Output(
+            term.unit or "", text, display=display, difference=bool(term.difference)
+        )
+        return term
+
+    def wiring(self) -> Wiring:
+        known, inputs = self._known, self._inputs
+        conditions, idle = resolve_conditions(known, inputs, self.formulas)
+        needed = {name for name in self.formulas if name in known.inputs}
+        for name, formula in reversed(self.formulas.items()):
+            needed |= set(formula.reads) if name in needed else set()
+        ties = tuple(formula for name, formula in self.formulas.items() if name in needed)
+        derived = tuple(formula for name, formula in self.formulas.items() if name not in known.inputs)
+        return Wiring(conditions, idle, inputs.catalogues, ties, derived)
+
+
+def check_derived_name(name: str, known: Declarations) -> None:
+    if name in RESERVED_NAMES or name.startswith("_") or name != vector_name(name) or not name.strip():
+        raise InputError("a derived column cannot have this name; rename it")
+    if name in known.declared:
+        raise InputError(f"the model or [inputs] already has a column '{name}'; give this one another name")

@@ -1,0 +1,200 @@
+"""A formula, checked and ready to be computed for a batch of designs."""
+
+import ast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from tradespace.errors import InputError
+from tradespace.study.goals.roundoff import ROUND_OFF
+from tradespace.study.inputs.vectors import entry_name, entry_names
+from tradespace.units import parse_unit, split_quantity
+
+from .arithmetic import add, multiply, power
+from .functions import PARTIAL_FUNCTIONS, call, compare, negative, truth, where
+from .syntax import Leaf, Syntax
+from .terms import Term, alike, apply, cancelled, constant, numeric
+
+_TESTS = {
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+    ast.Eq: np.equal,
+    ast.NotEq: np.not_equal,
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    name: str
+    text: str
+    syntax: Syntax
+    #: The columns and vectors that it reads, as it takes them.
+    operands: Mapping[str, Term]
+    term: Term
+    #: Whether its values are stored as integers.
+    integer: bool = False
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return tuple(self.operands)
+
+    @property
+    def may_lack_a_value(self) -> bool:
+        """Whether ordinary numbers can make it NaN or infinite, as a root or a division can."""
+
+        def varies(node: ast.expr) -> bool:
+            keys = (part.id for part in ast.walk(node) if isinstance(part, ast.Name))
+            return any(self.syntax.leaves[key].kind == "name" for key in keys)
+
+        def is_partial(node: ast.AST) -> bool:
+            match node:
+                case ast.BinOp(op=ast.Div() | ast.FloorDiv() | ast.Mod()):
+                    return varies(node.right)
+                case ast.BinOp(op=ast.Pow(), right=ast.Name(id=key)):
+                    return not self.syntax.leaves[key].text.isdigit()
+                case ast.BinOp(op=ast.Pow()):
+                    return True
+                case ast.Call(func=ast.Name(id=key)):
+                    return self.syntax.leaves[key].text in PARTIAL_FUNCTIONS
+            return False
+
+        return any(map(is_partial, ast.walk(self.syntax.tree)))
+
+    def __call__(self, columns: Mapping[str, Any], count: int) -> dict[str, np.ndarray]:
+        """Its column, or one for each entry if it is a vector. A column that it lacks counts as NaN."""
+
+        def lookup(name: str) -> np.ndarray:
+            names = entry_names(name, columns) or [name]
+            entries = [_operand(columns.get(entry, np.nan), count) for entry in names]
+            return entries[0] if names == [name] else np.stack(entries)
+
+        try:
+            with np.errstate(all="ignore"):
+                values = np.asarray(self.term.run(lookup))
+            if self.integer and np.isfinite(values).all():
+                values = np.rint(values).astype(np.int64)
+            if not (size := self.term.size or (len(values) if values.ndim == 2 else 0)):
+                return {self.name: np.array(np.broadcast_to(values, count))}
+            entries = np.array(np.broadcast_to(values, (size, count)))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{self.name} = {self.text!r:.80} cannot be computed: the model returns text where it needs "
+                "a number, or vectors of different lengths"
+            ) from None
+        return {entry_name(self.name, position): entry for position, entry in enumerate(entries)}
+
+
+def _operand(values: Any, count: int) -> np.ndarray:
+    values = np.asarray(values)
+    if values.dtype.kind in "biu":
+        values = values.astype(float)
+    return values if values.shape == (count,) else np.broadcast_to(values, count)
+
+
+def column_term(name: str, **traits: Any) -> Term:
+    return Term(lambda lookup: lookup(name), **traits)
+
+
+def build_term(syntax: Syntax, column: Callable[[str], Term]) -> Term:
+    """Only what is listed here can be in a formula. `column` gives the term for a name."""
+
+    def build(node: ast.expr, beside: Term | None = None) -> Term:
+        match node:
+            case ast.Name(id=key):
+                return _leaf(syntax.leaves[key], column, beside)
+            case ast.UnaryOp(op=ast.USub()):
+                return negative(build(node.operand))
+            case ast.UnaryOp(op=ast.UAdd()):
+                return numeric(build(node.operand))
+            case ast.UnaryOp(op=ast.Not()):
+                return truth(np.logical_not, numeric(build(node.operand)))
+            case ast.BinOp():
+                return _arithmetic(node.op, build(node.left), build(node.right))
+            case ast.BoolOp():
+                joined = np.logical_and if isinstance(node.op, ast.And) else np.logical_or
+                return truth(lambda *x: reduce(joined, x), *(numeric(build(value)) for value in node.values))
+            case ast.Compare():
+                lefts = [node.left, *node.comparators[:-1]]
+                tests = list(map(test, node.ops, lefts, node.comparators))
+                return truth(lambda *x: reduce(np.logical_and, x), *tests) if len(tests) > 1 else tests[0]
+            case ast.IfExp():
+                return where(build(node.test), build(node.body), build(node.orelse))
+            case ast.Call(func=ast.Name(id=key), keywords=[]) if syntax.leaves[key].kind == "name":
+                return call(syntax.leaves[key].text, [build(argument) for argument in node.args])
+            case ast.Subscript():
+                return _entry(build(node.value), build(node.slice))
+        raise InputError("a formula holds only names, numbers, arithmetic, comparisons and function calls")
+
+    def test(sign: ast.cmpop, left: ast.expr, right: ast.expr) -> Term:
+        first = build(left)
+        if isinstance(sign, ast.In | ast.NotIn):
+            options = right.elts if isinstance(right, ast.Tuple | ast.List) and right.elts else [right]
+            matches = [compare(np.equal, first, build(option, first)) for option in options]
+            return truth(lambda *x: reduce(np.logical_or, x, False) == isinstance(sign, ast.In), *matches)
+        second = build(right, first)
+        if isinstance(left, ast.Name):
+            first = build(left, second)
+        return compare(_TESTS[type(sign)], first, second)
+
+    return build(syntax.tree)
+
+
+def _leaf(leaf: Leaf, column: Callable[[str], Term], beside: Term | None) -> Term:
+    if leaf.kind == "name":
+        return column(leaf.text)
+    if leaf.kind == "number":
+        return _quantity(float(leaf.text), leaf.unit, whole=leaf.text.isdigit())
+    parts = split_quantity(leaf.text)
+    # '316 L' is a label beside a column of labels, and a quantity beside one of numbers.
+    if parts and parts[1] and (beside is None or beside.labels is None):
+        return _quantity(*parts)
+    return replace(constant(leaf.text, labels=(leaf.text,)), unit=None)
+
+
+def _quantity(number: float, unit: str, whole: bool = False) -> Term:
+    if not np.isfinite(number):
+        raise InputError("a number in it is too large")
+    if not unit:
+        return constant(np.float64(number), bare=True, whole=whole)
+    parse_unit(unit)
+    return constant(np.float64(number), unit, difference=unit.startswith("delta_") or None)
+
+
+def _arithmetic(sign: ast.operator, left: Term, right: Term) -> Term:
+    match sign:
+        case ast.Add() | ast.Sub():
+            return add(left, right, 1 if isinstance(sign, ast.Add) else -1)
+        case ast.Mult() | ast.Div():
+            return multiply(left, right, 1 if isinstance(sign, ast.Mult) else -1)
+        case ast.Pow():
+            return power(left, right)
+        case ast.FloorDiv():
+            return call("floor", [multiply(left, right, -1)])
+    terms, traits = alike([left, right], "divides")
+    return apply(_remainder, terms, **traits)
+
+
+def _remainder(first: Any, second: Any) -> Any:
+    """0.5 % 0.02 is 0."""
+    ratio = first / second
+    return cancelled(first, second * np.floor(ratio + ROUND_OFF * np.abs(ratio)), 2 * ROUND_OFF)
+
+
+def _entry(vector: Term, index: Term) -> Term:
+    if vector.size == 0:
+        raise InputError("only a vector has entries to pick with [ ]")
+    if index.constant is None or not index.whole:
+        raise InputError("pick an entry with a whole number, as in thickness[0] or thickness[-1]")
+    position = int(index.constant)
+    if vector.size and not -vector.size <= position < vector.size:
+        raise InputError(f"the vector has no entry {position}; its entries are 0 to {vector.size - 1}")
+
+    def pick(values: np.ndarray) -> Any:
+        return values[position] if values.ndim == 2 and -len(values) <= position < len(values) else np.nan
+
+    return replace(vector, run=apply(pick, [vector], None).run, size=0)

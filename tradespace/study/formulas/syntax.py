@@ -1,0 +1,145 @@
+"""From the text of a formula to a tree of arithmetic. Nothing in the text is ever run."""
+
+import ast
+import re
+from collections.abc import Container
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+from tradespace.errors import InputError
+from tradespace.study.units.undeclared import written_unit
+from tradespace.units import parse_unit
+
+MAX_FORMULA_LENGTH = 2000
+MAX_BRACKETS = 30
+MAX_DEPTH = 100
+
+_WORDS = ("if", "else", "and", "or", "not", "in")
+_NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    |(?P<name>{_NAME}|`[^`]+`)|(?P<text>'[^']*'|"[^"]*")
+    |(?P<sign>\*\*|//|[<>=!]=|[-+*/%^<>(),\[\]≤≥×·−]))""",
+    re.VERBOSE,
+)
+_FACTOR = rf"(°?{_NAME})(?:\^-?\d+)?"
+_FIRST_UNIT = re.compile(rf"\s*(?:{_FACTOR}|(%)(?!\s*[\w(.]))")
+_NEXT_UNIT = re.compile(rf"[*/·]{_FACTOR}(?![\w(\[])")
+_MATCHING = (ast.Eq, ast.NotEq, ast.In, ast.NotIn)
+_SIGNS = {"^": "**", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "−": "-"}
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """A name, a number with any unit, or text in quotes."""
+
+    kind: str
+    text: str
+    unit: str = ""
+
+
+@dataclass
+class Syntax:
+    """Python's parser sees only signs and placeholders, so that a column may be called `yield`."""
+
+    tree: ast.expr
+    leaves: dict[str, Leaf]
+    #: The columns that it mentions, in order.
+    names: list[str] = field(default_factory=list)
+
+    @property
+    def labelled(self) -> set[str]:
+        """The names that it compares with a label."""
+        found = set()
+        for node in ast.walk(self.tree):
+            if isinstance(node, ast.Compare) and all(isinstance(sign, _MATCHING) for sign in node.ops):
+                sides = [
+                    item for side in (node.left, *node.comparators) for item in getattr(side, "elts", [side])
+                ]
+                leaves = [self.leaves[side.id] for side in sides if isinstance(side, ast.Name)]
+                if any(leaf.kind == "text" and not written_unit(leaf.text) for leaf in leaves):
+                    found |= {leaf.text for leaf in leaves if leaf.kind == "name"}
+        return found
+
+
+def parse_formula(text: object, columns: Container[str]) -> Syntax:
+    """`columns` are the names known so far, which a unit after a number must not be mistaken for."""
+    if not isinstance(text, str) or not text.strip():
+        raise InputError(f'a formula is text, such as "cost / power", not {text!r:.60}')
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise InputError(
+            f"the formula is longer than the limit of {MAX_FORMULA_LENGTH:,} characters; split it"
+        )
+    tokens, leaves = _tokens(text.strip(), columns)
+    if max(accumulate((token in "([") - (token in ")]") for token in tokens)) > MAX_BRACKETS:
+        raise InputError(f"the formula nests more brackets than the limit of {MAX_BRACKETS}; split it")
+    too_deep = InputError(f"the formula nests more operations than the limit of {MAX_DEPTH}; split it")
+    try:
+        tree = ast.parse(" ".join(tokens), mode="eval").body
+    except SyntaxError:
+        raise InputError(f"{text!r:.80} is not a whole formula; check its brackets and signs") from None
+    except (RecursionError, MemoryError):
+        raise too_deep from None
+    level: list[ast.AST] = [tree]
+    for _ in range(MAX_DEPTH + 2):
+        level = [child for node in level for child in ast.iter_child_nodes(node)]
+    if level:
+        raise too_deep
+    called = {getattr(node.func, "id", "") for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    names = (leaf.text for key, leaf in leaves.items() if leaf.kind == "name" and key not in called)
+    return Syntax(tree, leaves, list(dict.fromkeys(names)))
+
+
+def _tokens(text: str, columns: Container[str]) -> tuple[list[str], dict[str, Leaf]]:
+    tokens: list[str] = []
+    leaves: dict[str, Leaf] = {}
+    position = 0
+    while position < len(text):
+        if not (match := _TOKEN.match(text, position)):
+            sign = text[position:].lstrip()[0]
+            remedy = {"=": "; compare with ==", "&": "; write and", "|": "; write or"}.get(sign, "")
+            raise InputError(f"a formula cannot hold {sign!r}{remedy}")
+        kind, position = str(match.lastgroup), match.end()
+        token = match[kind]
+        if kind == "sign" or token in _WORDS:
+            tokens.append(_SIGNS.get(token, token))
+            continue
+        unit = ""
+        if kind == "number":
+            unit, position = _unit_after(token, text, position, columns)
+        if token.lower() in ("true", "false"):
+            kind, token = "number", str(int(token.lower() == "true"))
+        elif token == "pi" and token not in columns:
+            kind, token = "number", "3.141592653589793"
+        tokens.append(f"leaf{len(leaves)}")
+        leaves[tokens[-1]] = Leaf(kind, token[1:-1] if token[0] in "`'\"" else token, unit)
+    return tokens, leaves
+
+
+def _unit_after(number: str, text: str, start: int, columns: Container[str]) -> tuple[str, int]:
+    """The unit in `5 mm` or `7850 kg/m^3`, and where it ends."""
+    first = _FIRST_UNIT.match(text, start)
+    if not first or (first[1] in _WORDS and not re.match(r"in(?!\s*[(\[])", text[first.start(1) :])):
+        return "", start
+    if not _is_unit(first[0].strip()):
+        raise InputError(
+            f"'{first[0].strip()}' after {number} is not a unit; to multiply, write * between them"
+        )
+    end = first.end()
+    while (further := _NEXT_UNIT.match(text, end)) and _is_unit(further[1]):
+        if further[1] in columns:
+            whole = f"{number}{text[start : further.end()]}"
+            raise InputError(
+                f"in {whole}, {further[1]} could be the column or a unit; put spaces round the "
+                f"{further[0][0]} for the column, or write '{whole}' in quotes for the unit"
+            )
+        end = further.end()
+    return text[start:end].strip(), end
+
+
+def _is_unit(text: str) -> bool:
+    try:
+        parse_unit(text)
+    except InputError:
+        return False
+    return True

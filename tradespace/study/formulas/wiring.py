@@ -1,0 +1,101 @@
+"""The columns that follow from others: inactive inputs, catalogue columns, tied inputs and `[derived]`."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace.errors import InputError
+from tradespace.models.definition import Value
+from tradespace.study.goals.bounds import Bound
+from tradespace.study.goals.judge import PENALTY
+from tradespace.study.inputs.catalogue import Catalogue
+from tradespace.study.inputs.conditions import Condition, holds
+from tradespace.study.inputs.vectors import entry_names
+
+from .formula import Formula
+
+Columns = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Wiring:
+    #: By column, like `idle`.
+    conditions: dict[str, Condition] = field(default_factory=dict)
+    #: What the model gets for an inactive input.
+    idle: dict[str, Value] = field(default_factory=dict)
+    catalogues: dict[str, Catalogue] = field(default_factory=dict)
+    #: The tied inputs and the derived columns that they read, each after all that it reads.
+    ties: tuple[Formula, ...] = ()
+    #: In the same kind of order.
+    derived: tuple[Formula, ...] = ()
+
+    def complete(self, constants: Mapping[str, Value], varying: Mapping[str, Any], count: int) -> Columns:
+        made = dict(varying)
+        if not (self.conditions or self.catalogues or self.ties):
+            return made
+        columns: dict[str, Any] = {**constants, **varying}
+        inactive = self.inactive(columns, count)
+
+        def keep(found: Mapping[str, Any]) -> None:
+            for name, values in found.items():
+                rests = name in inactive and name in self.idle
+                made[name] = columns[name] = (
+                    _rested(values, inactive[name], self.idle[name]) if rests else values
+                )
+
+        follow = {name for catalogue in self.catalogues.values() for name in catalogue.columns}
+        keep({name: columns[name] for name in self.idle if name in columns and name not in follow})
+        for name, catalogue in self.catalogues.items():
+            keep(catalogue.look_up(np.broadcast_to(columns[name], count)))
+        derived = {formula.name for formula in self.derived}
+        for formula in self.ties:
+            (columns.update if formula.name in derived else keep)(formula(columns, count))
+        return made
+
+    def inactive(self, columns: Mapping[str, Any], count: int) -> dict[str, NDArray[np.bool_]]:
+        masks = {
+            each: ~np.broadcast_to(holds(each, columns), count) for each in set(self.conditions.values())
+        }
+        return {name: masks[condition] for name, condition in self.conditions.items()}
+
+    def finite_ties(self) -> Iterator[Bound]:
+        """Bounds that only NaN and infinity break, for each tied input that can come out as one."""
+        derived, doubtful = {formula.name for formula in self.derived}, set[str]()
+        for formula in self.ties:
+            if formula.may_lack_a_value or doubtful.intersection(formula.reads):
+                doubtful.add(formula.name)
+                if formula.name not in derived and formula.term.labels is None:
+                    yield Bound(formula.name, "min", -PENALTY)
+                    yield Bound(formula.name, "max", PENALTY)
+
+    def derive(self, columns: Mapping[str, Any], count: int) -> Columns:
+        if not self.derived:
+            return {}
+        known, made = dict(columns), Columns()
+        for formula in self.derived:
+            if all(entry_names(name, known) for name in formula.reads):
+                made |= (found := formula(known, count))
+                known |= found
+        return made
+
+
+def in_order(reads: Mapping[str, Iterable[str]], what: str) -> list[str]:
+    """The names, each after those that it reads."""
+    graph = {name: [other for other in others if other in reads] for name, others in reads.items()}
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        raise InputError(f"the {what} form a cycle: {' needs '.join(reversed(error.args[1]))}") from None
+
+
+def _rested(values: Any, inactive: NDArray[np.bool_], idle: Value) -> NDArray[Any]:
+    """A table's empty cells turn integers into floats and labels into objects; this turns them back."""
+    values = np.where(inactive, idle, np.asarray(values, object) if isinstance(idle, str) else values)
+    if isinstance(idle, str):
+        return values.astype(str)
+    values = values.astype(float)
+    return values.astype(type(idle)) if np.all(values == np.rint(values)) else values

@@ -1,0 +1,1 @@
+"""Objectives, constraints and preferences, and how a design fares against them."""

@@ -1,0 +1,174 @@
+"""A bound on a column: how far a design is from it, and how people read it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from tradespace.study.inputs.conditions import Condition, holds
+from tradespace.study.inputs.vectors import entry_names, stacked
+from tradespace.study.units.columns import Column
+
+from .roundoff import ROUND_OFF, without_residue
+
+#: A design is at a bound when it is within this share of it.
+BINDING = 1e-3
+#: The most that a default tolerance allows between two whole numbers.
+WHOLE_TOLERANCE = 0.5
+
+
+@dataclass(frozen=True)
+class Bound:
+    """One side of a study's constraint or of a problem's limit. `above` is `min` without the bound itself.
+
+    An equality is a `min` and a `max`, in that order, with one `value` and one `tolerance`. A vector is held
+    entry by entry, and its worst entry stands for it. Below, a `design` is a dict or a row of a table; whole
+    columns work too.
+    """
+
+    name: str
+    side: Literal["min", "max", "above"]
+    value: float
+    kind: Literal["constraint", "limit"] = "constraint"
+    description: str = ""
+    #: Where the bound is another column, it stands at `other` × `factor` + `value`.
+    other: str | None = None
+    factor: float = 1.0
+    #: Only an equality has one. It is in the column's unit, plus `relative_tolerance` of the other column.
+    tolerance: float | None = None
+    relative_tolerance: float = 0.0
+    #: What a miss is measured against, where the bound itself would be a poor yardstick.
+    size: float | None = None
+    #: A bound on a conditional input applies only where that input is active.
+    when: Condition = ()
+    #: A default tolerance does not reach from one whole number to the next.
+    exact_if_whole: bool = False
+
+    @property
+    def sign(self) -> int:
+        """The direction in which moving the bound relaxes it."""
+        return 1 if self.side == "max" else -1
+
+    @property
+    def equality(self) -> bool:
+        return self.tolerance is not None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The columns or vectors that it compares."""
+        return (self.name, self.other) if self.other else (self.name,)
+
+    @property
+    def edge(self) -> float:
+        """The last value that satisfies a bound that is a number, round-off and tolerance included."""
+        return float(self._edge(self.value))
+
+    def _edge(self, limit: Any) -> Any:
+        if self.side == "above":
+            return limit + np.maximum(np.abs(np.spacing(limit)), 1e-300)
+        share = ROUND_OFF + self.relative_tolerance
+        return limit + self.sign * ((self.tolerance or 0.0) + share * abs(limit))
+
+    def shortfall(self, value: Any, limit: Any = None) -> Any:
+        """Above zero where the bound is broken. A bound that is another column needs its `limit`."""
+        if limit is None and self.other:
+            limit = math.nan
+        elif limit is None:
+            limit = self.value
+            value = value if limit else without_residue(value)
+        return self.sign * (value - self._edge(limit)) + self.tolerance_withheld(value, limit)
+
+    def tolerance_withheld(self, value: Any, limit: Any) -> Any:
+        """The part of the tolerance that a whole number does not get."""
+        if not self.exact_if_whole:
+            return 0.0
+        spare = (self.tolerance or 0.0) + self.relative_tolerance * np.abs(limit) - WHOLE_TOLERANCE
+        whole = (value == np.rint(value)) & (limit == np.rint(limit)) & np.isfinite(spare)
+        return np.where(whole & (spare > 0), spare, 0.0)[()]
+
+    def measure(self, design: Any) -> tuple[Any, Any]:
+        """The design's value and the limit that it is held to. NaN for a value that the design lacks."""
+        values, limits = self._entries(design)
+        if values.shape[-1] > 1:
+            worst = self._worst(values, limits)[..., None]
+            values, limits = np.take_along_axis(values, worst, -1), np.take_along_axis(limits, worst, -1)
+        return values[..., 0][()], limits[..., 0][()]
+
+    def worst_entry(self, design: Any) -> str:
+        """For one design, the column that `measure` reads: 'stress[3]', or the name of a plain column."""
+        names = entry_names(self.name, design)
+        return names[int(self._worst(*self._entries(design)))] if len(names) > 1 else self.name
+
+    def excess(self, design: Any) -> Any:
+        """The design's shortfall: above zero where it breaks the bound."""
+        value, limit = self.measure(design)
+        shortfall = self.shortfall(value, limit if self.other else None)
+        return np.where(self.applies(design), shortfall, -np.inf)[()] if self.when else shortfall
+
+    def applies(self, design: Any) -> Any:
+        return holds(self.when, design)
+
+    def margin(self, design: Any) -> Any:
+        """The room left to the bound, in the column's unit. It is negative only where the bound is broken,
+        and infinite where it does not apply."""
+        value, limit = self.measure(design)
+        room = np.where(self.applies(design), self.sign * (limit - value), np.inf)
+        return np.where(self.excess(design) <= 0, np.maximum(room, 0.0), room)[()]
+
+    def yardstick(self, limit: Any) -> Any:
+        """What a miss or a margin is a share of."""
+        return self.size or np.where(limit == 0, 1.0, np.abs(limit))[()]
+
+    def binds(self, design: Any, spread: float | None = None) -> Any:
+        """Whether the design is at the bound. `spread`, the column's size, gives a bound of 0 a scale."""
+        limit = self.measure(design)[1]
+        scale = np.where(limit == 0, spread, np.abs(limit)) if spread else self.yardstick(limit)
+        near = self.equality | (self.margin(design) <= BINDING * scale)
+        return self.applies(design) & (self.excess(design) <= 0) & near
+
+    def _entries(self, design: Any) -> tuple[np.ndarray, np.ndarray]:
+        values = stacked(self.name, design)
+        limits = stacked(self.other, design) * self.factor + self.value if self.other else self.value
+        try:
+            values, limits = np.broadcast_arrays(values, limits)
+        except ValueError:  # two vectors of different lengths
+            values = limits = np.full((*values.shape[:-1], 1), np.nan)
+        return values, limits
+
+    def _worst(self, values: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        return np.asarray(self._shares(values, limits).argmax(axis=-1))
+
+    def shares(self, design: Any) -> np.ndarray:
+        """The shortfall of each entry as a share of the bound, on a last axis."""
+        return self._shares(*self._entries(design))
+
+    def _shares(self, values: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        with np.errstate(invalid="ignore", over="ignore"):
+            shares = self.shortfall(values, limits if self.other else None) / self.yardstick(limits)
+            return np.where(np.isinf(limits), self.sign * (values - limits), shares)
+
+    def describe(self, column: Column) -> str:
+        relation = "=" if self.equality else {"min": "≥", "max": "≤", "above": ">"}[self.side]
+        text = f"{self.name} {relation} {self.other or column.format(self.value)}"
+        if self.exact_if_whole and not self.other and float(self.value).is_integer():
+            return f"{text} ± {column.format(self.tolerance, difference=True)} (exact for whole numbers)"
+        if self.relative_tolerance:
+            return f"{text} ± {100 * self.relative_tolerance:g} %"
+        return f"{text} ± {column.format(self.tolerance, difference=True)}" if self.tolerance else text
+
+    def describe_miss(self, column: Column, design: Any) -> str:
+        """`design` may also be just the value, for a bound that is a number on a plain column."""
+        if not hasattr(design, "keys"):
+            design = {self.name: design}
+        value, limit = self.measure(design)
+        gap = column.format(abs(value - limit), difference=True)
+        bound = f"the {self.kind} {self.describe(column)}"
+        miss = f"{self.worst_entry(design)} is {column.format(value)}, which misses {bound} by {gap}"
+        return f"{miss}. {self.description}" if self.description else miss
+
+
+def broken_bounds(bounds: Iterable[Bound], design: Any) -> list[Bound]:
+    """Those that one design, a dict or a row of a table, breaks. A value that it lacks breaks none."""
+    return [bound for bound in bounds if bound.excess(design) > 0]

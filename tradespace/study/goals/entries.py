@@ -1,0 +1,263 @@
+"""Resolving what a study asks for: objectives, constraints and the model's own limits."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, get_args
+
+from tradespace.errors import InputError, suggestion, unknown
+from tradespace.models.definition import Input, Output
+from tradespace.models.protocol import Model
+from tradespace.study.definition import Chance, Statistic
+from tradespace.study.formulas.dependencies import Linker
+from tradespace.study.formulas.wiring import Wiring
+from tradespace.study.inputs.conditions import Condition
+from tradespace.study.inputs.entries import Inputs
+from tradespace.study.inputs.variables import Range
+from tradespace.study.schema import MAX_SAMPLES, ConstraintTable, Direction
+from tradespace.study.units.columns import Column
+from tradespace.study.units.declarations import Declarations
+from tradespace.study.units.declarations import declared_columns as declared_columns
+from tradespace.study.units.undeclared import (
+    as_meant,
+    bare_bound_doubt,
+    difference_doubt,
+    reading,
+    sampling_doubt,
+    unit_doubt,
+    written_unit,
+)
+from tradespace.units import conversion, has_offset, si_unit, split_quantity, to_number
+
+from .bounds import WHOLE_TOLERANCE, Bound
+
+#: An equality is met within this share of its value, or for a value of 0 within ZERO_TOLERANCE of its unit.
+RELATIVE_TOLERANCE = 1e-4
+ZERO_TOLERANCE = 1e-6
+
+_SIDES: tuple[Any, ...] = ("min", "max", "above")
+_PERCENTILE = re.compile(r"p(\d{1,2}(?:\.\d+)?|100)")
+
+
+def problem_limits(model: Model) -> Iterator[Bound]:
+    ranges = [(name, entry, "The model's valid range") for name, entry in model.inputs.items()]
+    for name, entry, why in [
+        *ranges,
+        *((name, limit, limit.description) for name, limit in model.limits.items()),
+    ]:
+        if model.outputs and name not in model.outputs and name not in model.inputs:
+            raise unknown("input or output in the problem's limits:", name, [*model.outputs, *model.inputs])
+        for side in _SIDES:
+            if (value := getattr(entry, side, None)) is not None:
+                yield Bound(name, side, float(value), "limit", why)
+
+
+def names_a_column(bound: Any) -> bool:
+    return isinstance(bound, str) and split_quantity(bound) is None
+
+
+class Goals:
+    """Collects a study's goals, checking each name against the model."""
+
+    def __init__(
+        self, known: Declarations, inputs: Inputs, linker: Linker, wiring: Wiring, samples: int
+    ) -> None:
+        self._known, self._inputs, self._linker, self._wiring = known, inputs, linker, wiring
+        self._samples = samples
+        self.objectives: dict[str, Direction] = {}
+        self.bounds = [replace(b, when=self._condition(b.name)) for b in problem_limits(known.model)]
+        self.statistics: list[Statistic] = []
+        self.chances: list[Chance] = []
+        self.resolved_constraints: dict[str, Any] = {}
+
+    def add_objective(self, name: str, entry: Any) -> None:
+        self._number(name)
+        if self._size(name):
+            raise InputError(
+                f'it is a vector; reduce it to one number, as in [derived] largest = "max({name})"'
+            )
+        if self._condition(name):
+            raise InputError(
+                f'it is empty where it is inactive; use [derived] {name}_used = "{name}" in its place'
+            )
+        typed, statistic = (
+            next(iter(entry.items())) if isinstance(entry, Mapping) and len(entry) == 1 else (entry, None)
+        )
+        direction: Any = str(typed).strip().lower().replace("mise", "mize")
+        if direction not in get_args(Direction):
+            raise InputError(f"unknown direction {typed!r:.60}; {suggestion(direction, get_args(Direction))}")
+        if statistic is not None:
+            percentile = _PERCENTILE.fullmatch(str(statistic))
+            if not percentile and statistic != "mean":
+                raise InputError(f'expected "mean" or a percentile such as "p95", not {statistic!r:.60}')
+            column = self._robust_column(name, f"{name}_{statistic}")
+            self.statistics.append(Statistic(column, name, float(percentile[1]) if percentile else None))
+            name = column
+        self.objectives[name] = direction
+
+    def add_constraint(self, name: str, table: ConstraintTable) -> None:
+        given = table.sides
+        if not given or ("equals" in given and len(given) > 1):
+            raise InputError("give min, max or both, or else equals")
+        declared = self._number(name)
+        read = {key: self._bound(name, declared, key, value) for key, value in given.items()}
+        bounds = tuple(read.values())
+        self.resolved_constraints[name] = {key: bound.other or bound.value for key, bound in read.items()}
+        first, last = bounds[0], bounds[-1]
+        if "equals" in read or (len(bounds) == 2 and (first.other, first.value) == (last.other, last.value)):
+            equal = self._equality(first, declared, table)
+            bounds = (replace(equal, side="min"), replace(equal, side="max"))
+        elif table.tolerance is not None:
+            raise InputError("tolerance goes with equals; for min or max, move the bound itself")
+        elif not (first.other or last.other) and first.value > last.value:
+            raise InputError("min is above max; swap them")
+        if table.probability is None:
+            self.bounds += bounds
+            return
+        chance = Chance(name, bounds, table.probability)
+        why = f"{name} must meet its constraint with probability {table.probability:g}"
+        self.bounds.append(
+            Bound(self._robust_column(name, chance.margin_column), "min", 0.0, description=why)
+        )
+        self._robust_column(name, chance.share_column)
+        self.chances.append(chance)
+        self.resolved_constraints[name]["probability"] = table.probability
+        self._known.notes.warn(name, sampling_doubt(table.probability, self._samples, MAX_SAMPLES))
+
+    def _bound(self, name: str, declared: Input | Output, key: str, value: Any) -> Bound:
+        side: Any = "min" if key == "equals" else key
+        if names_a_column(value):
+            return self._column_bound(Bound(name, side, 0.0, other=value.strip()))
+        if isinstance(value, str) and re.match(r"[*/+-]", written_unit(value)):
+            raise InputError(
+                f'a bound is a number or one column; name the formula: [derived] limit = "{value}"'
+            )
+        known = self._known
+        assumed = known.is_assumed(known.key(name))
+        meant = as_meant(name, value) if assumed and declared.unit == "K" else value
+        number = (
+            float(value) if isinstance(value, bool) else to_number(meant, declared.unit, declared.difference)
+        )
+        formula = self._linker.formulas.get(known.key(name))
+        is_output = known.key(name) not in known.inputs and not formula
+        if assumed and is_output:
+            known.notes.warn(name, unit_doubt(name, [value]))
+            if shown := reading([value], [number], declared.unit):
+                known.notes.readings.append(
+                    f"{name}: the model's result is compared with {shown[1]}, for {shown[0]}."
+                )
+        if assumed and not written_unit(value):
+            known.notes.warn(name, bare_bound_doubt(number, declared.display or "", declared.unit))
+        if not declared.difference and not has_offset(declared.unit):
+            settled = formula.term.difference is False if formula else not (assumed and is_output)
+            known.notes.warn(name, difference_doubt(name, meant, settled))
+        return Bound(name, side, number, when=self._condition(name))
+
+    def _column_bound(self, bound: Bound) -> Bound:
+        known, name, other = self._known, bound.name, bound.other or ""
+        if other == name:
+            raise InputError("it cannot be its own bound")
+        self._number(other)
+        known.warn_if_mixed(name, [name, other])
+        for this, that in ((name, other), (other, name)):
+            if known.key(this) in known.unitless and (unit := known.number(that).unit):
+                known.number(this, si_unit(unit))
+        own, theirs = known.number(name), known.number(other)
+        if len(sizes := {self._size(name), self._size(other)} - {0}) > 1:
+            raise InputError(f"it and {other} are vectors of different sizes ({min(sizes)} and {max(sizes)})")
+        try:
+            factor, offset = conversion(theirs.unit, own.unit, own.difference or theirs.difference)
+        except InputError:
+            units = [f"in {column.unit}" if column.unit else "a plain number" for column in (own, theirs)]
+            raise InputError(
+                f"it is {units[0]} and {other} is {units[1]}, so they cannot be compared"
+            ) from None
+        # A share of the other column is a poor measure of a miss where that column can pass through zero.
+        variable = self._inputs.searched.get(self._inputs.columns.get(other, (other,))[0])
+        size = max(-variable.low, variable.high) * factor if isinstance(variable, Range) else None
+        when = (*self._condition(name), *self._condition(other))
+        return replace(bound, value=offset, factor=factor, size=size, when=when)
+
+    def _equality(self, bound: Bound, declared: Input | Output, table: ConstraintTable) -> Bound:
+        if (tolerance := table.tolerance) is not None:
+            share = written_unit(tolerance) in ("%", "percent") and bool(si_unit(declared.unit))
+            amount = to_number(tolerance, "" if share else declared.unit, difference=True)
+            if amount < 0:
+                raise InputError("tolerance cannot be negative")
+            self.resolved_constraints[bound.name]["tolerance"] = tolerance if share else amount
+            if share and bound.other:
+                return replace(bound, tolerance=0.0, relative_tolerance=amount)
+            return replace(bound, tolerance=amount * abs(bound.value) if share else amount)
+        if all(map(self._is_stepped, bound.names)):
+            return replace(bound, tolerance=0.0)
+        if bound.other:
+            bound = replace(bound, tolerance=0.0, relative_tolerance=RELATIVE_TOLERANCE)
+        elif bound.value:
+            bound = replace(bound, tolerance=RELATIVE_TOLERANCE * abs(bound.value))
+        else:
+            bound = replace(bound, tolerance=self._zero_tolerance(bound.name, declared, table))
+        bound = replace(bound, exact_if_whole=bool(bound.other) or (bound.tolerance or 0.0) > WHOLE_TOLERANCE)
+        rule = bound.describe(self._known.columns()[self._known.key(bound.name)])
+        self._known.notes.readings.append(
+            f"{bound.name}: the equality is held as {rule}; `tolerance` changes that."
+        )
+        return bound
+
+    def _zero_tolerance(self, name: str, declared: Input | Output, table: ConstraintTable) -> float:
+        for value in table.sides.values():
+            with suppress(InputError):
+                if unit := written_unit(value):
+                    tolerance = to_number(f"{ZERO_TOLERANCE} {unit}", declared.unit, difference=True)
+                    # A bare 0 would not give this tolerance back.
+                    self.resolved_constraints[name] |= dict.fromkeys(table.sides, value)
+                    return tolerance
+        return ZERO_TOLERANCE
+
+    def _is_stepped(self, name: str) -> bool:
+        """Whether it follows from inputs alone, none of them continuous. It can then be met exactly."""
+        pending, seen = [self._known.key(name)], set()
+        while pending:
+            seen.add(key := pending.pop())
+            if key in self._linker.formulas:
+                pending += set(self._linker.formulas[key].reads) - seen
+            elif key not in self._inputs.columns or (
+                (variable := self._inputs.searched.get(self._inputs.columns[key][0])) and not variable.levels
+            ):
+                return False
+        return True
+
+    def robust_columns(self, columns: Mapping[str, Column]) -> dict[str, Column]:
+        made = {
+            each.name: replace(columns[self._known.key(each.of)], name=each.name) for each in self.statistics
+        }
+        for chance in self.chances:
+            made[chance.share_column] = Column(chance.share_column, "", "%", 100.0)
+            of = columns[self._known.key(chance.of)]
+            made[chance.margin_column] = replace(of, name=chance.margin_column, offset=0.0, difference=True)
+        return made
+
+    def _number(self, name: str) -> Input | Output:
+        declared, key = self._known.number(name), self._known.key(name)
+        if key != name and key in self._inputs.columns and name not in self._inputs.columns[key]:
+            raise unknown("entry", name, self._inputs.columns[key])
+        return declared
+
+    def _size(self, name: str) -> int:
+        if name in self._linker.formulas:
+            return self._linker.formulas[name].term.size or 0
+        return len(self._inputs.columns[name]) if self._inputs.is_vector(name) else 0
+
+    def _condition(self, name: str) -> Condition:
+        return self._wiring.conditions.get(self._inputs.columns.get(name, (name,))[0], ())
+
+    def _robust_column(self, of: str, name: str) -> str:
+        if not self._inputs.uncertain:
+            raise InputError(
+                "no input is uncertain; give one a distribution, as in { value = 1, normal = [1, 0.1] }"
+            )
+        if name in self._known.declared:
+            raise InputError(
+                f"the robust form of {of} needs the column '{name}', which the model already has"
+            )
+        return name

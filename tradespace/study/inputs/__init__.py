@@ -1,0 +1,1 @@
+"""A study's inputs: their values, ranges, catalogues and conditions."""

@@ -1,0 +1,233 @@
+"""Resolving `[inputs]`: each entry becomes fixed, searched, stepped through, uncertain or tied."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tradespace.errors import InputError, located, suggestion, unknown
+from tradespace.models.definition import Choice, Input, PlainInput, Value
+from tradespace.models.protocol import Model
+from tradespace.study.schema import MAX_CASES, MAX_INPUTS, InputTable, parse
+from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
+from tradespace.study.units.undeclared import as_meant, is_counted, reading, unit_doubt, written_unit
+
+from .catalogue import Catalogue, read_catalogue
+from .catalogue_columns import declare_catalogue
+from .values import read_distribution, read_range
+from .values import read_value as read_value
+from .values import read_values as read_values
+from .values import with_unit as with_unit
+from .variables import Distribution, Options, Variable
+from .vectors import entry_name
+
+_DISTRIBUTIONS = ("uniform", "normal", "triangular")
+_KEYS_OF_KIND = {
+    "formula": {"integer", "size", "when"},
+    "range": {"scale", "step", "integer", "size", "when"},
+    "choices": {"labels", "catalogue", "sheet", "size", "when"},
+    "each": {"labels", "catalogue", "sheet"},
+    **{kind: {"value", "size", "when"} for kind in _DISTRIBUTIONS},
+    "value": {"labels", "catalogue", "sheet", "size", "when"},
+}
+
+
+def declared_inputs(model: Model, named: Sequence[str]) -> dict[str, Input | Choice]:
+    """The model's inputs, with any further ones in `named` that it accepts."""
+    declared = dict(model.inputs)
+    for name in named:
+        if name not in declared:
+            if not takes(model, name):
+                raise unknown("input", name, declared)
+            declared[name] = PlainInput()
+    for name in declared:
+        _check_name(name)
+    return declared
+
+
+def _check_name(name: str) -> None:
+    if name in RESERVED_NAMES or name.startswith("_"):
+        raise InputError(f"an input cannot be named '{name}', which the table keeps for itself; rename it")
+
+
+class Inputs:
+    """`mentioned` are the names in formulas, conditions and bounds. Only those need not be the model's."""
+
+    def __init__(
+        self, known: Declarations, entries: Mapping[str, Any], mentioned: Collection[str], folder: Path
+    ) -> None:
+        self._known, self._model = known, known.model
+        #: Each input, and the columns that hold it.
+        self.columns: dict[str, tuple[str, ...]] = {}
+        #: These four are by column.
+        self.fixed: dict[str, Value] = {}
+        self.searched: dict[str, Variable] = {}
+        self.each: dict[str, tuple[Value, ...]] = {}
+        self.uncertain: dict[str, Distribution] = {}
+        self.tables: dict[str, InputTable] = {}
+        self.catalogues: dict[str, Catalogue] = {}
+        #: Each entry as a study file would hold it, in declared units.
+        self.resolved: dict[str, Any] = {}
+
+        entries = {**self._model.study_defaults.get("inputs", {}), **entries}
+        for name, entry in entries.items():
+            with located(f"inputs.{name}"):
+                table = self.tables[name] = _parsed(entry)
+                if table.catalogue is not None:
+                    self.catalogues[name] = read_catalogue(name, table.catalogue, folder, table.sheet)
+        supplied = {column: name for name, parts in self.catalogues.items() for column in parts.columns}
+        with located("inputs"):
+            for name in supplied.keys() & entries.keys():
+                raise InputError(f"{name} comes from the catalogue of {supplied[name]}; remove its own entry")
+            own = {*mentioned, *self.catalogues} - self._model.outputs.keys()
+            declared_inputs(self._model, [name for name in entries if name not in own])
+            list(map(_check_name, entries))
+        for name in {**self._model.inputs, **entries}:
+            with located(f"inputs.{name}"):
+                if name not in supplied:
+                    self._add(name, mentioned)
+        if (count := sum(map(len, self.columns.values()))) > MAX_INPUTS:
+            raise InputError(f"inputs: they make {count:,} columns; the limit is {MAX_INPUTS:,}")
+        if (cases := math.prod(map(len, self.each.values()))) > MAX_CASES:
+            raise InputError(f"inputs: `each` makes {cases:,} combinations; the limit is {MAX_CASES:,}")
+
+    def is_vector(self, name: str) -> bool:
+        return self.columns.get(name, (name,)) != (name,)
+
+    def _add(self, name: str, mentioned: Collection[str]) -> None:
+        declared = self._known.input(name)
+        if name not in self.tables:
+            self._check_not_a_part_column(name, declared)
+            self.tables[name] = _parsed(_default_entry(declared))
+        table = self.tables[name]
+        listed = {"choices": table.labels} if isinstance(table.labels, list) else {}
+        if listed and len(listed["choices"]) == 1:
+            listed = {"value": listed["choices"][0]}
+        table = table.model_copy(update=listed)
+        kind = next((kind for kind in _KEYS_OF_KIND if getattr(table, kind) is not None), None)
+        if kind is None and name not in self.catalogues:
+            raise InputError("give it a value, a range, choices or each")
+        kind = kind or "choices"
+        for key in self.tables[name].model_fields_set - _KEYS_OF_KIND[kind] - ({kind} - listed.keys()):
+            raise InputError(f"'{key}' does not go with '{'labels' if listed else kind}'; remove one of them")
+        size = table.size or (len(table.value) if kind == "value" and isinstance(table.value, list) else None)
+        self.columns[name] = tuple(entry_name(name, i) for i in range(size)) if size else (name,)
+        extras: dict[str, Any] = {"size": size, "labels": bool(table.labels)}
+        if kind == "formula":
+            self._known.add_input(name, declared)
+            resolved: dict[str, Any] = {"formula": table.formula} | (
+                {"integer": True} if table.integer else {}
+            )
+        elif name in self.catalogues:
+            if size:
+                raise InputError("a catalogue cannot have a size; give each part an input of its own")
+            parts = declare_catalogue(
+                self._known, name, self.catalogues[name], getattr(table, kind), mentioned
+            )
+            self.columns |= {column: (column,) for column in self.catalogues[name].columns}
+            whole = kind == "choices" and table.choices is None
+            choice = Choice(parts, declared.description)
+            resolved = self._read(
+                name, choice, kind, table.model_copy(update={"choices": parts} if whole else {})
+            )
+            resolved = {"catalogue": self.catalogues[name].resolved()} | ({} if whole else resolved)
+        else:
+            resolved = self._read(name, declared, kind, table)
+        resolved |= {key: value for key, value in extras.items() if value}
+        self.resolved[name] = (
+            resolved["value"] if list(resolved) == ["value"] and not table.when else resolved
+        )
+
+    def _check_not_a_part_column(self, name: str, declared: Input | Choice) -> None:
+        """A parameter such as motor_torque is meant to come from the catalogue, even if it has a default."""
+        for owner, catalogue in self.catalogues.items():
+            if name.startswith(f"{owner}_"):
+                said = f"the catalogue of {owner} has no such column; {suggestion(name, catalogue.columns)}"
+                if declared.default is None:
+                    raise InputError(said)
+                self._known.notes.warn(name, f"it keeps its default, because {said}")
+
+    def _read(self, name: str, declared: Input | Choice, kind: str, table: InputTable) -> dict[str, Any]:
+        numeric = kind == "range" or kind in _DISTRIBUTIONS
+        typed = given = _as_list(getattr(table, kind))
+        assumed = self._known.is_assumed(name) and isinstance(declared, PlainInput)
+        if table.labels and declared.__class__ is not Choice and (declared.unit or not assumed):  # type: ignore[union-attr]
+            raise InputError("it is a number to the model, so it cannot have labels")
+        if assumed and not table.labels and declared.default not in typed:
+            table = table.model_copy(
+                update={key: as_meant(name, getattr(table, key)) for key in (kind, "value", "step")}
+            )
+            given = _as_list(getattr(table, kind))
+        declared = declared if table.labels else with_unit(declared, given, numeric)
+        self._known.add_input(name, declared, labels=False)
+        columns, numbers = self.columns[name], tuple[Any, ...]()
+        if numeric and isinstance(declared, Choice):
+            raise InputError(
+                f"it is a choice, so it has no {kind}; write {{ choices = {list(declared.options)} }}"
+            )
+        if isinstance(declared, Input) and kind == "range":
+            found = read_range(declared, table)
+            self.searched |= dict.fromkeys(columns, found)
+            numbers = found.extremes
+            extras = {"scale": found.log and "log", "step": found.step, "integer": found.integer}
+            resolved = {"range": list(numbers)} | {key: value for key, value in extras.items() if value}
+        elif isinstance(declared, Input) and numeric:
+            spread = read_distribution(declared, kind, given)
+            nominal = spread.centre if table.value is None else read_value(declared, table.value)
+            self.uncertain |= dict.fromkeys(columns, spread)
+            self.fixed |= dict.fromkeys(columns, nominal)
+            numbers = spread.parameters
+            resolved = {"value": nominal, kind: list(numbers)}
+        else:
+            numbers = read_values(declared, given)
+            resolved = self._list(name, kind, numbers, isinstance(getattr(table, kind), list))
+            self._known.add_input(name, declared, labels=isinstance(numbers[0], str))
+        if assumed and not table.labels:
+            self._note(name, declared, typed, numbers, kind)
+        return resolved
+
+    def _list(self, name: str, kind: str, values: tuple[Value, ...], listed: bool) -> dict[str, Any]:
+        columns = self.columns[name]
+        if kind == "value":
+            if listed and len(values) != len(columns):
+                raise InputError(f"it lists {len(values)} values, but its size is {len(columns)}")
+            self.fixed |= dict(zip(columns, values if listed else values * len(columns), strict=True))
+            return {kind: list(values) if listed else values[0]}
+        if len(set(values)) < len(values):
+            raise InputError(f"{kind} lists a value twice; remove the repeat")
+        if kind == "each":
+            self.each[name] = values
+        else:
+            options = Options(values if isinstance(values[0], str) else tuple(sorted(values)))
+            self.searched |= dict.fromkeys(columns, options)
+        return {kind: list(values)}
+
+    def _note(self, name: str, declared: Any, typed: list[Any], numbers: Sequence[Any], kind: str) -> None:
+        notes = self._known.notes
+        if declared.display:
+            notes.warn(name, unit_doubt(name, typed, listed=kind in ("value", "choices", "each")))
+            if shown := reading(
+                typed, numbers, declared.unit, " to " if kind in ("range", "uniform") else ", "
+            ):
+                notes.readings.append(f"{name}: {shown[0]} reaches the model as {shown[1]}.")
+        elif is_counted(written_unit(typed[0])) and declared.default not in typed:
+            said = f'"{typed[0]}" is read as a label, not a length. To say so, write {{ labels = [...] }}.'
+            notes.warn(name, said)
+
+
+def _as_list(given: Any) -> list[Any]:
+    return given if isinstance(given, list) else [given]
+
+
+def _parsed(entry: Any) -> InputTable:
+    if isinstance(entry, list):
+        raise InputError("a list needs a key: { range = [...] }, { choices = [...] } or { each = [...] }")
+    return parse(InputTable, dict(entry) if isinstance(entry, Mapping) else {"value": entry})
+
+
+def _default_entry(declared: Input | Choice) -> Any:
+    if declared.default is None:
+        raise InputError("it has no default; give it a value, a range or choices under [inputs]")
+    if isinstance(declared, Input) and declared.uniform:
+        return {"value": declared.default, "uniform": list(declared.uniform)}
+    return declared.default

@@ -1,0 +1,138 @@
+"""Resolving `when`: the condition under which each input is active, and its value when it is not."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from tradespace.errors import InputError, located, unknown
+from tradespace.models.definition import Choice, Input, Value
+from tradespace.study.formulas.formula import Formula
+from tradespace.study.formulas.wiring import in_order
+from tradespace.study.schema import MAX_CHOICES
+from tradespace.study.units.declarations import Declarations
+from tradespace.study.units.undeclared import as_meant
+
+from .conditions import Condition, among
+from .entries import Inputs
+from .values import read_value
+from .variables import Range
+from .vectors import vector_name
+
+
+def resolve_conditions(
+    known: Declarations, inputs: Inputs, formulas: Mapping[str, Formula]
+) -> tuple[dict[str, Condition], dict[str, Value]]:
+    """By column: its condition, with those of the inputs that decide it, and its idle value."""
+    own = {}
+    for name, table in inputs.tables.items():
+        with located(f"inputs.{name}.when"):
+            if table.when:
+                own[name] = _condition(known, inputs, name, table.when)
+    whole: dict[str, dict[str, tuple[Value, ...]]] = {}
+    for name in in_order(own, "conditions"):
+        whole[name] = {}
+        for parent, values in [
+            pair for p in own[name] for pair in (*whole.get(p, {}).items(), (p, own[name][p]))
+        ]:
+            whole[name][parent] = tuple(v for v in whole[name].get(parent, values) if v in values)
+    conditions: dict[str, Condition] = {}
+    idle: dict[str, Value] = {}
+    for name, condition in whole.items():
+        for member in (name, *(inputs.catalogues[name].columns if name in inputs.catalogues else ())):
+            for column in inputs.columns[member]:
+                conditions[column] = tuple(condition.items())
+                if (value := _idle(known, inputs, formulas.get(member), member, column)) is not None:
+                    idle[column] = value
+    return conditions, idle
+
+
+def possible_values(inputs: Inputs, name: str) -> tuple[Value, ...] | None:
+    """All that a column can hold, or None where they cannot be listed."""
+    if name in inputs.searched:
+        variable = inputs.searched[name]
+        if not 0 < variable.levels <= MAX_CHOICES:
+            return None
+        return tuple(variable.decode(variable.centre(np.arange(variable.levels))).tolist())
+    for catalogue in inputs.catalogues.values():
+        if name in catalogue.columns:
+            return tuple(dict.fromkeys(catalogue.columns[name].tolist()))
+    return (
+        (inputs.fixed[name],)
+        if name in inputs.fixed and name not in inputs.uncertain
+        else inputs.each.get(name)
+    )
+
+
+def _condition(
+    known: Declarations, inputs: Inputs, name: str, when: Mapping[str, Any]
+) -> dict[str, tuple[Value, ...]]:
+    condition: dict[str, tuple[Value, ...]] = {}
+    resolved = inputs.resolved[name]["when"] = {}
+    for parent, wanted in when.items():
+        if vector_name(parent) not in inputs.columns:
+            raise unknown("input", parent, inputs.columns)
+        if (values := possible_values(inputs, parent)) is None:
+            raise InputError(f"{parent} must have a list of values: choices, each, whole numbers or steps")
+        matching, resolved[parent] = _matching(known.find(parent), parent, wanted, values)
+        if not matching and len(values) > 1:
+            known.notes.warn(
+                name, f"it is never active, because {parent} takes none of the values under `when`."
+            )
+        for owner, catalogue in inputs.catalogues.items():
+            if parent in catalogue.columns:
+                parts = np.array(catalogue.parts)[among(catalogue.columns[parent], matching)]
+                parent, matching = owner, tuple(parts.tolist())
+        condition[parent] = tuple(value for value in condition.get(parent, matching) if value in matching)
+    return condition
+
+
+def _matching(
+    declared: Any, parent: str, wanted: Any, values: tuple[Value, ...]
+) -> tuple[tuple[Value, ...], Any]:
+    labels = isinstance(values[0], str)
+
+    def read(value: Any) -> Any:
+        if isinstance(declared, Choice):
+            return read_value(declared, value)
+        if labels and len(values) > 1:
+            return read_value(Choice(values), value)
+        if labels or isinstance(value, bool):
+            return value
+        return read_value(Input(declared.unit, difference=declared.difference), as_meant(parent, value))
+
+    if isinstance(wanted, Mapping):
+        if labels or not wanted or set(wanted) - {"min", "max"}:
+            raise InputError(
+                f"{parent} takes a value, a list of values, or for a number {{ min = ..., max = ... }}"
+            )
+        ends = {side: read(end) for side, end in wanted.items()}
+        return tuple(v for v in values if ends.get("min", v) <= v <= ends.get("max", v)), ends
+    listed = [read(value) for value in (wanted if isinstance(wanted, list) else [wanted])]
+    return tuple(value for value in values if value in listed), listed
+
+
+def _idle(
+    known: Declarations, inputs: Inputs, formula: Formula | None, name: str, column: str
+) -> Value | None:
+    """Its default, or else its lowest value, of the same type as its other values."""
+    default = known.input(name).default
+    if formula:
+        is_label = formula.term.labels is not None
+        sample: Any = "" if is_label else 0 if formula.integer else 0.0
+        if default is None or isinstance(default, str) != is_label:
+            return None
+    else:
+        variable = inputs.searched.get(column)
+        values: Collection[Any] = (
+            (inputs.fixed[column],)
+            if column in inputs.fixed
+            else variable.decode(np.zeros(1)).tolist()
+            if isinstance(variable, Range)
+            else [value for value in possible_values(inputs, column) or () if value == value]
+        )
+        sample = next(iter(values), 0.0)
+        sample = sample if isinstance(sample, str) else min(values, default=0.0)
+    if default is None or isinstance(default, str) != isinstance(sample, str) or name in inputs.catalogues:
+        return sample
+    return type(sample)(default) if type(sample)(default) == default else default

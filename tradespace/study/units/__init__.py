@@ -1,0 +1,1 @@
+"""The unit of each column, and where it is known from."""

@@ -1,0 +1,1 @@
+"""A decision matrix: alternatives, criteria, directions and weights."""

@@ -1,0 +1,1 @@
+"""A table of records within a grid: its header, its rows and their numbers."""

@@ -1,0 +1,133 @@
+"""`read_table`: any table of records as named columns, however it was laid out and saved."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace.errors import located
+from tradespace.tables.formats.detection import open_grid
+from tradespace.tables.options import checked
+from tradespace.tables.writing import unguarded
+
+from .extra_rows import drop_unread, take_unit_row
+from .headers import columns_called, find_column, keys_of, split_header, tidy
+from .numerals import NumberReader, is_missing, read_cell
+from .outline import find_table
+from .summaries import drop_summaries
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class TableColumn:
+    """One column. Its numbers are read when they are first asked for, so an unused one cannot be at fault."""
+
+    def __init__(self, source: str, header: str, reader: NumberReader, index: int) -> None:
+        self.header = unguarded(header)
+        self.name, self._stated_unit = split_header(self.header)
+        self._source, self._reader, self._index = source, reader, index
+        self._cells = reader.columns[index]
+
+    @cached_property
+    def text(self) -> list[str]:
+        """The cells as typed. A workbook's 316 is '316'."""
+        return [unguarded(tidy(cell)) for cell in self._cells]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Every cell is a number or empty. So is '304 L', in litres: take labels from `text`."""
+        is_plain = self._reader.plain(self._cells) is not None
+        return is_plain or all(is_missing(cell) or read_cell(cell) for cell in self._cells)
+
+    @property
+    def unit(self) -> str:
+        """From the header or a row of units, or else from the cells. Empty if there is none."""
+        readings = (read_cell(cell) for cell in self._cells if type(cell) not in (int, float))
+        units = (reading.unit for reading in readings if reading and reading.unit)
+        if self._stated_unit or self._reader.plain(self._cells) is not None:
+            return self._stated_unit
+        return next(units, "")
+
+    @cached_property
+    def values(self) -> NDArray[Any]:
+        """The numbers if the column is numeric, and otherwise its text."""
+        return self.numbers() if self.is_numeric else np.array(self.text, dtype=object)
+
+    def numbers(self, strict: bool = True) -> NDArray[np.float64]:
+        """The values in `unit`, with NaN for empty cells. Other text is refused, or NaN if not `strict`."""
+        with located(self._source):
+            may_skip = is_missing if strict else lambda cell: True
+            return self._reader.read(self._index, self.header, self._stated_unit, may_skip)[0]
+
+
+@dataclass(frozen=True)
+class RecordTable:
+    #: The file, for messages.
+    source: str
+    columns: list[TableColumn]
+    #: Where each row is, such as 'line 5'.
+    places: list[str]
+    #: What was left out or assumed, in sentences.
+    notes: list[str]
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def column(self, name: str) -> TableColumn:
+        """The column that a name means, with or without its unit, in any letter case."""
+        with located(self.source):
+            return self.columns[find_column(name, [each.header for each in self.columns])]
+
+    def find(self, name: str) -> TableColumn | None:
+        """As `column`, but None where there is no such column."""
+        return self.column(name) if columns_called(name, [each.header for each in self.columns]) else None
+
+
+def read_table(
+    source: str | os.PathLike[str] | pd.DataFrame,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    *,
+    wanted: Sequence[str] = (),
+) -> RecordTable:
+    """Read a text file, an XLSX, ODS or XLS workbook, or a DataFrame, with a row for each record.
+
+    Titles, hidden rows, totals, remarks and a second table are left out, and the notes say so.
+
+    Args:
+        source: A path or a DataFrame.
+        sheet: The sheet of a workbook. By default it is the one with the `wanted` columns.
+        decimal: The decimal mark, "." or ",", where the table does not show it.
+        wanted: Names of columns that the table should have, which help to find its header.
+
+    Examples:
+        >>> import pandas as pd
+        >>> mass = read_table(pd.DataFrame({"Mass": ["1.2 kg", "950 g"]})).column("mass")
+        >>> mass.values.tolist(), mass.unit
+        ([1.2, 0.95], 'kg')
+    """
+    checked({"sheet": sheet, "decimal": decimal})
+    readable = Path(source) if isinstance(source, str | os.PathLike) else source
+    name = str(readable) if isinstance(readable, Path) else "the DataFrame"
+    keys = keys_of(wanted)
+    with located(name):
+        found = find_table(open_grid(readable, keys, sheet), keys, None)
+        if isinstance(readable, Path):
+            take_unit_row(found, found.numeric)
+            drop_unread(found)
+            drop_summaries(found, found.numeric, doubts=False)
+    reader = found.reader(decimal)
+    columns = [
+        TableColumn(name, header, reader, index)
+        for index, header in enumerate(found.headers)
+        if header or any(map(tidy, reader.columns[index]))
+    ]
+    return RecordTable(name, columns, [found.place(number) for number, _ in found.rows], found.notes)
