@@ -152,8 +152,7 @@ def test_a_run_in_which_everything_failed_is_tried_afresh(command, write):
 
 def test_a_run_of_many_parts_reads_back_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("tradespace.runs.store.store.PART_ROWS", 150)
-    for module in ("store.store", "run"):
-        monkeypatch.setattr(f"tradespace.runs.{module}.ROWS_KEPT_IN_MEMORY", 300)
+    monkeypatch.setattr("tradespace.runs.store.parts.ROWS_KEPT_IN_MEMORY", 300)
 
     def study(budget):
         return {
@@ -175,7 +174,7 @@ def test_a_run_of_many_parts_reads_back_whole(tmp_path, monkeypatch):
 
 def test_the_summary_says_what_made_the_run(run):
     summary = json.loads(Path("results/s/summary.json").read_text())
-    assert (summary["format_version"], summary["seed"], summary["units"]["x"]) == (2, 1, "m")
+    assert (summary["format_version"], summary["seed"], summary["units"]["x"]) == (3, 1, "m")
     assert summary["counts"] == {"evaluations": 40, "ok": 40, "infeasible": 0, "failed": 0, "front": 40}
     assert summary["versions"]["numpy"] == np.__version__
 

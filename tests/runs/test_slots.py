@@ -122,6 +122,6 @@ def test_an_interrupted_asynchronous_run_repeats_no_design(cluster, method, tmp_
 
 def test_a_shutdown_fails_only_the_design_that_keeps_causing_it(cluster):
     turns = itertools.count()
-    cluster.lost = lambda job: next(turns) % 11 == 0 or job.varying["x"][0] > 0.95
+    cluster.lost = lambda job: next(turns) % 11 == 0 or job.rows.columns["x"][0] > 0.95
     table = tradespace.run(study("sobol", 128)).evaluations
     assert ((table.status == "failed") == (table.x > 0.95)).all()

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri, stdtrit
 
-from tradespace.evaluation.backends.jobs import Columns
+from tradespace.evaluation.rows import Columns
 from tradespace.search.space.cube import Space
 from tradespace.search.surrogate.features import distinct_features
 from tradespace.search.surrogate.history import spread_out, usable

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tradespace.errors import InputError
-from tradespace.evaluation.backends.jobs import Columns, take
-from tradespace.runs.known import Known, design_keys, searched_inputs
+from tradespace.evaluation.facts import Facts, first_of_each
+from tradespace.evaluation.pipeline import input_violation
+from tradespace.evaluation.rows import NO_RESULT, Columns, Rows, stack
+from tradespace.runs.case import Case
+from tradespace.runs.loop.task import search_task, teach
 from tradespace.runs.sources.imports import Sources
-from tradespace.runs.teaching import input_violation, search_task, teach
-from tradespace.search.space.cube import Space
 from tradespace.search.surrogate.method import Surrogate
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Judge
-from tradespace.study.goals.search_judge import SearchJudge
 from tradespace.study.inputs.variables import Floats, Range, Variable
 from tradespace.study.units.columns import Column
 
@@ -61,7 +61,7 @@ def next_designs(study: Study, sources: Sources, count: int) -> Suggestions:
     if not study.searched:
         raise InputError("no input is searched, so there is nothing to suggest; give one a range or choices")
     cases = [_Case(study, case, sources) for case in range(len(study.cases))]
-    inputs = _stacked([case.complete(case.propose(count)) for case in cases])
+    inputs = _stacked([case.inputs(case.propose(count)) for case in cases])
     found, notes = len(next(iter(inputs.values()))), list(sources.notes)
     if found < count * len(cases):
         notes.append("No other design is left that is new and meets the constraints on inputs.")
@@ -74,7 +74,7 @@ def next_designs(study: Study, sources: Sources, count: int) -> Suggestions:
         )
     elif found and results:
         predictions = _predict(FittedModel(study, _stacked(results)), study.fixed | inputs, found, notes)
-    if found and not predictions and sum(len(case.known or ()) for case in cases) < FEWEST_RESULTS:
+    if found and not predictions and sum(len(case.known) for case in cases) < FEWEST_RESULTS:
         notes.append(f"Predictions begin once there are {FEWEST_RESULTS} results.")
     if found and any(case.opening for case in cases):
         notes.append("There are too few results to steer by, so these designs are spread over the ranges.")
@@ -83,7 +83,7 @@ def next_designs(study: Study, sources: Sources, count: int) -> Suggestions:
     for name, inactive in study.inactive(study.fixed | inputs, found).items():
         if name in designs and inactive.any():
             designs[name] = designs[name].mask(inactive)
-    counts = sum(len(case.known or ()) for case in cases), sum(_length(case.pending) for case in cases)
+    counts = sum(len(case.known) for case in cases), sum(len(case.pending) for case in cases)
     return Suggestions(designs, predictions, *counts, notes)
 
 
@@ -114,101 +114,79 @@ def _stacked(parts: list[Columns]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in shared}
 
 
-class _Case:
-    """One combination of `each` values."""
+class _Case(Case):
+    """With the results that it has, and the tests that it is waiting for."""
 
-    def __init__(self, study: Study, case: int, sources: Sources) -> None:
-        self._study, self._case, self._space = study, case, Space.of(study, case)
-        self._constants = study.fixed | study.cases[case]
-        self.known: Known | None = sources.known.get(case)
-        nothing = self._space.decode(np.empty((0, self._space.dimensions)))
-        self.pending = sources.pending.get(case, nothing)
-        if self.known:
-            # One sheet may still list as pending a design whose result is in another.
-            self.pending = take(self.pending, self.known.find(self.pending, _length(self.pending)) < 0)
-        self._taken = _stacked([self.pending, *([self.known.inputs] if self.known else [])])
+    def __init__(self, study: Study, number: int, sources: Sources) -> None:
+        super().__init__(study, number)
+        nothing = self._at(np.empty((0, self.space.dimensions)))
+        self.known, pending = sources.known.get(number, nothing), sources.pending.get(number, nothing)
+        # One sheet may still list as pending a design whose result is in another.
+        self.pending = pending.take(Facts(self.known, study.searched).find(pending) < 0)
+        self._taken = stack([rows.only(study.searched) for rows in (self.pending, self.known)])
         #: Whether the designs were spread out, for want of results to steer by.
         self.opening = False
 
     @property
     def has_result_inside(self) -> bool:
-        return bool(self.known and _within(self._study, self.known.inputs).any())
+        return bool(self.known and _within(self.study, self.known.columns).any())
 
-    def complete(self, searched: Columns) -> Columns:
-        count = _length(searched)
-        each = {name: np.full(count, value) for name, value in self._study.cases[self._case].items()}
-        return each | self._study.complete(self._constants, searched, count)
+    def inputs(self, rows: Rows) -> Columns:
+        """Those that vary within the study."""
+        return {name: rows.column(name) for name in self.study.each} | rows.only(self.study.inputs).columns
 
     def results(self) -> Columns:
-        assert self.known
-        answers = self.known.answers
-        failed = np.isin(answers.rows, list(answers.errors))
-        numeric = {name: values for name, values in answers.outputs.items() if values.dtype.kind in "biuf"}
-        return self.complete(self.known.inputs) | {k: np.where(failed, np.nan, v) for k, v in numeric.items()}
+        failed, outputs = self.known.having(*NO_RESULT), self.known.without(*self.study.inputs).columns
+        numeric = {name: values for name, values in outputs.items() if values.dtype.kind in "biuf"}
+        return self.inputs(self.known) | {k: np.where(failed, np.nan, v) for k, v in numeric.items()}
 
-    def propose(self, count: int) -> Columns:
+    def propose(self, count: int) -> Rows:
         """Baselines that have not been tried come first."""
-        space = self._space
-        if not space.dimensions:
-            return self._new(space.decode(np.empty((1, 0))))
-        baselines = take(self._new(self._baselines()), slice(count))
+        if not self.space.dimensions:
+            only = self._at(np.empty((1, 0)))
+            return only.take(self._is_new(only))
+        baselines = self.baselines()[0]
+        baselines = baselines.take(np.flatnonzero(self._is_new(baselines))[:count])
         search = self._informed_search(count)
         with np.errstate(all="ignore"):
-            waiting = space.encode(_stacked([self.pending, baselines]))
+            waiting = self.space.encode(stack([self.pending, baselines]).columns)
         search.expect(waiting[np.isfinite(waiting).all(axis=1)])
         self.opening = not search.steers
-        if not (wanted := count - _length(baselines)):
+        if not (wanted := count - len(baselines)):
             return baselines
-        points, screen = search.ask(wanted, wanted), search.task.screen
-        points = points[screen(points) <= 0] if screen and len(points) else points
-        return _stacked([baselines, self._rounded(space.decode(points))])
+        proposed = self._at(search.ask(wanted, wanted))
+        return stack([baselines, self._rounded(proposed.take(input_violation(self.study, proposed) <= 0))])
+
+    def _at(self, points: Floats) -> Rows:
+        return self.designs(self.space.decode(points), len(points))
 
     def _informed_search(self, count: int) -> Surrogate:
-        study, known = self._study, self.known
-        task = search_task(study, self._space, self._case)
+        task = search_task(self)
         # Nobody tests a design twice unless its results scatter.
-        repeated = known and len(np.unique(design_keys(known.inputs, len(known)))) < len(known)
-        seed = task.seed + _length(self._taken)
+        repeated = (first_of_each(self.known, self.study.searched) != np.arange(len(self.known))).any()
+        seed = task.seed + len(self._taken)
         search = Surrogate(replace(task, seed=seed, population=count, noisy=task.noisy or bool(repeated)))
         search.spacing = _SPACING
-        if known:
-            inputs = self.complete(known.inputs)
-            columns = self._constants | inputs | known.answers.outputs
-            teach(
-                search,
-                study,
-                self._case,
-                inputs,
-                SearchJudge(study)(columns, len(known), known.answers.errors),
-            )
+        teach(search, self, self.known)
         return search
 
-    def _baselines(self) -> Columns:
-        designs = self._study.baselines.values()
-        given = {name: np.array([design[name] for design in designs]) for name in self._study.searched}
-        return searched_inputs(self._study, self._case, given, len(designs))
-
-    def _new(self, searched: Columns) -> Columns:
-        return take(searched, self._is_new(searched))
-
-    def _is_new(self, searched: Columns) -> np.ndarray:
+    def _is_new(self, rows: Rows) -> np.ndarray:
         """Which designs are neither in the table nor a repeat of one before them."""
-        both = _stacked([self._taken, searched])
-        first = np.zeros(_length(both), bool)
-        first[np.unique(design_keys(both, len(first)), return_index=True)[1]] = True
-        return first[_length(self._taken) :]
+        both = stack([self._taken, rows.only(self.study.searched)])
+        return (first_of_each(both, self.study.searched) == both.ids)[len(self._taken) :]
 
-    def _rounded(self, exact: Columns) -> Columns:
+    def _rounded(self, exact: Rows) -> Rows:
         """A design keeps its digits where rounding would repeat another, or break a constraint on inputs."""
-        study, space = self._study, self._space
-        rounded = {name: _settable(exact[name], v, study.columns[name]) for name, v in study.searched.items()}
+        study, space, columns = self.study, self.space, exact.columns
+        settable = {
+            name: _settable(columns[name], v, study.columns[name]) for name, v in study.searched.items()
+        }
         # Through the space again, which restores a mixture's sum.
-        again = space.decode(space.snap(space.encode(rounded).clip(0, 1)))
-        rounded = {name: _tidy(values) for name, values in again.items()}
-        columns = self._constants | self.complete(rounded)
-        broken = input_violation(study, Judge({}, study.input_bounds), columns, _length(exact)) > 0
-        allowed = self._is_new(rounded) & ~broken & space.contains(rounded)
-        return {name: np.where(allowed, rounded[name], exact[name]) for name in exact}
+        again = space.decode(space.snap(space.encode(settable).clip(0, 1)))
+        rounded = self.designs({name: _tidy(values) for name, values in again.items()}, len(exact))
+        allowed = self._is_new(rounded) & (input_violation(study, rounded) <= 0) & self.inside(rounded)
+        chosen = {name: np.where(allowed, rounded.columns[name], columns[name]) for name in study.searched}
+        return self.designs(chosen, len(exact))
 
 
 def _within(study: Study, inputs: Columns) -> np.ndarray:
@@ -232,7 +210,3 @@ def _settable(values: np.ndarray, variable: Variable, column: Column) -> np.ndar
 
 def _tidy(values: np.ndarray) -> np.ndarray:
     return np.array([float(f"{x:.12g}") for x in values]) if values.dtype.kind == "f" else values
-
-
-def _length(columns: Columns) -> int:
-    return len(next(iter(columns.values())))

@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from tradespace.errors import DoubtfulInput, InputError, located
 from tradespace.evaluation.backends.folders import unzip
 from tradespace.evaluation.backends.jobs import Needs
-from tradespace.evaluation.backends.pools import open_backend
-from tradespace.evaluation.batch import Batch
-from tradespace.evaluation.batching import Batching
-from tradespace.evaluation.designs import DesignEvaluator
-from tradespace.evaluation.evaluator import Evaluator
+from tradespace.evaluation.backends.local import open_backend
+from tradespace.evaluation.batching import Batching, until_trusted
+from tradespace.evaluation.pipeline import pipeline
+from tradespace.evaluation.pool import Pool
+from tradespace.evaluation.rows import Rows
+from tradespace.evaluation.stages.call import Call
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.models.discovery import find_model
 from tradespace.models.protocol import Model
-from tradespace.runs.store.tables import design_table
+from tradespace.runs.store.tables import design_table, study_table
 from tradespace.study.definition import Evaluation, Study
 from tradespace.study.goals.entries import problem_limits
 from tradespace.study.goals.judge import Judge
@@ -76,14 +78,16 @@ def evaluate_model(model: Model, inputs: Mapping[str, Any]) -> pd.DataFrame:
     needed = tuple(limit.name for limit in limits if limit.name not in declarations)
     units = {name: output.unit for name, output in model.outputs.items() if output.unit}
     model.check(list(inputs), needed)
+    needs = Needs({name: name for name in declarations}, needed, needed, units=units)
     with open_backend(model, Evaluation()) as backend:
-        batching = Batching(model, Evaluation(), count, None)
-        answers = Evaluator(backend, Needs(needed, needed, units=units), batching).answers(
-            constants, varying, count
-        )
+        # With no study there is nothing round the model, so the pipeline is one call.
+        call = Call(Pool(backend, needs, Batching(model, Evaluation(), count, None)))
+        rows = until_trusted(lambda: call(Rows.of(constants, varying, count)))
     # With no study to say which outputs matter, they all do.
-    numeric = {name: "minimize" for name, values in answers.outputs.items() if values.dtype.kind == "f"}
-    return design_table(list(declarations), constants, varying, answers, Judge(numeric, limits)).to_pandas()
+    numeric = {
+        k: "minimize" for k, values in rows.columns.items() if values.dtype.kind == "f" and k not in varying
+    }
+    return pa.table(design_table(rows, list(declarations), Judge(numeric, limits))).to_pandas()
 
 
 def _as_meant(name: str, declared: Input | Choice, values: list[Any]) -> list[Any]:
@@ -114,16 +118,10 @@ def evaluate_design(
     """
     constants = study.fixed | dict(each) | {k: v for k, v in values.items() if k not in study.searched}
     searched = {name: np.array([values[name]]) for name in study.searched}
-    inputs = study.complete(constants, searched, 1)
-    judge = Judge({}, study.input_bounds)
-    answers = Batch(np.arange(1), study.derive(constants | inputs, 1))
-    if not judge(constants | inputs | answers.outputs, 1).violation[0]:
-        judge = Judge(study.objectives, study.bounds)
-        with open_backend(study.model, study.evaluation) as backend:
-            folders = "all" if folder else "none"
-            evaluator = DesignEvaluator(study, backend, study.evaluations_per_design, folders=folders)
-            answers = evaluator.answers(constants, searched, 1)
-    if folder and answers.folders:
-        unzip(answers.folders[0], folder)
-    inactive = study.inactive(constants | inputs, 1)
-    return design_table(study.inputs, constants, inputs, answers, judge, inactive).to_pylist()[0]
+    with open_backend(study.model, study.evaluation) as backend:
+        pool = Pool.of(study, backend, study.evaluations_per_design, folders="all" if folder else "none")
+        rows = until_trusted(lambda: pipeline(study, pool)(Rows.of(constants, searched, 1)))
+    if folder and rows.folders:
+        unzip(rows.folders[0], folder)
+    # A value that was given may break a bound that no design of the study could.
+    return pa.table(study_table(study, rows, Judge(study.objectives, study.bounds))).to_pylist()[0]

@@ -20,10 +20,10 @@ from tradespace.analysis.explanation.predicted import predict_findings, wants_su
 from tradespace.analysis.explanation.without_model import study_without_model
 from tradespace.analysis.scoring.hints import run_hint
 from tradespace.errors import InputError
-from tradespace.evaluation.backends.pools import open_backend
+from tradespace.evaluation.backends.local import open_backend
 from tradespace.models.lab import Lab
 from tradespace.runs.execution import Progress, Setting, execute
-from tradespace.runs.preparing import prepare
+from tradespace.runs.preparation import prepare
 from tradespace.runs.run import Run, load_run
 from tradespace.runs.store.folder import FINDINGS_FILE, REPORT_FILE
 from tradespace.runs.store.locks import locked

@@ -9,13 +9,13 @@ from typing import Any
 
 from tradespace.analysis.scoring.fronts import recommended_rows, shown_front
 from tradespace.errors import DoubtfulInput
-from tradespace.evaluation.backends.pools import open_backend
+from tradespace.evaluation.backends.local import open_backend
 from tradespace.runs.execution import Progress, Setting, execute
-from tradespace.runs.preparing import check_sources, prepare
+from tradespace.runs.preparation import in_stored_order, prepare, try_sources
 from tradespace.runs.run import Run, load_run
 from tradespace.runs.sources.earlier_folders import earlier_results
-from tradespace.runs.store.folder import FRONT_FILE, RESULTS, claim, default_folder
-from tradespace.runs.summary import SUMMARY_FILE
+from tradespace.runs.store.folder import FRONT_FILE, RESULTS, claim, default_folder, numbered_folders
+from tradespace.runs.store.formats import SUMMARY_FILE
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.tables.writing import write_table
@@ -98,6 +98,7 @@ def run_study(
 
     A run that is `stored` and has no `out` goes to its default folder.
     """
+    study = in_stored_order(study, [out] if out else numbered_folders(home / RESULTS, study.name) * stored)
     with open_backend(study.model, study.evaluation, workers, scheduler) as backend:
         fresh, imported, rechecker = prepare(study, backend, workers, identified=stored or out is not None)
         setting = Setting(
@@ -107,12 +108,14 @@ def run_study(
             default_folder(fresh, home / RESULTS, rechecker) if stored else None
         )
         if folder is None or not (folder / SUMMARY_FILE).exists():
-            check_sources(fresh, imported, rechecker)
+            try_sources(fresh, imported, rechecker)
         if folder is None:
+            fresh.checks = rechecker.evaluations
             return execute(study, fresh, setting)
         with claim(folder, study, fresh, rechecker) as summary:
             if not summary.complete and not retry_failed:
                 setting.earlier = earlier_results(study, summary, folder, home, rechecker, tell)
+            summary.checks += rechecker.evaluations
             finished, reused = execute(study, summary, setting)
             os.chdir(home)
             write_table(shown_front(finished), folder / FRONT_FILE)

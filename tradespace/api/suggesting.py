@@ -8,8 +8,10 @@ import pandas as pd
 
 from tradespace.analysis.suggestions import Suggestions, next_designs
 from tradespace.errors import InputError
-from tradespace.evaluation.backends.pools import open_backend
-from tradespace.runs.preparing import prepare
+from tradespace.evaluation.backends.local import open_backend
+from tradespace.runs.checks.same_model import Rechecker
+from tradespace.runs.identity import model_hash
+from tradespace.runs.preparation import checked_sources
 from tradespace.runs.sources.imports import read_sources
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
@@ -55,9 +57,8 @@ def suggest_for(study: Study, count: int) -> Suggestions:
     if isinstance(count, bool) or not hasattr(count, "__index__") or not 1 <= count <= MOST_SUGGESTIONS:
         raise InputError(f"count must be a whole number from 1 to {MOST_SUGGESTIONS:,}, not {count!r:.40}")
     if any(isinstance(source, Path) and source.is_dir() for source in study.start_from):
-        # This refuses a folder that another model wrote.
         with open_backend(study.model, study.evaluation, None, None) as backend:
-            sources = prepare(study, backend, None, identified=False)[1]
+            sources = checked_sources(study, Rechecker(study, backend, model_hash(study)))
     else:
         sources = read_sources(study, study.start_from)
     return next_designs(study, sources, int(count))

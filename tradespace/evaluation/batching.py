@@ -5,7 +5,7 @@ they are seen to give the same.
 """
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from tradespace.errors import ModelError
 from tradespace.models.protocol import Model
 from tradespace.study.definition import Evaluation
 
-from .agreement import difference, row_of, tolerances
-from .backends.jobs import Answer, Columns, Form, Job
+from .agreement import IN_A_BATCH, difference
+from .backends.jobs import Answer, Form, Job
+from .rows import BOOKKEEPING, Columns, Rows
 
 #: How the rows of a run were made.
 Calling = Literal["batches", "alone"]
+_Result = TypeVar("_Result")
 
 #: With no more designs than this the test would cost more than batches save. A function that takes plain
 #: numbers gets them for longer, as a handful of checks could miss what goes wrong for it in a batch.
@@ -27,11 +29,22 @@ SLOW_SECONDS = 0.05
 _MOST_TRIES, _MOST_PROBES = 5, 12
 #: Spot checks are at least this many evaluations apart, and grow further apart as agreement builds up.
 _CHECK_GAP, _CHECK_GROWTH = 250, 1.15
+#: Where an output has a large offset, what matters is a share of how far it varies, down to round-off.
+_OF_SPREAD, _ROUND_OFF = 1e-4, 1e-11
 _REMEDY = "Set vectorized = false under [evaluation] to skip this test."
 
 
 class BatchesDiffer(ModelError):
-    """What batches have produced cannot be trusted. The evaluator now calls one design at a time."""
+    """What batches have produced cannot be trusted. The pool now calls one design at a time."""
+
+
+def until_trusted(work: Callable[[], _Result], discard: Callable[[], None] = lambda: None) -> _Result:
+    """Do some work with a pool, and all of it again if the pool finds that its batches were wrong."""
+    try:
+        return work()
+    except BatchesDiffer:
+        discard()
+        return work()
 
 
 class Batching:
@@ -42,7 +55,8 @@ class Batching:
         possible = model.takes != "numbers" and settings.timeout is None
         worthwhile = designs > FEW_DESIGNS and not (settings.asynchronous or settings.repeats > 1)
         self.tested = possible and settings.vectorized is None and worthwhile and earlier != "alone"
-        self.together = self.tested or (possible and settings.vectorized is True)
+        #: Until the first test is passed, designs go alone.
+        self.together = possible and settings.vectorized is True
         #: How one design is handed over.
         self.form: Form = model.takes
         if model.takes == "either" and settings.vectorized is not None:
@@ -50,12 +64,11 @@ class Batching:
         #: Whether any row may have come from a batch.
         self.used = earlier == "batches"
         self._alone = earlier == "alone"
-        self.probed = not self.tested
         #: Evaluations made for tests, which are outside the budget and the table.
         self.checks = 0
         self.noisy = False
         self.note = ""
-        #: What the first test's designs gave alone, by their rows among the first designs.
+        #: What the first test's designs gave alone, by their ids.
         self._probes: dict[int, Answer] = {}
         self._tolerances: dict[str, float] | None = None
         self._numbers_worked = False
@@ -64,10 +77,11 @@ class Batching:
 
     @property
     def calling(self) -> Calling | None:
-        return "batches" if self.together or self.used else "alone" if self._alone else None
+        return "batches" if self.used else "alone" if self._alone else None
 
     def learn(self, job: Job, answer: Answer) -> None:
         """Settle on the form that a function takes, so that no slow call is made twice."""
+        self.checks += answer.calls - 1
         if answer.array_reason and not self._numbers_worked:
             answer.reason += f" with plain numbers, and {answer.array_reason} with arrays"
         if job.form != "either" or self.form != "either" or answer.reason:
@@ -80,8 +94,13 @@ class Batching:
             self.form = "arrays"
 
     def probe(self, whole: Job, call: Callable[[list[Job]], list[Answer]]) -> dict[int, Answer]:
-        """Test the first batch's most unlike designs. Returns, by row, the answers that can stand as rows."""
-        self.probed = True
+        """Test a batch's most unlike designs, unless that is settled. Returns answers that stand as rows.
+
+        It stays unsettled where the designs are too few, or none of them works. Answers are by position.
+        """
+        self._probes = {}
+        if self.together or not self.tested or len(whole.rows) < 3:
+            return {}
         alone: dict[int, Answer] = {}
         waiting = _unlike_rows(whole)
 
@@ -99,7 +118,7 @@ class Batching:
             self._try_together(whole, (good * 2)[:2], alone, call)
         if self.together:
             call_alone(max(min(self._designs // _CHECK_GAP, _MOST_PROBES) - len(alone), 0))
-            self._probes = alone
+            self._probes = {int(whole.rows.ids[row]): answer for row, answer in alone.items()}
         self.checks += len(alone) * self.together
         return {} if self.together else alone
 
@@ -109,7 +128,7 @@ class Batching:
         seconds = min(alone[row].seconds for row in rows)
         slow = f"The model takes {seconds:.2g} s a design"
         if self._numbers_worked and self._designs <= FEW_FOR_A_FUNCTION:
-            self.together = self.tested = False
+            self.tested = False
             if seconds >= SLOW_SECONDS:
                 self.note = f"{slow}, and got one design a call. If it takes arrays, set vectorized = true."
             return
@@ -119,47 +138,48 @@ class Batching:
             self._go_alone("The model cannot take several designs at once, so it got one design a call.")
             return
         for position, row in enumerate(rows):
-            others = batch.outputs
-            if found := difference(alone[row], row_of(others, position), others, {}):
-                (again,) = call([whole.cut([row], alone[row].form)])
+            job = whole.cut([row], alone[row].form)
+            in_batch = whole.cut(rows).answered(batch).take([position])
+            if found := self._difference(job, alone[row], in_batch, batch.outputs):
+                (again,) = call([job])
                 self.checks += 1
-                self.noisy = difference(again, row_of(alone[row].outputs, 0), others, {}) is not None
+                self.noisy = self._difference(job, again, job.answered(alone[row]), batch.outputs) is not None
                 self.reject(_contrast(found))
                 return
         if seconds >= SLOW_SECONDS and batch.seconds > 1.6 * seconds:
             self._go_alone(f"{slow} and is no faster in batches, so it got one design a call.")
+        self.together = self.tested
 
-    def forget_probes(self) -> None:
-        """Their rows mean nothing among other designs."""
-        self._probes = {}
-
-    def spot(self, job: Job, outputs: Columns) -> int | None:
+    def spot(self, job: Job, answer: Answer) -> int | None:
         """The position in a finished batch of a design to evaluate alone, when a check is due."""
-        self.used = True
+        self.used, outputs, count = True, answer.outputs, len(job.rows)
         if self._tolerances is None and self.tested:
-            self._tolerances = tolerances(outputs)
-        while (row := next((row for row in self._probes if row in job.rows), None)) is not None:
+            self._tolerances = _tolerances(outputs)
+        while (row := next((row for row in self._probes if row in job.rows.ids), None)) is not None:
             self.checks -= 1  # the first test paid for it
-            self.compare(self._probes.pop(row), row_of(outputs, int(np.argmax(job.rows == row))), outputs)
-        self._seen += len(job.rows)
+            own = job.rows.ids == row
+            self.compare(job.cut(own), self._probes.pop(row), job.answered(answer).take(own), outputs)
+        self._seen += count
         if not self.tested or self._seen < self._next_check:
             return None
         self._next_check = max(self._seen + _CHECK_GAP, int(self._seen * _CHECK_GROWTH))
         self._turn += 1
         # Overflow, penalties and rare branches show at the ends of some column.
-        columns = [c for c in (*outputs.values(), *job.varying.values()) if c.dtype.kind in "biuf"]
+        columns = [c for c in (*outputs.values(), *_inputs(job)) if c.dtype.kind in "biuf"]
         if not columns or self._turn % 3 == 0:
-            return self._turn * 7919 % len(job.rows)
+            return self._turn * 7919 % count
         column = columns[self._turn // 3 % len(columns)]
         return int(column.argmax() if self._turn % 3 == 1 else column.argmin())
 
-    def compare(self, alone: Answer, known: dict[str, object], others: Columns) -> None:
-        """Judge a check: `known` is what a batch gave for the design, and is empty if the batch raised."""
+    def compare(self, job: Job, alone: Answer, in_batch: Rows, usual: Columns) -> None:
+        """Judge a check of one design."""
         self.checks += 1
-        if not known and not alone.reason:
-            self.reject("it raises an error in a batch, but not alone")
-        elif known and (found := difference(alone, known, others, self._tolerances or {})):
+        if found := self._difference(job, alone, in_batch, usual):
             self.reject(_contrast(found))
+
+    def _difference(self, job: Job, answer: Answer, known: Rows, usual: Columns) -> tuple[str, str] | None:
+        names = answer.outputs or [name for name in known.columns if name not in job.rows.columns]
+        return difference(job.answered(answer), known, names, IN_A_BATCH, usual, self._tolerances)
 
     def reject(self, finding: str) -> None:
         if self.noisy:
@@ -183,11 +203,25 @@ def _contrast(found: tuple[str, str]) -> str:
     return f"a design gives {found[0]} on its own, but {found[1]} in a batch"
 
 
+def _tolerances(outputs: Columns) -> dict[str, float]:
+    """From a batch of unlike designs: the share of each output by which two results may differ."""
+    found = {}
+    for name, values in outputs.items():
+        if values.dtype.kind == "f" and len(finite := values[np.isfinite(values)]) > 2 and finite.any():
+            spread = float(np.ptp(finite / np.abs(finite).max()))
+            found[name] = min(max(_OF_SPREAD * spread, _ROUND_OFF), IN_A_BATCH.of_value)
+    return found
+
+
+def _inputs(job: Job) -> list[np.ndarray]:
+    return [values for name, values in job.rows.columns.items() if name not in BOOKKEEPING]
+
+
 def _unlike_rows(job: Job) -> list[int]:
     """The design that is highest in most inputs, the lowest, some between, and the ends of each input."""
     count, ends = len(job.rows), []
     height = np.zeros(count)
-    for column in job.varying.values():
+    for column in _inputs(job):
         levels = np.unique(column, return_inverse=True)[1]
         height += levels / max(levels.max(), 1)
         ends += [levels.argmax(), levels.argmin()]

@@ -1,4 +1,4 @@
-"""The checks of a study that have to wait until its model has answered."""
+"""What a study asks of its model, and the checks that have to wait until the model has answered."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,22 @@ from tradespace.study.inputs.vectors import entry_names, vector_name
 from tradespace.study.units.returned import check_returned_units
 from tradespace.units import same_kind
 
-from .backends.jobs import Answer, Columns
+from .backends.jobs import Answer, Needs
+from .rows import Columns
+
+
+def study_needs(study: Study) -> Needs:
+    judged = [*study.objectives, *(bound.name for bound in study.bounds if bound.kind == "constraint")]
+    return Needs(
+        arguments=study.arguments,
+        outputs=study.needed_outputs,
+        scalars=(*study.objectives, *(statistic.of for statistic in study.statistics)),
+        labelled=study.labelled,
+        judged_inputs=tuple(name for name in judged if name in study.inputs),
+        units={name: column.unit for name, column in study.columns.items() if name not in study.unitless},
+        derived=tuple(study.derived),
+        timeout=study.evaluation.timeout,
+    )
 
 
 class Expectations:

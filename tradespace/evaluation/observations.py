@@ -7,6 +7,10 @@ from tradespace.errors import InputError
 from .backends.file_watch import FRESH, WRITTEN, changed_message
 from .backends.jobs import Answer
 from .expectations import Expectations
+from .rows import Columns
+
+#: For a model that is quicker than this, looking a design up saves nothing.
+CHEAP_SECONDS = 0.002
 
 
 class Observations:
@@ -17,6 +21,8 @@ class Observations:
         self.units: dict[str, str] = {}
         #: The inputs under whose name the model returned another value.
         self.shadowed: dict[str, None] = {}
+        #: With repeats: the column that holds each result's standard error.
+        self.error_columns: dict[str, str] = {}
         self.expectations: Expectations | None = None
         self.evaluations = 0
         self.model_seconds = 0.0
@@ -37,6 +43,7 @@ class Observations:
                 self.data_files[name] = fact
         if self.expectations:
             self.expectations.check_answer(answer, self.units)
+            self.expectations.check_lengths(answer.outputs)
         if answer.units or answer.shadowed:
             self.units |= {name: unit for name, unit in answer.units.items() if unit}
             self.shadowed |= dict.fromkeys(answer.shadowed)
@@ -44,8 +51,12 @@ class Observations:
             self._first_seconds, self._first_count = answer.seconds, count
             # Starting the workers is no idleness that a setting could cure.
             self._slot_seconds, self._noted_at = self._slots * answer.seconds, time.monotonic()
-        self.evaluations += count
+        self.evaluations += count * answer.calls
         self.model_seconds += answer.seconds
+
+    def check_lengths(self, columns: Columns) -> None:
+        if self.expectations:
+            self.expectations.check_lengths(columns)
 
     def note_slots(self, slots: int) -> None:
         now = time.monotonic()

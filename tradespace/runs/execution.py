@@ -1,38 +1,44 @@
 """A whole study, from its first design to a finished Run."""
 
-import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from tradespace.errors import InputError, ModelError
-from tradespace.evaluation.backends.outputs import MISSING_OUTPUT
-from tradespace.evaluation.backends.pools import Backend
-from tradespace.evaluation.batching import BatchesDiffer
-from tradespace.evaluation.designs import DesignEvaluator
-from tradespace.evaluation.evaluator import OutOfTime
-from tradespace.search.space.cube import Space
+from tradespace.evaluation.backends.jobs import Folders
+from tradespace.evaluation.backends.local import Backend
+from tradespace.evaluation.batching import until_trusted
+from tradespace.evaluation.facts import Facts
+from tradespace.evaluation.pipeline import pipeline
+from tradespace.evaluation.pool import OutOfTime, Pool
+from tradespace.evaluation.rows import NO_RESULT, Fault, Rows
+from tradespace.evaluation.stages.stage import Stage
 from tradespace.study.definition import Study
 
 from . import remarks
-from .case_rows import CaseRows
-from .case_search import CaseSearch
-from .confirming import confirm, reserve
-from .rechecking import check_recommended
-from .references import evaluate_references
+from .case import Case
+from .checks.answer import AnswerCheck, Recommended, check_batches
+from .checks.noise import confirm
+from .journal import Journal
+from .loop.budget import Budget
+from .loop.schedules import as_slots_free, in_batches
+from .loop.search_loop import Ending, SearchLoop
+from .published_designs import published_designs
 from .run import Run, load_run
-from .scheduling import as_slots_free, in_batches
 from .sources.imports import Sources
-from .store.folder import discard_rows
-from .store.store import Recorder
-from .store.working_folders import WORK, Keeper
-from .summary import BaselineRow, Counts, Summary, write_summary
+from .store.store import Store
+from .store.working_folders import Keeper
+from .summary import BaselineRow, Summary
 
 #: Called with the designs done so far, and the most that there will be.
 Progress = Callable[[int, int], None]
 _ADVICE_AFTER_SECONDS = 30
+_IMPORTED_AT_ONCE = 30_000
 
 
 @dataclass
@@ -40,8 +46,7 @@ class Setting:
     """What a run has besides its study."""
 
     backend: Backend
-    #: The rows that would be recommended, each case's winner first.
-    recommended: Callable[[Run], list[int]]
+    recommended: Recommended
     folder: Path | None = None
     imported: Sources = field(default_factory=Sources)
     #: Answers for any design that the search proposes again.
@@ -56,200 +61,195 @@ def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]
     if setting.folder and summary.complete and not (setting.retry_failed and summary.counts.failed):
         run = load_run(setting.folder)
         run.study = study
-        return run, run.summary.counts.evaluations
+        # An earlier release did not check its answer.
+        to_check = study.model.callable and run.has_foreign_rows and run.summary.counts.ok
+        if not to_check or not any(map(run.unchecked_source, setting.recommended(run))):
+            return run, run.summary.counts.evaluations
     execution = _Execution(study, summary, setting)
     # Where nothing worked last time, the cause, such as a missing licence, may lie outside the model.
     if summary.counts.failed == summary.counts.evaluations > 0:
-        execution.discard()
+        execution.journal.discard_rows()
     try:
-        try:
-            return execution.carry_on()
-        except BatchesDiffer:
-            execution.discard()
-            return execution.carry_on()
+        return until_trusted(execution.carry_on, execution.journal.discard_rows)
     except BaseException:
         with suppress(InputError):
-            execution.save_observations()
+            execution.journal.save()
         raise
 
 
 class _Execution:
     def __init__(self, study: Study, summary: Summary, setting: Setting) -> None:
         self._study, self._setting = study, setting
-        self._summary = summary.model_copy(update={"complete": False, "confirmed": []})
-        largest = max(
-            Space.of(study, case).size for case in range(len(study.cases) if study.conditions else 1)
-        )
-        self._per_case = int(min(study.search.budget // study.evaluations_per_design, largest))
-        keeps = setting.folder and study.model.uses_folder and study.evaluation.keep != "none"
-        self._keeper = Keeper(setting.folder, study.evaluation.keep) if setting.folder and keeps else None
-        total = self._per_case * study.evaluations_per_design * len(study.cases)
-        folders = "none" if not keeps else "failed" if study.evaluation.keep == "failed" else "all"
-        self._evaluator = DesignEvaluator(study, setting.backend, total, summary.calling, folders=folders)
-        self._calls = self._evaluator.calls
-        self._calls.time_limit = study.time_limit
-        for stored in (summary, *(other for _, other, _ in setting.earlier.runs)):
-            self._calls.observations.data_files |= stored.data_files
-            self._calls.observations.units |= stored.returned_units
-        self._saved = (len(summary.data_files), summary.calling, summary.evaluation_seconds is None)
+        largest = max(Case(study, n).space.size for n in range(len(study.cases) if study.conditions else 1))
+        per_case = min(study.search.budget // study.evaluations_per_design, largest + len(study.baselines))
+        self._most_designs = int(per_case) * len(study.cases)
+        keep = study.evaluation.keep if setting.folder and study.model.uses_folder else "none"
+        self._keeper = Keeper(setting.folder, keep) if setting.folder and keep != "none" else None
+        folders: Folders = "all" if keep == "front" else keep
+        total = self._most_designs * study.evaluations_per_design
+        self._pool = Pool.of(study, setting.backend, total, summary.calling, folders)
+        for stored in (summary, *setting.earlier.runs.values()):
+            self._pool.observations.data_files |= stored.data_files
+            self._pool.observations.units |= stored.returned_units
+        self.journal = Journal(summary, setting.folder, self._pool)
         self._began, self._advised = time.monotonic(), False
-
-    def discard(self) -> None:
-        self._summary.counts, self._summary.reused = Counts(), 0
-        if folder := self._setting.folder:
-            discard_rows(folder, self._summary)
-            shutil.rmtree(folder / WORK, ignore_errors=True)
 
     def carry_on(self) -> tuple[Run, int]:
         study, setting = self._study, self._setting
-        self._active: list[CaseSearch] = []
+        self._loops: dict[int, SearchLoop] = {}
+        self._ended: dict[int, Ending] = {}
         self._notes = [*study.warnings, *setting.imported.notes]
-        self._done = self._replayed = self._screened = 0
-        self._baselines: list[BaselineRow] = []
-        finished = True
-        with Recorder(study, self._summary, setting.folder) as recorder:
-            self._step()
+        self._pool.time_limit, finished = study.time_limit, True
+        with Store(study, self.journal, setting.folder, self._keeper) as store:
+            self._import(store)
             try:
-                self._fill(recorder)
+                if study.model.callable:
+                    self._evaluate(store)
             except OutOfTime:
                 finished = False
-                for case in list(self._active):
-                    self._close(case)
+                self._ended |= {number: loop.ending() for number, loop in self._loops.items()}
                 self._notes.append("The time limit ended the run early. The same command carries on.")
-        self._calls.time_limit = None
-        run = recorder.finish(self._summary)
-        counts = run.summary.counts
-        worked = counts.failed < counts.evaluations
-        if finished and worked and study.model.callable:
-            run = self._conclude(run, recorder)
+            self.journal.observe()
+            run = store.run()
+            worked = run.summary.counts.failed < run.summary.counts.evaluations
+            if finished and worked and study.model.callable:
+                run = self._conclude(run, store)
         self._write_up(run, finished and worked)
         if finished and not worked:
             raise _always_failed(study, run)
-        return run, self._replayed
+        return run, sum(ending.replayed for ending in self._ended.values())
 
-    def _fill(self, recorder: Recorder) -> None:
+    def _import(self, store: Store) -> None:
+        """They come first in their case. An interrupted run may hold some of them already."""
+        for number, rows in self._setting.imported.known.items():
+            case = Case(self._study, number)
+            missing = rows.take(~np.isin(rows.ids, store.rows(case, results=False).ids))
+            for start in range(0, len(missing), _IMPORTED_AT_ONCE):
+                store.append(case, case.marked(missing.take(slice(start, start + _IMPORTED_AT_ONCE))))
+                store.end_batch()
+
+    def _evaluate(self, store: Store) -> None:
+        study, setting = self._study, self._setting
+        check = AnswerCheck(study, store, self.journal, self._pool, setting.recommended)
+        if setting.retry_failed:
+            self._retry_failed(store)
+        imported = sum(map(len, setting.imported.known.values()))
+        if imported and imported == store.run().summary.counts.evaluations:
+            check.before_search()
+        self._search(store)
+        summary = self.journal.summary
+        self._pool.time_limit = None
+        while (imported or summary.reused) and not summary.confirmed and check.after_search():
+            setting.earlier = Sources()
+            self._search(store)
+
+    def _retry_failed(self, store: Store) -> None:
+        stage = self._pipeline(store)
+        for case in (Case(self._study, number) for number in range(len(self._study.cases))):
+            stored = store.rows(case, results=False)
+            if len(failed := stored.take(stored.having(*NO_RESULT)).only(self._study.inputs)):
+                stage.run(failed, partial(store.replace, case))
+
+    def _search(self, store: Store) -> None:
         study, setting = self._study, self._setting
 
-        def cases() -> Iterator[CaseRows]:
-            return (CaseRows(study, case, recorder, self._keeper) for case in range(len(study.cases)))
+        def loops() -> Iterator[SearchLoop]:
+            for number in range(len(study.cases)):
+                case, imported = Case(study, number), len(setting.imported.known.get(number, ()))
+                budget = Budget(study, self.journal.summary.budgets, case.space.size)
+                self._loops[number] = SearchLoop(
+                    case, store, budget, imported, setting.earlier.known.get(number)
+                )
+                yield self._loops[number]
 
-        def searches() -> Iterator[CaseSearch]:
-            for rows in cases():
-                budgets = self._budgets(rows.space.size)
-                self._active.append(CaseSearch(rows, budgets, setting.earlier.known.get(rows.case)))
-                yield self._active[-1]
-
-        for rows in cases() if setting.imported.known or setting.retry_failed else ():
-            if rows.case in setting.imported.known:
-                rows.add_imported(setting.imported.known[rows.case])
-            if not study.model.callable:
-                self._note_baselines(rows.case, rows.measured_baselines())
-            elif setting.retry_failed:
-                rows.retry_failed(self._evaluator, self._step)
+        self._done = 0
+        self._step()
         schedule = as_slots_free if study.evaluation.asynchronous else in_batches
-        for search in schedule(searches(), self._evaluator, self._step) if study.model.callable else ():
-            if not search.spent and search.rows.case not in setting.imported.known:
-                search.screen.store_nearest()
-            self._close(search)
+        for loop in schedule(loops(), self._pipeline(store, setting.earlier.calls), self._pool, self._step):
+            loop.store_nearest()
+            self._ended[loop.case.number] = self._loops.pop(loop.case.number).ending()
+            self._done += loop.spent - loop.pending
 
-    def _budgets(self, size: float) -> list[int]:
-        study = self._study
-        budgets = (*self._summary.budgets, study.search.budget)
-        designs = [budget // study.evaluations_per_design for budget in budgets]
-        return [count if size <= count else max(count - reserve(study, count), 1) for count in designs]
-
-    def _note_baselines(self, case: int, indices: dict[str, int]) -> None:
-        self._baselines += [BaselineRow(label=label, case=case, index=i) for label, i in indices.items()]
-
-    def _close(self, search: CaseSearch) -> None:
-        self._active.remove(search)
-        self._notes += search.notes
-        self._done += search.spent - search.pending
-        self._replayed += search.replayed
-        self._screened += search.screen.count
-        self._summary.reused += search.reused
-        self._note_baselines(search.rows.case, search.baselines)
+    def _pipeline(self, store: Store, copies: list[Rows] | None = None, round_of_repeats: int = 0) -> Stage:
+        """The search has screened its own designs, and a baseline is evaluated whatever it breaks."""
+        log = store.call_log(copies or ())
+        return pipeline(self._study, self._pool, log, screened=False, round_of_repeats=round_of_repeats)
 
     def _step(self) -> None:
-        """What a row rests on must be on disk before the row is."""
-        seen, batching = self._calls.observations, self._calls.batching
-        timed = self._summary.evaluation_seconds is not None or seen.model_seconds > 0.2
-        if self._saved != (state := (len(seen.data_files), batching.calling, not timed)):
-            self._saved = state
-            self.save_observations()
-        if (progress := self._setting.progress) and self._study.model.callable:
-            done = self._done + sum(case.spent - case.pending for case in self._active)
-            progress(done, self._per_case * len(self._study.cases))
+        if progress := self._setting.progress:
+            progress(self._done + sum(x.spent - x.pending for x in self._loops.values()), self._most_designs)
+        seen = self._pool.observations
         if (
             not self._advised
             and seen.evaluations > 2 * seen.most_slots
             and time.monotonic() - self._began > _ADVICE_AFTER_SECONDS
         ):
             self._advised = True
-            for advice in self._advice([note for case in self._active for note in case.notes]):
+            for advice in remarks.advice(
+                self._study, seen, any(x.search.evolves for x in self._loops.values())
+            ):
                 self._setting.tell(advice)
 
-    def _advice(self, search_notes: list[str]) -> list[str]:
-        study, seen = self._study, self._calls.observations
-        hints = remarks.surrogate_hint(study, seen.seconds_each, search_notes), remarks.idle_hint(study, seen)
-        return list(filter(None, hints))
-
-    def save_observations(self) -> None:
-        self._observe(self._summary)
-        if self._setting.folder:
-            write_summary(self._setting.folder, self._summary)
-
-    def _observe(self, summary: Summary) -> None:
-        seen, batching = self._calls.observations, self._calls.batching
-        summary.data_files, summary.calling = dict(seen.data_files), batching.calling
-        summary.noisy |= batching.noisy
-        summary.evaluation_seconds = seen.seconds_each or summary.evaluation_seconds
-
-    def _conclude(self, run: Run, recorder: Recorder) -> Run:
-        study, batching = self._study, self._calls.batching
-        self._notes += self._advice(self._notes)
-        if study.evaluation.repeats > 1 and run.summary.counts.ok:
-            recommended = self._setting.recommended(run)
-            self._summary.confirmed, warnings = confirm(study, run, self._evaluator, recommended)
+    def _conclude(self, run: Run, store: Store) -> Run:
+        study, pool, summary = self._study, self._pool, self.journal.summary
+        recommended = self._setting.recommended
+        self._notes += remarks.advice(study, pool.observations, any(x.evolved for x in self._ended.values()))
+        if study.evaluation.repeats > 1 and run.summary.counts.ok and not summary.confirmed:
+            rounds = {n: self._pipeline(store, round_of_repeats=n) for n in (1, 2)}
+            allowed = {number: ending.left_to_confirm for number, ending in self._ended.items()}
+            summary.confirmed, warnings = confirm(study, run, rounds.__getitem__, allowed, recommended(run))
+            summary.edits += bool(summary.confirmed)
             self._notes += warnings
-            run = recorder.finish(self._summary)
-        elif batching.tested and batching.used and run.summary.counts.ok:
-            check_recommended(study, run, self._evaluator, self._setting.recommended(run))
-        run.summary.references = evaluate_references(study, self._evaluator)
+            run = store.run()
+        elif pool.batching.tested and pool.batching.used and run.summary.counts.ok:
+            check_batches(study, run, pool, recommended(run))
+        if study.model.references and not summary.references:
+            with pool.checking():
+                summary.references = published_designs(study, pipeline(study, pool, screened=False))
         if self._keeper and study.evaluation.keep == "front":
             table = run.table(["status"])
-            kept = [
-                *self._setting.recommended(run),
-                *run.front.index,
-                *table.index[table["status"] == "failed"],
-            ]
+            kept = [*recommended(run), *run.front.index, *table.index[table["status"] == "failed"]]
             self._keeper.keep_only([run.key(row) for row in kept])
         return run
 
     def _write_up(self, run: Run, complete: bool) -> None:
-        seen, batching = self._calls.observations, self._calls.batching
-        run.summary = summary = run.summary.with_units(seen.units)
-        self._observe(summary)
-        summary.complete, summary.baselines, summary.screened = complete, self._baselines, self._screened
-        summary.checks += batching.checks
-        summary.imported = sum(map(len, self._setting.imported.known.values()))
-        notes = [*self._notes, batching.note, self._keeper.note if self._keeper else ""]
-        if self._keeper and self._study.evaluation.keep != "failed" and (summary.reused or summary.imported):
-            notes.append(
-                "A design from earlier results has no working folder here; `tradespace eval` makes one."
-            )
-        notes += [*remarks.about_outputs(seen), *remarks.about_counts(summary)]
+        study, summary, endings = self._study, self.journal.summary, dict(sorted(self._ended.items()))
+        known = self._setting.imported.known
+        summary.complete, summary.counts = complete, run.summary.counts
+        summary.imported = sum(map(len, known.values()))
+        summary.screened = sum(ending.barred for ending in endings.values())
+        places = (
+            {n: x.baselines for n, x in endings.items()}
+            if study.model.callable
+            else _measured_baselines(study, known)
+        )
+        summary.baselines = [
+            BaselineRow(label=label, case=n, index=i) for n, own in places.items() for label, i in own.items()
+        ]
+        self.journal.observe()
+        notes = [*self._notes, *(note for ending in endings.values() for note in ending.notes)]
+        notes += [self._pool.batching.note, *remarks.about_folders(self._keeper, study, summary)]
+        notes += [*remarks.about_outputs(self._pool.observations), *remarks.about_rows(summary)]
         summary.notes = list(dict.fromkeys(filter(None, notes)))
-        self._summary = summary
-        if self._setting.folder:
-            write_summary(self._setting.folder, summary)
+        self.journal.save()
+        run.summary = summary
+
+
+def _measured_baselines(study: Study, known: dict[int, Rows]) -> dict[int, dict[str, int]]:
+    """For a study without a model: by case, the index of each baseline that is among its rows."""
+    found = {}
+    for number, rows in known.items() if study.baselines else ():
+        designs, places = Case(study, number).baselines()
+        indices = Facts(rows, study.searched).find(designs).tolist()
+        found[number] = {label: indices[place] for label, place in places.items() if indices[place] >= 0}
+    return found
 
 
 def _always_failed(study: Study, run: Run) -> Exception:
     if not run.failures:
         return InputError(f"{study.name}: there is no result to judge yet; fill in the table's results first")
     reason = run.failures[0][0]
-    if all(why.startswith(MISSING_OUTPUT) for why, _ in run.failures):
+    if run.stored_rows().having(Fault.MISSING_OUTPUT).all():
         return InputError(f"{study.name}: objectives and constraints: {reason}")
     advice = study.model.advice(reason)
     count = run.summary.counts.failed

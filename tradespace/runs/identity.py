@@ -8,8 +8,10 @@ from typing import Any
 from tradespace.evaluation.backends.file_watch import name_from
 from tradespace.models.hashing import combined_hash, file_hash
 from tradespace.study.definition import Study
+from tradespace.study.order import uncertain_inputs
 
-from .summary import SUMMARY_FILE, Summary
+from .store.formats import SUMMARY_FILE
+from .summary import Summary
 
 #: The keys that decide neither which designs are evaluated nor what comes of them.
 _INCIDENTAL = {
@@ -42,10 +44,17 @@ def deciding(resolved: Mapping[str, Any]) -> dict[str, Any]:
     return keys
 
 
+def differing_keys(stored: Mapping[str, Any], resolved: Mapping[str, Any]) -> list[str]:
+    before, now = deciding(stored), deciding(resolved)
+    return [key for key in {**now, **before} if before.get(key) != now.get(key)]
+
+
 def study_differences(stored: Summary, fresh: Summary) -> list[str]:
-    before, now = deciding(stored.study), deciding(fresh.study)
-    keys = [key for key in {**now, **before} if before.get(key) != now.get(key)]
-    return keys + ["search.from"] * (stored.sources_hash != fresh.sources_hash)
+    keys = differing_keys(stored.study, fresh.study) + ["search.from"] * (
+        stored.sources_hash != fresh.sources_hash
+    )
+    orders = [(list(each.each), uncertain_inputs(each.study)) for each in (stored, fresh)]
+    return keys or ["the order of its inputs"] * (orders[0] != orders[1])
 
 
 def model_differences(stored: Summary, study: Study, fresh_hash: str) -> list[str]:

@@ -4,17 +4,19 @@ from tradespace.evaluation.observations import Observations
 from tradespace.study.definition import Study
 from tradespace.units import pretty
 
+from .store.working_folders import Keeper
 from .summary import Summary
 
 _SLOW_SECONDS = 0.1
-_EVOLUTION = ("nsga2", "nsga3", "smsemoa")
+_MOST_CORRECTIONS = 3
 
 
-def surrogate_hint(study: Study, seconds: float | None, search_notes: list[str]) -> str:
-    evolving = study.search.method in _EVOLUTION or any(
-        note.startswith("auto") and "evolution" in note for note in search_notes
-    )
-    if not evolving or (seconds or 0) < _SLOW_SECONDS:
+def advice(study: Study, seen: Observations, evolving: bool) -> list[str]:
+    return list(filter(None, [_surrogate_hint(seen.seconds_each or 0) * evolving, _idle_hint(study, seen)]))
+
+
+def _surrogate_hint(seconds: float) -> str:
+    if seconds < _SLOW_SECONDS:
         return ""
     return (
         f"One evaluation takes about {seconds:.2g} s, and evolution needs many. For a slow model, set "
@@ -22,7 +24,7 @@ def surrogate_hint(study: Study, seconds: float | None, search_notes: list[str])
     )
 
 
-def idle_hint(study: Study, seen: Observations) -> str:
+def _idle_hint(study: Study, seen: Observations) -> str:
     if study.evaluation.asynchronous or seen.most_slots < 2 or (seen.seconds_each or 0) < _SLOW_SECONDS / 2:
         return ""
     if seen.evaluations <= 2 or (share := seen.busy_share) >= 0.5:
@@ -48,16 +50,48 @@ def about_outputs(seen: Observations) -> list[str]:
     return notes
 
 
-def about_counts(summary: Summary) -> list[str]:
+def about_folders(keeper: Keeper | None, study: Study, summary: Summary) -> list[str]:
+    if not keeper:
+        return []
+    lacking = "A design from earlier results has no working folder here; `tradespace eval` makes one."
+    return [
+        keeper.note,
+        lacking * bool(study.evaluation.keep != "failed" and (summary.reused or summary.imported)),
+    ]
+
+
+def about_rows(summary: Summary) -> list[str]:
     sentences = {
         "imported": "Designs taken from earlier results, at no cost in budget: {:,}.",
         "reused": "Designs found in this study's earlier folders, and not evaluated again: {:,}.",
         "screened": "Designs that broke a constraint on inputs, and so were not evaluated or stored: {:,}.",
         "checks": "Extra evaluations to check the model's results, outside the budget: {:,}.",
+        "retried": "Evaluations that were made again after a call failed, outside the budget: {:,}.",
     }
     notes = [text.format(getattr(summary, key)) for key, text in sentences.items() if getattr(summary, key)]
+    if summary.formulas_of_means:
+        notes.append(
+            "In rows from earlier results, a [derived] column is worked out from the means of the repeats. "
+            "That is its own mean only if the formula is linear; if not, run the study afresh."
+        )
     if summary.confirmed:
         notes.append(
             "The model is noisy, so the front holds only designs whose figures come from fresh repeats."
+        )
+    return [*notes, *_about_corrections(summary)]
+
+
+def _about_corrections(summary: Summary) -> list[str]:
+    notes = [each.text for each in summary.corrections[:_MOST_CORRECTIONS]]
+    if notes:
+        count = len(summary.corrections)
+        rows = "that row" if count == 1 else f"{count:,} rows"
+        notes[-1] += f" The model is trusted: its result replaces {rows}, and the choice was made again."
+    for origin in dict.fromkeys(each.origin for each in summary.corrections if each.serious):
+        notes.append(
+            f"Any other row of {origin} that the model has not confirmed is set aside as infeasible. To use "
+            "them, correct or remove what is wrong there."
+            if origin
+            else "The other designs that were copied from earlier folders were evaluated again."
         )
     return notes

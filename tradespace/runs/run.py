@@ -11,17 +11,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from tradespace.evaluation.rows import CASE, INDEX, PLACE, Rows, Source
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study, each_case
 
 from .store.digest import Digest
-from .store.parts import DATASET, Part, part_paths, read_part
-from .store.tables import CASE, INDEX, in_order, join, row_keys
+from .store.formats import read_summary, with_types
+from .store.parts import DESIGNS, Dataset, Part, damaged, read_part
+from .store.tables import HIDDEN, in_order, join, row_keys, table_rows
 from .store.working_folders import working_folder
-from .summary import Summary, damaged, read_summary
-
-#: Parts beyond this many rows stay on disk until they are asked for.
-ROWS_KEPT_IN_MEMORY = 300_000
+from .summary import Summary
 
 
 class Run:
@@ -52,7 +51,10 @@ class Run:
         """The fronts of all cases, not ranked."""
         if not self.summary.confirmed:
             return self._frame(self._digest.front())
-        rows = self.rows(sorted(self._number(row.case, row.index) for row in self.summary.confirmed))
+        # A case in which nothing was repeated keeps the front that its search found.
+        searched, repeated = self._digest.front(), [row.case for row in self.summary.confirmed]
+        others = self._numbers(searched)[~np.isin(searched[CASE].to_numpy(), repeated)].tolist()
+        rows = self.rows(sorted([*others, *(self._number(x.case, x.index) for x in self.summary.confirmed)]))
         signs = [1 if direction == "minimize" else -1 for direction in self.summary.objectives.values()]
         return pd.concat(
             own[
@@ -76,11 +78,27 @@ class Run:
         """Some designs by their numbers, in that order."""
         if not self.summary.confirmed and all(number in self.front.index for number in numbers):
             return self.front.loc[list(numbers)]
-        keys = [case << 32 | index for case, index in map(self.key, numbers)]
-        holders = (part for part in self._parts if np.isin(row_keys(read_part(part, [])), keys).any())
-        tables = [table.filter(np.isin(row_keys(table), keys)) for table in map(read_part, holders)]
-        frame = self._frame(join(tables or [empty_table(self.summary)]))
+        frame = self._frame(self._holding(numbers))
         return frame.loc[[number for number in numbers if number in frame.index]]
+
+    def stored_rows(self, numbers: Sequence[int] | None = None) -> Rows:
+        """Some designs or all, as they are stored and in the table's order, with their numbers for ids."""
+        table = self.arrow_table() if numbers is None else in_order(self._holding(numbers))
+        return table_rows(with_types(table, self.summary)).renumbered(self._numbers(table))
+
+    @property
+    def has_foreign_rows(self) -> bool:
+        return bool(self.summary.sources_hash or self.summary.reused)
+
+    def unchecked_source(self, row: int) -> str:
+        """Where a design's figures come from, unless the run's own model gave them."""
+        confirmed = {(each.case, each.index) for each in self.summary.confirmed}
+        if not self.has_foreign_rows or self.key(row) in confirmed:
+            return ""
+        stored = self.stored_rows([row])
+        if stored.source[0] == Source.EVALUATED:
+            return ""
+        return stored.row().get(PLACE) or "an earlier folder of this study"
 
     def pieces(self, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
         """All evaluations, a part at a time and in any order."""
@@ -139,9 +157,20 @@ class Run:
     def _offsets(self) -> np.ndarray:
         return np.array([0, *accumulate(self._digest.extents[case] for case in range(len(self.cases) - 1))])
 
+    def _holding(self, numbers: Sequence[int]) -> pa.Table:
+        keys = [case << 32 | index for case, index in map(self.key, numbers)]
+        if np.isin(keys, in_front := row_keys(self._digest.front())).all():
+            return self._digest.front().filter(np.isin(in_front, keys))
+        holders = (part for part in self._parts if np.isin(row_keys(read_part(part, [])), keys).any())
+        tables = [table.filter(np.isin(row_keys(table), keys)) for table in map(read_part, holders)]
+        return join(tables or [empty_table(self.summary)])
+
+    def _numbers(self, table: pa.Table) -> np.ndarray:
+        return self._offsets[table[CASE].to_numpy()] + table[INDEX].to_numpy()
+
     def _frame(self, table: pa.Table) -> pd.DataFrame:
-        frame = table.drop_columns([CASE, INDEX]).to_pandas()
-        frame.index = pd.Index(self._offsets[table[CASE].to_numpy()] + table[INDEX].to_numpy())
+        frame = table.drop_columns([name for name in HIDDEN if name in table.column_names]).to_pandas()
+        frame.index = pd.Index(self._numbers(table))
         for fresh in self.summary.confirmed:
             if (number := self._number(fresh.case, fresh.index)) in frame.index:
                 for name in fresh.values.keys() & set(frame.columns):
@@ -159,21 +188,16 @@ def same_condition(published: Value | None, studied: Value) -> bool:
     return published == studied
 
 
-def read_parts(folder: Path, summary: Summary, digest: Digest) -> tuple[list[Part], pa.Table]:
-    """A folder's finished parts, which are added to `digest`, and a snapshot of its last."""
-    parts: list[Part] = []
-    rows = 0
-    paths = part_paths(folder)
-    for path in paths[:-1]:
-        table = read_part(path)
-        digest.add(table)
-        rows += len(table)
-        parts.append(table if rows <= ROWS_KEPT_IN_MEMORY else path)
-    last = read_part(paths[-1]) if paths else empty_table(summary)
-    rows += len(last)
-    if rows < summary.counts.evaluations:
-        raise damaged(folder, f"{DATASET} holds {rows:,} of its {summary.counts.evaluations:,} evaluations")
-    return parts, last
+def open_designs(
+    folder: Path | None, summary: Summary, repetitive: Sequence[str] = ()
+) -> tuple[Dataset, Digest]:
+    """A run's table, and a digest of all its parts but the last."""
+    designs = Dataset(folder / DESIGNS if folder else None, empty_table(summary), repetitive)
+    digest = Digest(summary)
+    designs.load(digest.add)
+    if folder and len(designs) < (count := summary.counts.evaluations):
+        raise damaged(folder, f"{DESIGNS} holds {len(designs):,} of its {count:,} evaluations")
+    return designs, digest
 
 
 def empty_table(summary: Summary) -> pa.Table:
@@ -187,7 +211,5 @@ def empty_table(summary: Summary) -> pa.Table:
 def load_run(folder: Path) -> Run:
     """Safe while the run is being written. Nothing in the folder is executed."""
     summary = read_summary(folder)
-    digest = Digest(summary)
-    parts, last = read_parts(folder, summary, digest)
-    digest.add(last)
-    return Run(summary, [*parts, last], digest, folder)
+    designs, digest = open_designs(folder, summary)
+    return Run(summary, designs.parts, digest.with_part(designs.open), folder)

@@ -1,20 +1,16 @@
 """summary.json: all that is needed to read a run without its model."""
 
-import json
 import platform
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
-from tradespace.errors import InputError
 from tradespace.evaluation.batching import Calling
-from tradespace.evaluation.statistics import ERROR_SUFFIX
-from tradespace.files import write_text
+from tradespace.evaluation.rows import Source
 from tradespace.models.definition import Basis, Value
 from tradespace.study.definition import Bound, Study
 from tradespace.study.inputs.variables import Options
@@ -22,8 +18,7 @@ from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.schema import Direction, ScoreMethod
 from tradespace.study.units.columns import Column
 
-FORMAT_VERSION = 2
-SUMMARY_FILE = "summary.json"
+FORMAT_VERSION = 3
 _PACKAGES = ("tradespace", "numpy", "scipy", "pandas", "pyarrow", "pymoo", "optuna", "moocore")
 
 
@@ -54,48 +49,70 @@ class Confirmed(BaseModel):
     values: dict[str, Value]
 
 
-class Summary(BaseModel):
-    """Numbers are in declared units."""
+class Correction(BaseModel):
+    """A row from elsewhere, for which the model gave something else."""
 
-    format_version: int = FORMAT_VERSION
-    name: str
-    problem: str
-    description: str
-    source: str
-    #: Where a run was carried on after an upgrade, each version that it has had: "2.3.0 then 2.4.1".
-    versions: dict[str, str]
-    model_hash: str = ""
-    #: The hash of each data file that a Python model has opened, by its path from the model's folder.
-    data_files: dict[str, str] = {}
-    #: Of the rows that the run started from; empty without any.
-    sources_hash: str = ""
+    #: The folder or table that the study names; empty for one of its own earlier folders.
+    origin: str
+    source: Source
+    text: str
+    #: False where the difference is as small as rounding, and mattered only at a limit.
+    serious: bool = True
+
+
+class Progress(BaseModel):
+    """What a run has done so far. It is carried over when the run is."""
+
     #: Of the model and of all in the study that decides which designs are evaluated, but the budget.
     study_hash: str = ""
-    method: str
-    seed: int
-    #: Each budget that the run has had, in rising order. Replay needs them all.
-    budgets: list[int]
-    #: The local worker processes that the run was given. The table does not depend on it.
-    workers: int | None = None
-    #: What one evaluation of the model took, roughly.
-    evaluation_seconds: float | None = None
-    #: Whether the model got batches, or was found to need one design a call.
-    calling: Calling | None = None
-    #: Whether the model was seen to give two results for one design.
-    noisy: bool = False
     complete: bool = False
     counts: Counts = Counts()
-    #: Evaluations outside the budget and the table, made to see that results repeat.
+    #: It rises whenever stored rows are changed. With their number, it is the revision of the table.
+    edits: int = 0
+    #: Evaluations outside the budget and the table: those that test the model, and those made again.
     checks: int = 0
+    retried: int = 0
     #: Designs that broke a constraint on inputs, and so were not evaluated.
     screened: int = 0
     #: Rows that the run started from, and rows that it found in the study's earlier folders.
     imported: int = 0
     reused: int = 0
+    corrections: list[Correction] = []
     baselines: list[BaselineRow] = []
     confirmed: list[Confirmed] = []
+    #: Whether some rows hold a formula of their repeats' means, in place of the formula's own mean.
+    formulas_of_means: bool = False
+    #: Published designs, each with its inputs and outputs.
+    references: dict[str, dict[str, Value]] = {}
     #: What the search has to say: the method it chose, a space exhausted.
     notes: list[str] = []
+
+
+class ModelRecord(BaseModel):
+    """Which model made the rows, and what calling it has shown."""
+
+    model_hash: str = ""
+    #: The hash of each data file that a Python model has opened, by its path from the model's folder.
+    data_files: dict[str, str] = {}
+    #: What one evaluation took, roughly.
+    evaluation_seconds: float | None = None
+    #: Whether the model got batches, or was found to need one design a call.
+    calling: Calling | None = None
+    #: Whether it was seen to give two results for one design.
+    noisy: bool = False
+    #: The units of outputs that it returned as Pint quantities, where the study has none for them.
+    returned_units: dict[str, str] = {}
+
+
+class StudyRecord(BaseModel):
+    """What the study asks. Numbers are in declared units."""
+
+    name: str
+    problem: str
+    description: str
+    source: str
+    method: str
+    seed: int
     inputs: list[str]
     searched: list[str]
     #: The searched inputs that are choices, with their options.
@@ -114,12 +131,8 @@ class Summary(BaseModel):
     score_method: ScoreMethod
     units: dict[str, str]
     columns: dict[str, Column]
-    #: The units of outputs that the model returned as Pint quantities, where the study has none for them.
-    returned_units: dict[str, str] = {}
     #: The inputs that stand at a default which is assumed or fitted.
     bases: dict[str, Basis]
-    #: Published designs, each with its inputs and outputs.
-    references: dict[str, dict[str, Value]] = {}
     #: The study as resolved, less its `problem` key.
     study: dict[str, Any]
 
@@ -129,19 +142,40 @@ class Summary(BaseModel):
             return replace(vector, name=name)
         return self.columns.get(name) or Column(name)
 
-    def with_units(self, returned: Mapping[str, str]) -> "Summary":
-        units = {name: unit for name, unit in returned.items() if not self.units.get(name)}
-        columns = self.columns | {name: Column(name, unit, unit) for name, unit in units.items()}
-        changes = {
-            "columns": columns,
-            "units": self.units | units,
-            "returned_units": self.returned_units | units,
-        }
-        return self.model_copy(update=changes)
-
     def describe(self, values: Mapping[str, Value]) -> str:
         """A case or a design, such as 'power = 20 W, topology = es'."""
         return ", ".join(f"{name} = {self.column(name).format(value)}" for name, value in values.items())
+
+    @property
+    def error_columns(self) -> dict[str, str]:
+        """With repeats: the column that holds each result's standard error."""
+        return {each.of: name for name, each in self.columns.items() if each.role == "standard error"}
+
+
+class Summary(Progress, ModelRecord, StudyRecord):
+    format_version: int = FORMAT_VERSION
+    #: Where a run was carried on after an upgrade, each version that it has had: "2.3.0 then 2.4.1".
+    versions: dict[str, str]
+    #: Of the rows that the run started from; empty without any.
+    sources_hash: str = ""
+    #: Each budget that the run has had, in rising order. Replay needs them all.
+    budgets: list[int]
+    #: The local worker processes that the run was given. The table does not depend on it.
+    workers: int | None = None
+
+    def add_columns(self, returned_units: Mapping[str, str], error_columns: Mapping[str, str]) -> Self:
+        """Those that only the model's answers show."""
+        units = {name: unit for name, unit in returned_units.items() if not self.units.get(name)}
+        self.returned_units = self.returned_units | units
+        self.columns = self.columns | {name: Column(name, unit, unit) for name, unit in units.items()}
+        for name, error in error_columns.items():
+            about = f"Standard error of {name}"
+            self.columns[error] = replace(
+                self.column(name), name=error, offset=0.0, description=about, role="standard error", of=name
+            )
+            units[error] = self.columns[error].unit
+        self.units = self.units | units
+        return self
 
 
 @cache
@@ -151,11 +185,6 @@ def _versions() -> dict[str, str]:
 
 def summarise(study: Study, workers: int | None = None) -> Summary:
     model, columns = study.model, dict(study.columns)
-    for name in (*study.needed_outputs, *study.derived) if study.evaluation.repeats > 1 else ():
-        if name in columns:
-            error = f"{name}{ERROR_SUFFIX}"
-            about = f"Standard error of {name}"
-            columns.setdefault(error, replace(columns[name], name=error, offset=0.0, description=about))
     return Summary(
         name=study.name,
         problem=study.model.name,
@@ -190,37 +219,3 @@ def summarise(study: Study, workers: int | None = None) -> Summary:
         },
         study=study.resolved,
     )
-
-
-def write_summary(folder: Path, summary: Summary) -> None:
-    write_text(folder / SUMMARY_FILE, summary.model_dump_json(indent=2) + "\n")
-
-
-def read_summary(folder: Path) -> Summary:
-    path = folder / SUMMARY_FILE
-    if not path.exists():
-        fault = f"it has no {SUMMARY_FILE}" if folder.is_dir() else "there is no such folder"
-        raise InputError(f"{folder}: not a run folder: {fault}; name one that `tradespace run` wrote")
-    try:
-        data = json.loads(path.read_bytes())
-        written = int(data["format_version"])
-        if written <= FORMAT_VERSION:
-            return Summary.model_validate(_from_format_1(data) if written == 1 else data)
-    except (OSError, ValueError, ValidationError, TypeError, KeyError, AttributeError, RecursionError):
-        raise damaged(folder, f"{SUMMARY_FILE} cannot be read") from None
-    raise InputError(
-        f"{folder}: its format_version is {written}, newer than this release reads ({FORMAT_VERSION}); "
-        "upgrade tradespace"
-    )
-
-
-def _from_format_1(data: dict[str, Any]) -> dict[str, Any]:
-    """It did not record how the model was called, so any row that could have come from a batch may have."""
-    settings = data["study"].get("evaluation", {})
-    alone = settings.get("vectorized") is False or "timeout" in settings
-    alone = alone or any("one design a call" in note for note in data.get("notes", ()))
-    return data | {"calling": None if alone else "batches"}
-
-
-def damaged(folder: Path, fault: str) -> InputError:
-    return InputError(f"{folder}: the run folder is damaged: {fault}; restore it, or give a new --out")

@@ -15,6 +15,7 @@ from tradespace.models.protocol import Model
 from .formulas.formula import Formula
 from .formulas.wiring import Columns, Wiring
 from .goals.bounds import Bound as Bound
+from .goals.judge import Judge
 from .inputs.catalogue import Catalogue
 from .inputs.conditions import Condition
 from .inputs.variables import Distribution, Variable
@@ -99,6 +100,8 @@ class Study:
     score: ScoreTable
     #: The study as a file would hold it, with defaults filled in and `problem` left out.
     resolved: dict[str, Any]
+    #: The study as it was written.
+    document: Mapping[str, Any] = field(default_factory=dict)
     #: What the study's relative paths start from.
     folder: Path = Path()
     #: Earlier runs and tables of results, as absolute paths.
@@ -177,6 +180,26 @@ class Study:
         return (*written, *self.wiring.finite_ties())
 
     @cached_property
+    def input_judge(self) -> Judge:
+        return Judge({}, self.input_bounds)
+
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self.objectives, self.breakable_bounds)
+
+    @cached_property
+    def model_columns(self) -> tuple[str, ...]:
+        """The input columns that the model gets."""
+        return tuple(
+            x for held in self.arguments.values() for x in ([held] if isinstance(held, str) else held)
+        )
+
+    @property
+    def robust_columns(self) -> list[str]:
+        """The figures over scenarios that designs are judged by."""
+        return [*(each.name for each in self.statistics), *(each.margin_column for each in self.chances)]
+
+    @cached_property
     def needed_outputs(self) -> tuple[str, ...]:
         """The outputs that the model must return. A vector goes by its own name."""
         bounded = (name for bound in self.bounds for name in bound.names)
@@ -188,15 +211,19 @@ class Study:
 
     def sources(self, names: Iterable[str]) -> list[str]:
         """The inputs and outputs that these columns are, or are made from by formulas and statistics."""
-        found, seen, pending = [], set(), list(names)[::-1]
+        return [name for name in self.lineage(names) if name not in self._made_from]
+
+    def lineage(self, names: Iterable[str]) -> list[str]:
+        """These columns, and every one that goes into them. A vector goes by its own name."""
+        found: dict[str, None] = {}
+        pending = list(names)[::-1]
         while pending:
             name = pending.pop()
             name = vector_name(name) if vector_name(name) in self.columns else name
-            if name not in seen:
-                seen.add(name)
+            if name not in found:
+                found[name] = None
                 pending += self._made_from.get(name, ())[::-1]
-                found += [] if name in self._made_from else [name]
-        return found
+        return list(found)
 
     @cached_property
     def _made_from(self) -> dict[str, tuple[str, ...]]:

@@ -9,27 +9,39 @@ from typing import Any
 
 from tradespace.errors import InputError, located
 from tradespace.models.discovery import find_model
+from tradespace.models.protocol import Model
 from tradespace.units import is_coherent
 
 from .definition import Study
 from .formulas.dependencies import Linker, check_derived_name
 from .formulas.syntax import Syntax, parse_formula
-from .goals.entries import Goals, names_a_column
+from .goals.entries import Goals, names_a_column, statistic_name
 from .goals.preferences import resolve_score, resolved_score
 from .inputs.baselines import read_baseline
 from .inputs.entries import Inputs
 from .inputs.vectors import vector_name
 from .schema import StudyFile, parse
-from .settings import read_evaluation, read_paths, read_time_limit, resolved_evaluation, sized_search
+from .settings import (
+    confirming_designs,
+    read_evaluation,
+    read_paths,
+    read_time_limit,
+    resolved_evaluation,
+    sized_search,
+)
 from .units.declarations import Declarations, takes
 from .units.undeclared import written_unit
 
+_PREFERENCES = ("score.worth", "score.scales")
 
-def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) -> Study:
-    """`folder` is what the study's relative paths start from."""
+
+def resolve(
+    document: Mapping[str, Any], folder: Path, name: str | None = None, model: Model | None = None
+) -> Study:
+    """`folder` is what the study's relative paths start from. A `model` takes the place of its `problem`."""
     file = parse(StudyFile, document)
     with located("problem"):
-        model = find_model(file.problem, folder)
+        model = model or find_model(file.problem, folder)
     objectives = file.objectives or model.study_defaults.get("objectives")
     known = Declarations(model, file.model_units)
     texts, parsed = _formulas(file, {*model.inputs, *model.outputs})
@@ -41,20 +53,19 @@ def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) 
 
     # Every unit that the study writes is taken in first, so that formulas are checked against them all.
     written: dict[str, str] = {}
-    for place, key, unit in _written_units(file):
-        with located(place):
+    for table, key, unit in _written_units(file):
+        with located(f"{table}.{key}"):
             written.setdefault(vector_name(key), unit)
-            if vector_name(key) not in parsed and (
-                place.startswith(("constraints", "units")) or key in objectives
-            ):
+            if vector_name(key) not in parsed and (table not in _PREFERENCES or key in objectives):
                 known.number(key, unit)
     linker = Linker(known, inputs, written, file.units)
     linker.add_formulas(parsed, texts)
     wiring = linker.wiring()
     _each("units", file.units, known.show_in)
-    for place, key, unit in _written_units(file):
-        if place.startswith("score."):
-            known.prefer_display(_scored_column(key, objectives), unit)
+    plain = {statistic_name(key, entry): key for key, entry in objectives.items()}
+    for table, key, unit in _written_units(file):
+        if table in _PREFERENCES:
+            known.prefer_display(plain.get(key, key), unit)
     goals = Goals(known, inputs, linker, wiring, file.search.samples)
     _each("objectives", objectives, goals.add_objective)
     _each("constraints", file.constraints, goals.add_constraint)
@@ -63,6 +74,8 @@ def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) 
     )
 
     columns = known.columns()
+    columns |= {key: replace(columns[key], role="input") for key in inputs.columns if key in columns}
+    columns |= {key: replace(columns[key], role="derived") for key in file.derived if key in columns}
     units = {key: c.display for key, c in columns.items() if c.display or key in file.units}
     known.warn_if_marked()
     _note_units(known, file, columns)
@@ -88,7 +101,9 @@ def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) 
         levels = [variable.levels for variable in inputs.searched.values()]
         scenarios = file.search.samples + 1 if goals.statistics or goals.chances else 1
         cases = math.prod(map(len, inputs.each.values()))
-        search = sized_search(file.search, levels, cases, scenarios * evaluation.repeats)
+        each_design = scenarios * evaluation.repeats
+        beside = len(baselines) + confirming_designs(evaluation, len(objectives), math.prod(levels))
+        search = sized_search(file.search, levels, cases, each_design, beside)
     search = search.model_copy(update={"start_from": list(map(str, start_from)), "time_limit": time_limit})
     resolved = {
         "inputs": inputs.resolved,
@@ -125,6 +140,7 @@ def resolve(document: Mapping[str, Any], folder: Path, name: str | None = None) 
         evaluation=evaluation,
         score=score,
         resolved=resolved | {key: dict(table) for key, table in added.items() if table},
+        document=document,
         folder=folder.resolve(),
         start_from=start_from,
         time_limit=time_limit,
@@ -183,23 +199,18 @@ def _mentioned(file: StudyFile, parsed: Mapping[str, Syntax]) -> Iterator[str]:
 
 
 def _written_units(file: StudyFile) -> Iterator[tuple[str, str, str]]:
-    """Each place that writes a unit for a column, with the column and the unit."""
+    """Each table that writes a unit for a column, with the column and the unit."""
     for key, table in file.constraints.items():
         for unit in filter(None, map(written_unit, table.sides.values())):
             if unit[0] not in "*/+-":
-                yield f"constraints.{key}", key, unit
+                yield "constraints", key, unit
     for key, unit in file.units.items():
-        yield f"units.{key}", key, unit
+        yield "units", key, unit
     for key, given in (*file.score.worth.items(), *file.score.scales.items()):
         for unit in filter(
             None, map(written_unit, given.values() if isinstance(given, Mapping) else [given])
         ):
-            yield f"score.{'worth' if key in file.score.worth else 'scales'}.{key}", key, unit
-
-
-def _scored_column(name: str, objectives: Mapping[str, Any]) -> str:
-    """'mass' for 'mass_p95'."""
-    return name if name in objectives else name.rpartition("_")[0]
+            yield "score.worth" if key in file.score.worth else "score.scales", key, unit
 
 
 def _note_units(known: Declarations, file: StudyFile, columns: Mapping[str, Any]) -> None:

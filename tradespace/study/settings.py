@@ -13,6 +13,7 @@ from .definition import Evaluation
 from .schema import MAX_EVALUATIONS, EvaluationTable, SearchTable
 
 MAX_TIMEOUT = 2e6
+_MOST_RIVALS, _MOST_ALONG_FRONT = 8, 40
 
 
 def read_paths(names: Sequence[str], folder: Path) -> tuple[Path, ...]:
@@ -53,8 +54,22 @@ def resolved_evaluation(evaluation: Evaluation) -> dict[str, Any]:
     return resolved | ({"files": list(map(str, evaluation.files))} if evaluation.files else {})
 
 
-def sized_search(search: SearchTable, levels: Sequence[int], cases: int, each_design: int) -> SearchTable:
-    """Refuse a search past the limits, and give a grid of discrete inputs the budget for all its points."""
+def confirming_designs(evaluation: Evaluation, objectives: int, designs: int) -> int:
+    """How much of a budget for so many designs goes to fresh repeats of a noisy model's leaders."""
+    if evaluation.repeats == 1:
+        return 0
+    if objectives == 1:
+        return max(1, min(designs // 10, _MOST_RIVALS + 1))
+    return max(1, min(designs // 5, _MOST_ALONG_FRONT))
+
+
+def sized_search(
+    search: SearchTable, levels: Sequence[int], cases: int, each_design: int, beside: int
+) -> SearchTable:
+    """Refuse a search past the limits.
+
+    A grid of discrete inputs gets the budget for all its points, and for the designs that come `beside` them.
+    """
     if search.method == "grid":
         points = math.prod(count or 2 for count in levels)
         if points > MAX_EVALUATIONS:
@@ -62,7 +77,7 @@ def sized_search(search: SearchTable, levels: Sequence[int], cases: int, each_de
                 f"the grid has more points than the limit of {MAX_EVALUATIONS:,}; use larger steps, or sobol"
             )
         if "budget" not in search.model_fields_set and all(levels):
-            search = search.model_copy(update={"budget": points * each_design})
+            search = search.model_copy(update={"budget": (points + beside) * each_design})
     if search.budget * cases > MAX_EVALUATIONS:
         raise InputError(
             f"budget, over all `each` values, passes the limit of {MAX_EVALUATIONS:,} evaluations"

@@ -13,7 +13,8 @@ from tradespace import InputError
 from tradespace.analysis.scoring.loading import load_space
 from tradespace.analysis.scoring.preferences import Preferences
 from tradespace.cli import app
-from tradespace.runs.summary import Counts, read_summary, write_summary
+from tradespace.runs.store.formats import read_summary, write_summary
+from tradespace.runs.summary import Counts
 from tradespace.views.plots.kinds import draw
 
 PNG = b"\x89PNG"

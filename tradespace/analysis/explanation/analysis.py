@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from tradespace.errors import ModelError
-from tradespace.evaluation.backends.pools import Backend
+from tradespace.evaluation.backends.local import Backend
+from tradespace.evaluation.batching import until_trusted
+from tradespace.evaluation.pool import Pool
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Range
@@ -25,8 +27,18 @@ _NOTHING_UNCERTAIN = "No input is uncertain. Give one a distribution, as in { va
 
 
 def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callable[[int], None]) -> Findings:
-    calling = run.summary.calling if run.summary.format_version > 1 else None
-    meter = Meter(study, backend, report, plan.evaluations, calling)
+    # That batches passed the run's test says little here, where the uncertain inputs vary within them.
+    pool = Pool.of(study, backend, plan.evaluations, "alone" if run.summary.calling == "alone" else None)
+    findings = until_trusted(lambda: _findings(study, run, plan, Meter(study, pool, report)))
+    if extra := pool.batching.checks + pool.retried:
+        findings.notes.append(
+            f"Extra evaluations to check the model's results, outside the budget: {extra:,}."
+        )
+    findings.notes += filter(None, [pool.batching.note])
+    return findings
+
+
+def _findings(study: Study, run: Run, plan: Plan, meter: Meter) -> Findings:
     if plan.samples:
         drivers = find_drivers(study, meter, plan.samples)
     else:
@@ -37,7 +49,7 @@ def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callab
 
     cases, end = [], meter.spent + plan.prices
     feasible = next((case for case in plan.cases if len(case.ranked)), None)
-    changed = mismatch(study, run.summary, meter, feasible) if feasible and plan.prices else ""
+    changed = mismatch(study, meter, feasible) if feasible and plan.prices else ""
     waiting = sum(len(case.ranked) > 0 for case in plan.cases)
     fitted = _prices_in_noise(study, run) if study.evaluation.repeats > 1 else []
     for position, (case, uncertainty) in enumerate(zip(plan.cases, uncertainties, strict=True)):

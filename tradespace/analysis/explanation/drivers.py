@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tradespace.evaluation.backends.jobs import Columns
+from tradespace.evaluation.pipeline import input_violation, with_inputs
+from tradespace.evaluation.rows import Rows
 from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import PENALTY, Judge
@@ -14,7 +15,6 @@ from tradespace.study.inputs.vectors import entry_names, vector_name
 
 from .counted_model import Meter, plain_objectives
 from .findings import Drivers, Index, percent
-from .guarding import barred, try_designs, without_model
 
 FEWEST_SAMPLES, _MOST_SAMPLES = 16, 2**16
 _RESAMPLES = 200
@@ -52,7 +52,7 @@ def driver_evaluations(study: Study, samples: int) -> int:
     return rows if study.uncertain else int(min(rows, space.size))
 
 
-def find_drivers(study: Study, meter: Meter, samples: int) -> Drivers:
+def find_drivers(study: Study, meter: Meter, samples: int, has_budget: bool = True) -> Drivers:
     space = _space(study)
     factors = _factors(study, space)
     names = list(factors)
@@ -65,9 +65,8 @@ def find_drivers(study: Study, meter: Meter, samples: int) -> Drivers:
         )
     if not len(points):
         return Drivers(notes=[*notes, "Too few samples are left for any index."])
-    columns, errors, _ = try_designs(
-        study, meter.once, study.fixed, _decode(study, space, points), len(points)
-    )
+    results = meter.once(_designs(study, space, points))
+    columns, errors = results.values, results.errors
 
     outputs = list(dict.fromkeys(plain_objectives(study).values()))
     values = np.array([np.broadcast_to(columns.get(name, np.nan), len(points)) for name in outputs], float)
@@ -95,16 +94,16 @@ def find_drivers(study: Study, meter: Meter, samples: int) -> Drivers:
     if (share := _infeasible(study, columns, len(points))[rows][:, complete].mean()) >= 0.01:
         notes.append(f"The samples include infeasible designs ({percent(share)} of them).")
     widths = [np.ptp(index.total_interval) for own in sensitivity.values() for index in own.values()]
-    if max(widths) > _WIDE:
+    if max(widths) > _WIDE and has_budget:
         notes.append("Some intervals are wide; a larger budget narrows them.")
     return Drivers(sensitivity=sensitivity, samples=int(complete.sum()), notes=notes)
 
 
-def _decode(study: Study, space: Space, points: Floats) -> Columns:
+def _designs(study: Study, space: Space, points: Floats) -> Rows:
     varying = space.decode(points[:, : space.dimensions])
     for axis, (name, spread) in enumerate(study.uncertain.items(), start=space.dimensions):
         varying[name] = spread.decode(points[:, axis])
-    return varying
+    return Rows.of(study.fixed, varying, len(points))
 
 
 def _allowed_sample(
@@ -119,8 +118,7 @@ def _allowed_sample(
         points, rows = _sample(space, factors, drawn, study.search.seed)
         if not study.input_bounds:
             return points, rows, 0.0
-        columns = without_model(study, study.fixed, _decode(study, space, points), len(points))
-        kept_out = barred(study, columns, len(points))[rows]
+        kept_out = (input_violation(study, with_inputs(study, _designs(study, space, points))) > 0)[rows]
         rows = rows[:, ~kept_out.any(axis=0)][:, :samples]
         if rows.shape[1] == samples or (drawn := 4 * drawn) * len(rows) * points.shape[1] > _MOST_NUMBERS:
             used, places = np.unique(rows, return_inverse=True)

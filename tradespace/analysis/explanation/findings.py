@@ -144,10 +144,10 @@ class Findings(BaseModel):
 
 
 def run_state(run: Run) -> str:
-    """A hash of all that findings depend on: the model, the study, the table's length and the ranking."""
+    """A hash of all that findings depend on: the model, the study, the rows and the ranking."""
     summary = run.summary
     state = [summary.study_hash, summary.counts.evaluations, summary.weights, summary.score_method]
-    state += filter(None, [summary.worth, summary.scales])
+    state += filter(None, [summary.worth, summary.scales, summary.edits])
     return hashlib.sha256(json.dumps(state, sort_keys=True).encode()).hexdigest()
 
 

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from tradespace.analysis.scoring.methods import Mask
+from tradespace.evaluation.pipeline import input_violation, with_derived, with_inputs
+from tradespace.evaluation.rows import Rows
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
 from tradespace.study.inputs.conditions import holds
 from tradespace.study.inputs.variables import Floats, Options, Range
 
-from .guarding import barred, without_model
 from .holding_bounds import find_edges, tolerance_at
 from .solvers import least_move
 
@@ -103,13 +104,14 @@ class LocalCoordinates:
     def _barred(self, points: Floats) -> Mask:
         if not self._study.input_bounds:
             return np.zeros(len(points), bool)
-        columns = without_model(self._study, self._constants, self._inputs(points), len(points))
-        return barred(self._study, columns, len(points))
+        return input_violation(self._study, self._designs(points)) > 0
+
+    def _designs(self, points: Floats) -> Rows:
+        return with_inputs(self._study, Rows.of(self._constants, self._inputs(points), len(points)))
 
     def _free_rows(self, points: Floats) -> Floats:
         """Only the columns that follow from the inputs are filled."""
-        columns = without_model(self._study, self._constants, self._inputs(points), len(points))
-        return self._table(columns, len(points))
+        return self._table(with_derived(self._study, self._designs(points)).values, len(points))
 
     def _box(self, caps: Floats) -> tuple[Floats, Floats]:
         low, high = np.full(len(self.real), -np.inf), np.full(len(self.real), np.inf)

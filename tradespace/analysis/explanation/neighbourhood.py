@@ -13,15 +13,15 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.methods import Mask
+from tradespace.evaluation.pipeline import with_derived
 from tradespace.models.definition import Value
-from tradespace.runs.known import searched_inputs
+from tradespace.runs.case import Case
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import PENALTY
 from tradespace.study.inputs.variables import Floats, Options
 from tradespace.study.inputs.vectors import entry_names
 
 from .counted_model import Meter
-from .guarding import try_designs, without_model
 from .local_coordinates import LocalCoordinates
 from .solvers import LocalProblem, feel_around, follow_slopes, rounding_noise
 
@@ -82,8 +82,8 @@ class Neighbourhood(LocalCoordinates):
     def _stored_columns(self, each: Mapping[str, Value], table: pd.DataFrame) -> dict[str, Any]:
         """With what the model got in place of an empty cell."""
         study, stored = self._study, {str(name): table[name].to_numpy() for name in table}
-        searched = searched_inputs(study, study.cases.index(dict(each)), stored, len(table))
-        return stored | without_model(study, self._constants, searched, len(table))
+        designs = Case(study, study.cases.index(dict(each))).designs_in(stored, len(table))
+        return stored | with_derived(study, designs).values
 
     def measure(self) -> None:
         """Set each column's scale from its gradient at the first design."""
@@ -227,12 +227,9 @@ class Neighbourhood(LocalCoordinates):
         if new:
             if self._meter.spent + len(new) * self._study.evaluations_per_design > self.allowed:
                 raise OutOfBudget
-            varying = self._inputs(np.array(list(new.values())))
-            columns, errors, kept_out = try_designs(
-                self._study, self._meter.as_searched, self._constants, varying, len(new)
-            )
-            rows = self._rows(columns, len(new))
-            rows[[*errors, *np.flatnonzero(kept_out)]] = np.nan
+            results = self._meter.as_searched(self._designs(np.array(list(new.values()))))
+            rows = self._rows(results.values, len(new))
+            rows[list(results.failures)] = np.nan
             self.failures += int(np.isnan(rows).any(axis=1).sum())
             self._known.update(zip(new, rows, strict=True))
             self._fresh += zip(new.values(), rows, strict=True)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from tradespace.analysis.fitted_model import FittedModel
 from tradespace.analysis.scoring.fronts import ranked_front
-from tradespace.evaluation.backends.jobs import Columns
-from tradespace.evaluation.batch import Batch
+from tradespace.evaluation.pipeline import turn_away, with_derived, with_inputs
+from tradespace.evaluation.rows import Columns, Rows, gather
 from tradespace.models.definition import Value
-from tradespace.runs.known import searched_inputs
+from tradespace.runs.case import Case as StudyCase
 from tradespace.runs.run import Run
 from tradespace.search.surrogate.threads import small_matrices
 from tradespace.study.definition import Study
@@ -46,18 +46,20 @@ class PredictingMeter(Meter):
         self._offsets: dict[str, float] = {}
         self.spent, self.failed, self.first_error = 0, 0, ""
 
-    def pin(self, constants: Mapping[str, Value], design: Columns, stored: Mapping[str, Value]) -> None:
+    def pin(self, design: Rows, stored: Mapping[str, Value]) -> None:
         """Shift each output so that one design has its stored results, and so meets the same bounds."""
-        predicted = self.once(constants, design, 1).outputs
-        self._offsets = {name: float(stored[name]) - predicted[name][0] for name in self._model.outputs}
+        predicted = self.once(design).row()
+        self._offsets = {name: float(stored[name]) - predicted[name] for name in self._model.outputs}
 
-    def once(self, constants: Mapping[str, Value], varying: Columns, count: int) -> Batch:
-        self.spent += count
-        model, constants = self._model, {k: v for k, v in constants.items() if k not in varying}
-        inputs = constants | model.study.complete(constants, varying, count)
-        outputs = model.predict(inputs, count, self._fold)
-        shifted = {name: outputs[name] + offset for name, offset in self._offsets.items()}
-        return Batch(np.arange(count), model.with_derived(inputs, shifted, count) if shifted else outputs)
+    def once(self, rows: Rows) -> Rows:
+        model = self._model
+        barred, rows = turn_away(model.study, with_inputs(model.study, rows))
+        if len(rows):
+            self.spent += len(rows)
+            outputs = model.predict(rows.values, len(rows), self._fold)
+            shifted = {name: outputs[name] + offset for name, offset in self._offsets.items()}
+            rows = with_derived(model.study, rows.with_columns(outputs | shifted))
+        return gather([barred, rows])
 
     as_searched = once
 
@@ -105,7 +107,7 @@ def _results(study: Study, run: Run, table: pd.DataFrame) -> Columns:
     results = {str(name): table[name].to_numpy() for name in table}
     cases = run.case_numbers(table.index)
     parts = [
-        searched_inputs(study, case, {name: results[name][cases == case] for name in study.searched}, count)
+        StudyCase(study, case).designs_in(table[cases == case], count).columns
         for case, count in zip(*np.unique(cases, return_counts=True), strict=True)
     ]
     order = np.argsort(np.argsort(cases, kind="stable"))
@@ -117,8 +119,9 @@ def _drivers(study: Study, model: FittedModel, fits: Mapping[str, Fit]) -> Drive
     trusted = {name: way for name, way in study.objectives.items() if _is_good(fits.get(plain[name]), True)}
     drivers = Drivers()
     if trusted:
-        drivers = find_drivers(replace(study, objectives=trusted), PredictingMeter(model), _SAMPLES)
-    drivers.notes = [note for note in drivers.notes if "budget" not in note]
+        drivers = find_drivers(
+            replace(study, objectives=trusted), PredictingMeter(model), _SAMPLES, has_budget=False
+        )
     for output, indices in drivers.sensitivity.items():
         unexplained = 1 - (fits[output].r2_over_ranges or 0) if output in fits else 0
         indices.update({name: _widened(index, unexplained) for name, index in indices.items()})
@@ -186,17 +189,15 @@ def _withhold(prices: Prices, doubtful: list[Price], reason: str) -> None:
 
 def _prices_from(model: FittedModel, fold: int | None, each: dict[str, Value], top: pd.DataFrame) -> Prices:
     study, meter = model.study, PredictingMeter(model, fold)
-    constants, stored = study.fixed | each, {str(name): top[name].to_numpy() for name in top}
-    meter.pin(constants, searched_inputs(study, study.cases.index(each), stored, 1), top.iloc[0].to_dict())
+    case = StudyCase(study, study.cases.index(each))
+    meter.pin(case.designs_in(top, 1), top.iloc[0].to_dict())
     # The other designs take part as predicted too, so that no error of the fit passes for a gain.
     same_case = np.all([model.results[name] == value for name, value in each.items()], axis=0)
     rows = np.flatnonzero(np.broadcast_to(same_case, len(model.points)))
     table = pd.DataFrame({name: values[rows] for name, values in model.results.items()})
     table = table[table["status"] != "failed"]
-    inputs = {name: np.array(table[name].tolist()) for name in study.searched}
-    table = table.assign(**meter.once(constants, inputs, len(table)).outputs)[
-        top.columns.intersection(table.columns)
-    ]
+    predicted = meter.once(case.designs_in(table, len(table))).without(*study.inputs)
+    table = table.assign(**predicted.columns)[top.columns.intersection(table.columns)]
     return find_prices(study, meter, each, top, table, _PRICE_BUDGET * study.evaluations_per_design)
 
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from tradespace.analysis.scoring.methods import TIE, Floats, Mask, Method
 from tradespace.analysis.scoring.runs import run_scorer
+from tradespace.evaluation.rows import Fault, Rows
 from tradespace.models.definition import Value
-from tradespace.runs.known import searched_inputs
+from tradespace.runs.case import Case
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Judge
@@ -16,7 +17,6 @@ from tradespace.study.inputs.variables import draw_scenarios
 
 from .counted_model import Meter, plain_objectives
 from .findings import Band, Contender, Uncertainty
-from .guarding import try_designs
 
 FEWEST_SCENARIOS, MOST_SCENARIOS = 20, 2000
 #: Pairs of a scenario and a weighting, for the chance over all weights.
@@ -37,21 +37,20 @@ def try_scenarios(
     # Another seed than a robust search's, so that its designs meet scenarios that they were not fitted to.
     seed = study.search.seed + 1
     shape = (len(designs), count)
-    stored = {name: designs[name].to_numpy() for name in study.searched}
-    searched = searched_inputs(study, study.cases.index(dict(each)), stored, len(designs))
+    case = Case(study, study.cases.index(dict(each)))
+    searched = case.designs_in(designs, len(designs)).only(study.searched).columns
     varying = {name: np.repeat(values, count) for name, values in searched.items()}
     for name, samples in draw_scenarios(study.uncertain, count, seed).items():
         varying[name] = np.tile(samples, len(designs))
-    constants = study.fixed | dict(each)
-    columns, errors, kept_out = try_designs(study, meter.once, constants, varying, len(designs) * count)
+    results = meter.once(Rows.of(case.constants, varying, len(designs) * count))
 
     margins = {chance.margin_column for chance in study.chances}
     bounds = [bound for bound in study.bounds if bound.name not in margins]
     bounds += [bound for chance in study.chances for bound in chance.bounds]
     objectives = {plain: study.objectives[name] for name, plain in plain_objectives(study).items()}
-    outcome = Judge(objectives, bounds)(columns, len(designs) * count, errors)
+    outcome = Judge(objectives, bounds)(results.values, len(results), results.errors)
     feasible = (outcome.violation == 0).reshape(shape)
-    failed = (np.isinf(outcome.violation) & ~kept_out).reshape(shape)
+    failed = (np.isinf(outcome.violation) & ~results.having(Fault.BARRED)).reshape(shape)
     signs = [1 if direction == "minimize" else -1 for direction in objectives.values()]
     values = (outcome.objectives * signs).reshape(*shape, -1)
 

@@ -13,8 +13,7 @@ def study_without_model(run: Run) -> Study:
         return run.study
     summary, tables = run.summary, run.summary.study
     # The study makes these columns itself, and gives them their units.
-    made = {*tables.get("derived", {}), *(summary.objectives.keys() - tables["objectives"].keys())}
-    made |= {f"{name}_{end}" for name in tables["constraints"] for end in ("probability", "robust_margin")}
+    made = {name for name, column in summary.columns.items() if column.role not in ("input", "output")}
     units = {
         name: f"delta_{column.unit}" if column.difference and column.unit in ("degC", "degF") else column.unit
         for name, column in summary.columns.items()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 def run_hint(source: str | Path) -> str:
     """For `drone` or `drone.toml`: the folders that `run` wrote for it. Empty if there are none."""
-    from tradespace.runs.store.folder import SUMMARY_FILE
+    from tradespace.runs.store.formats import SUMMARY_FILE
 
     own, folders = re.compile(rf"{re.escape(Path(source).stem)}(-\d+)?"), []
     with suppress(OSError):

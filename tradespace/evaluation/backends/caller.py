@@ -15,13 +15,15 @@ from tradespace.models.python.loading import describe_error
 from .file_watch import FileWatch
 from .folders import zipped
 from .jobs import Answer, Form, Job
-from .outputs import MISSING_OUTPUT, read_outputs
+from .outputs import BadOutput, MissingOutput, read_outputs
 
 #: With less than this free, a failure is the disk's and not the design's.
 _FULL_DISK_BYTES = 100_000
 _LONG_SECONDS = 0.05
-_NOT_WITH_NUMPY = ("TypeError", "AttributeError", "ZeroDivisionError", "OverflowError", "output ")
-_WRONG_KIND = ("TypeError", "AttributeError", "IndexError", "AxisError", "ValueError", "AssertionError")
+#: What code for arrays may raise when it gets plain numbers, even where other designs have worked with them.
+_NOT_WITH_NUMPY = (TypeError, AttributeError, ZeroDivisionError, OverflowError, BadOutput)
+#: What such code raises for any design, which is worth a second call even of a slow model.
+_WRONG_KIND = (TypeError, AttributeError, IndexError, ValueError, AssertionError)
 
 
 class Caller:
@@ -30,6 +32,8 @@ class Caller:
         self._model = model
         self._watch = FileWatch(model, files)
         self._takes_numbers = False
+        #: The kind of error that the last failed call ended in.
+        self._raised: type[BaseException] = NoResult
         model.open()
 
     def call(self, job: Job) -> Answer:
@@ -39,8 +43,11 @@ class Caller:
             answer.files = self._watch.news()
         except Halt as halt:
             return Answer(reason=str(halt), fault="run")
-        # A second call settles it: a program's own output changes again, and an edited file does not.
-        return self.call(job) if self._watch.in_doubt else answer
+        if self._watch.in_doubt:
+            # A second call settles it: a program's own output changes again, and an edited file does not.
+            answer = self.call(job)
+            answer.calls += 1
+        return answer
 
     def close(self) -> None:
         self._model.close()
@@ -48,18 +55,23 @@ class Caller:
     def _in_either_form(self, job: Job) -> Answer:
         plain = self._call(job, "numbers")
         self._takes_numbers |= not plain.reason
-        if not plain.reason or plain.fault != "design" or plain.reason.startswith(MISSING_OUTPUT):
+        if not plain.reason or plain.fault != "design" or plain.lacks_output:
             return plain
         # A second call is worth making only where the kind of number may be at fault, and not the design.
-        if self._takes_numbers and not plain.reason.startswith(_NOT_WITH_NUMPY):
+        if self._takes_numbers and not issubclass(self._raised, _NOT_WITH_NUMPY):
             return plain
-        if plain.seconds >= _LONG_SECONDS and not plain.reason.startswith(_WRONG_KIND):
+        if plain.seconds >= _LONG_SECONDS and not self._is_wrong_kind():
             return plain
         as_arrays = self._call(job, "arrays")
+        plain.calls = as_arrays.calls = 2
         if as_arrays.reason and as_arrays.fault == "design":
             plain.array_reason = as_arrays.reason * (as_arrays.reason != plain.reason)
             return plain
         return as_arrays
+
+    def _is_wrong_kind(self) -> bool:
+        # A subclass, such as LinAlgError, is the model's own verdict on the design.
+        return self._raised in _WRONG_KIND or self._raised is np.exceptions.AxisError
 
     def _call(self, job: Job, form: Form) -> Answer:
         call = Call(self._inputs(job, form), job.needs.outputs, job.needs.timeout)
@@ -89,27 +101,25 @@ class Caller:
             # A file name that could not be decoded holds characters that no file can store.
             reason = self._model.explain_failure(call, reason).encode(errors="backslashreplace").decode()
             answer = Answer(reason=reason, fault="shutdown" if isinstance(error, Interrupted) else "design")
+            self._raised, answer.lacks_output = type(error), isinstance(error, MissingOutput)
         answer.seconds = time.perf_counter() - began
         return answer
 
     def _inputs(self, job: Job, form: Form) -> dict[str, Any]:
-        columns: dict[str, Any]
-        if form == "numbers":
-            columns = {**job.constants, **{name: column.item() for name, column in job.varying.items()}}
-        else:
+        rows, count = job.rows, len(job.rows)
+
+        def given(name: str) -> Any:
+            if name in rows.columns:
+                # A copy, so that a model that works in place cannot alter the table.
+                return rows.columns[name].item() if form == "numbers" else rows.columns[name].copy()
+            value = rows.constants[name]
+            if form == "numbers":
+                return value
             # `length = 2` is a real number; as an integer array it would overflow or refuse `** -1`.
-            reals, count = self._model.takes == "either", len(job.rows)
-            columns = {
-                name: np.full(count, float(value) if reals and type(value) is int else value)
-                for name, value in job.constants.items()
-            }
-            # Copies, so that a model that works in place cannot alter the table.
-            columns |= {name: column.copy() for name, column in job.varying.items()}
-        if job.needs.arguments is None:
-            return columns
+            is_real = self._model.takes == "either" and type(value) is int
+            return np.full(count, float(value) if is_real else value)
+
         return {
-            name: columns[made_from]
-            if isinstance(made_from, str)
-            else np.stack([columns[entry] for entry in made_from], axis=-1)
-            for name, made_from in job.needs.arguments.items()
+            name: given(held) if isinstance(held, str) else np.stack(list(map(given, held)), axis=-1)
+            for name, held in job.needs.arguments.items()
         }

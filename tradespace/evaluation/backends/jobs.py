@@ -4,20 +4,20 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from tradespace.evaluation.rows import Columns, Failure, Fault, Rows
 
-from tradespace.models.definition import Value
-
-Columns = dict[str, NDArray[Any]]
 #: How inputs are handed over. "either" tries plain numbers, and arrays of one entry if that raises.
 Form = Literal["numbers", "arrays", "either"]
+#: Whose working folders are sent back.
+Folders = Literal["none", "failed", "all"]
 
 
 @dataclass(frozen=True)
 class Needs:
     """What a study asks of every call."""
 
+    #: The column, or a vector's columns, behind each of the model's parameters.
+    arguments: Mapping[str, str | tuple[str, ...]]
     #: The outputs that must be there, and those of them that must not be vectors.
     outputs: tuple[str, ...] = ()
     scalars: tuple[str, ...] = ()
@@ -29,30 +29,14 @@ class Needs:
     derived: tuple[str, ...] = ()
     #: What a returned Pint quantity is converted to; SI for an output that is not here.
     units: Mapping[str, str] = field(default_factory=dict)
-    #: The column, or a vector's columns, behind each parameter. None passes every column under its name.
-    arguments: Mapping[str, str | tuple[str, ...]] | None = None
     timeout: float | None = None
-    #: Whose working folders are sent back.
-    folders: Literal["none", "failed", "all"] = "none"
-
-
-@dataclass(eq=False)
-class Job:
-    """Designs for one call. `rows` are their positions among those that were asked for."""
-
-    rows: NDArray[np.int64]
-    constants: Mapping[str, Value]
-    varying: Columns
-    needs: Needs
-    form: Form = "arrays"
-
-    def cut(self, chosen: Any, form: Form | None = None) -> "Job":
-        varying = take(self.varying, chosen)
-        return Job(self.rows[chosen], self.constants, varying, self.needs, form or self.form)
+    folders: Folders = "none"
 
 
 @dataclass
 class Answer:
+    """What came of a job, and what it showed of the model."""
+
     outputs: Columns = field(default_factory=dict)
     #: Why there are no outputs.
     reason: str = ""
@@ -60,7 +44,11 @@ class Answer:
     array_reason: str = ""
     #: Whose fault that is. One of the run's stops it, and a shutdown's is tried again.
     fault: Literal["design", "shutdown", "run"] = "design"
+    #: Whether the model answered, but without an output that is needed.
+    lacks_output: bool = False
     seconds: float = 0.0
+    #: More than one where the form, or a file that changed, had to be settled by calling again.
+    calls: int = 1
     #: For a job of the form "either": the one that gave the outputs.
     form: Form | None = None
     #: The SI units of outputs that came as Pint quantities, where the study has none for them.
@@ -69,11 +57,29 @@ class Answer:
     shadowed: list[str] = field(default_factory=list)
     #: The outputs that were returned but are not kept.
     left_out: list[str] = field(default_factory=list)
-    #: News of the data files that the model opens. See `watching.FileWatch`.
+    #: News of the data files that the model opens. See `FileWatch`.
     files: dict[str, str] = field(default_factory=dict)
     #: The working folder, as a zip file.
     folder: bytes | None = None
 
 
-def take(columns: Mapping[str, NDArray[Any]], rows: Any) -> Columns:
-    return {name: values[rows] for name, values in columns.items()}
+@dataclass(eq=False)
+class Job:
+    """One call of a model."""
+
+    rows: Rows
+    needs: Needs
+    form: Form = "arrays"
+
+    def cut(self, positions: Any, form: Form | None = None) -> "Job":
+        return Job(self.rows.take(positions), self.needs, form or self.form)
+
+    def answered(self, answer: Answer) -> Rows:
+        """Only the job of one design has a failure or a working folder."""
+        rows = self.rows.with_columns(answer.outputs)
+        if answer.reason:
+            fault = Fault.MISSING_OUTPUT if answer.lacks_output else Fault.ERROR
+            rows.failures = {int(rows.ids[0]): Failure(fault, answer.reason)}
+        if answer.folder:
+            rows.folders = {int(rows.ids[0]): answer.folder}
+        return rows

@@ -9,26 +9,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import InputError, suggestion
+from tradespace.evaluation.rows import BOOKKEEPING
 from tradespace.models.protocol import Halt, NoResult
 
 from .jobs import Answer, Job
 
-MISSING_OUTPUT = "the model returned no output"
-#: The columns that end every table. A model's output of the same name is renamed.
-TABLE_NAMES = ("status", "reason", "_case", "_index")
 MAX_VECTOR_ENTRIES = 10_000
+
+
+class MissingOutput(NoResult):
+    pass
+
+
+class BadOutput(NoResult):
+    """An output that is needed is not one real number a design."""
 
 
 def read_outputs(result: Any, job: Job) -> Answer:
     answer, count, needed = Answer(), len(job.rows), job.needs.outputs
-    arguments = job.needs.arguments or ()
     for key, value in _items(result):
-        name = f"model_{key}" if key in TABLE_NAMES else str(key)
+        name = f"model_{key}" if key in BOOKKEEPING else str(key)
         if name in job.needs.derived:
             raise Halt(
                 f"the model returns '{name}', which is also a column under [derived]; rename one of them"
             )
-        if name in job.constants or name in job.varying or name in arguments:
+        if name in job.rows.constants or name in job.rows.columns or name in job.needs.arguments:
             _note_shadow(name, value, job, answer)
             if (name := f"model_{name}") not in needed:
                 answer.left_out.append(name)
@@ -43,7 +48,7 @@ def read_outputs(result: Any, job: Job) -> Answer:
             answer.left_out.append(name)
     for name in needed:
         if name not in answer.outputs and f"{name}[0]" not in answer.outputs:
-            raise NoResult(f"{MISSING_OUTPUT} '{name}'; {suggestion(name, answer.outputs)}")
+            raise MissingOutput(f"the model returned no output '{name}'; {suggestion(name, answer.outputs)}")
     return answer
 
 
@@ -59,7 +64,7 @@ def _items(result: Any) -> Any:
 
 def _note_shadow(name: str, value: Any, job: Job, answer: Answer) -> None:
     """Many models echo their inputs. Another value under an input's name leaves that name ambiguous."""
-    given = job.varying.get(name, job.constants.get(name))
+    given = job.rows.values.get(name)
     if given is None:
         return
     try:
@@ -122,7 +127,7 @@ def _as_columns(name: str, value: Any, job: Job) -> dict[str, NDArray[Any]]:
         if array.ndim == 2 and len(array) == count and (numbers := _as_reals(array)) is not None:
             return {f"{name}[{entry}]": column.copy() for entry, column in enumerate(numbers.T)}
     if needed:
-        raise NoResult(f"output '{name}' must be one real number a design, not {value!r:.60}")
+        raise BadOutput(f"output '{name}' must be one real number a design, not {value!r:.60}")
     return {}
 
 

@@ -7,46 +7,61 @@ from pathlib import Path
 
 from tradespace.errors import InputError
 from tradespace.evaluation.backends.file_watch import name_from
+from tradespace.evaluation.observations import CHEAP_SECONDS
+from tradespace.evaluation.rows import Source
+from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.identity import study_differences
-from tradespace.runs.rechecking import Rechecker
 from tradespace.runs.run import load_run
+from tradespace.runs.store.calls import read_calls
 from tradespace.runs.store.folder import RESULTS, numbered_folders
-from tradespace.runs.summary import Summary, read_summary
+from tradespace.runs.store.formats import read_summary
+from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
 
-from .folders import run_rows
-from .imports import Sources, add_rows
-
-#: For a quicker model, looking a design up saves nothing.
-SLOW_SECONDS = 0.002
+from .cases import into_cases
+from .folders import folder_rows
+from .imports import Sources, run_cases
 
 
 def earlier_results(
     study: Study, fresh: Summary, folder: Path, home: Path, rechecker: Rechecker, tell: Callable[[str], None]
 ) -> Sources:
-    """The rows of this model in the study's other folders, for designs that the search proposes again."""
-    found = Sources()
+    """This model's own results in the study's other folders, for designs that the search proposes again."""
+    found, whole = Sources(), []
+    if any(not correction.origin for correction in fresh.corrections):
+        return found
     named = {path.resolve() for path in (folder, *study.start_from) if isinstance(path, Path)}
     for other in numbered_folders(home / RESULTS, fresh.name):
         # A folder that cannot serve, for whatever reason, is only passed over.
         with suppress(InputError):
-            stored = read_summary(other)
-            if other.resolve() in named or not _is_earlier_form(stored, fresh):
+            stored, name = read_summary(other), name_from(home, other)
+            if (
+                other.resolve() in named
+                or not _is_earlier_form(stored, fresh)
+                or rechecker.changes(stored, other)
+            ):
                 continue
-            if rechecker.changes(stored, other):
+            rows = folder_rows(study, run := load_run(other), name)
+            rows = rows.take(rows.source == Source.COPIED)
+            if rechecker.contradiction(designs := into_cases(study, rows), stored):
                 continue
-            rows = run_rows(study, load_run(other))
-            witness = add_rows(Sources(), study, rows, "")
-            if witness and not rechecker.contradiction(witness, stored):
-                add_rows(found, study, rows, "")
-                found.runs.append((other, stored, witness))
+            if study.evaluations_per_design > 1 and (calls := read_calls(study, other)):
+                found.calls.append(calls.with_source(Source.COPIED))
+                found.runs[name] = stored
+            by_case, approximate = run_cases(study, run, rows) if designs else ({}, True)
+            if not approximate:
+                found.add(study, by_case, "")
+                found.runs[name] = stored
+                whole.append(name)
+    found.known = {case: rechecker.vouching_for(rows) for case, rows in found.known.items()}
     if found.runs:
-        names = [name_from(home, path) for path, *_ in found.runs]
-        count = sum(map(len, found.known.values()))
+        count = sum(map(len, found.calls or found.known.values()))
+        flags = " ".join(f"--from {shlex.quote(name)}" for name in whole)
         tell(
-            f"{count:,} evaluations of this model are stored in {', '.join(names)}. Any design that comes up "
-            "again is taken from there. To have the search start from all of them, add: "
-            + " ".join(f"--from {shlex.quote(name)}" for name in names)
+            f"{count:,} evaluations of this model are stored in {', '.join(found.runs)}. Any that comes up "
+            "again is taken from there."
+            + f" To have the search start from all of them, add: {flags}"
+            * bool(whole)
         )
     return found
 
@@ -54,6 +69,6 @@ def earlier_results(
 def _is_earlier_form(stored: Summary, fresh: Summary) -> bool:
     """The same study in a second folder is a deliberate second run, and so is another way of calling."""
     keys = study_differences(stored, fresh)
-    slow = (stored.evaluation_seconds or 0) >= SLOW_SECONDS
+    slow = (stored.evaluation_seconds or 0) >= CHEAP_SECONDS
     distrusted = "evaluation.vectorized" in keys and stored.calling == "batches"
     return stored.name == fresh.name and slow and bool(keys) and not distrusted

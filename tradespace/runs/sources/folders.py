@@ -1,111 +1,104 @@
 """The facts in another run's table, without that study's judgement of them."""
 
-from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
 from tradespace.errors import InputError
-from tradespace.evaluation.backends.jobs import Columns
-from tradespace.evaluation.backends.outputs import MISSING_OUTPUT, TABLE_NAMES
-from tradespace.runs.known import is_empty
+from tradespace.evaluation.rows import CASE, INDEX, ORIGIN, PLACE, Fault, Rows, Source, is_empty
 from tradespace.runs.run import Run
-from tradespace.runs.store.tables import ORIGIN, numpy_columns
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.inputs.vectors import entry_names, vector_name
+from tradespace.study.order import uncertain_inputs
+from tradespace.study.resolving import resolve
 
 
-@dataclass
-class Rows:
-    """In declared units."""
-
-    count: int
-    inputs: Columns
-    outputs: Columns
-    #: Why the model gave no result, by row.
-    errors: dict[int, str]
-    #: The rows that are still waiting for their results.
-    pending: np.ndarray
-    notes: list[str] = field(default_factory=list)
-    #: False where a design may be listed more than once, as with repeated measurements.
-    distinct: bool = False
-
-
-def model_errors(table: pa.Table, outputs: Columns) -> dict[int, str]:
-    """The failed rows for which the model gave nothing. Any other has results that a study found wanting."""
-    silent = table["status"].to_numpy() == "failed"
-    if not silent.any():
-        return {}
-    for values in outputs.values():
-        silent &= is_empty(values)
-    rows = np.flatnonzero(silent)
-    return dict(zip(rows.tolist(), table["reason"].take(rows).to_pylist(), strict=True))
+def folder_rows(study: Study, run: Run, origin: str) -> Rows:
+    """Each design's inputs as the model got them, and its results."""
+    stored = run.summary
+    _check_columns(study, stored)
+    rows = run.stored_rows().renumbered()
+    # These say nothing of the model: it was not called, was asked for a wrong name, or contradicted them.
+    rows = rows.take(~rows.having(Fault.BARRED, Fault.MISSING_OUTPUT, Fault.DOUBTED))
+    wanted = {*study.robust_columns, *(chance.share_column for chance in study.chances)}
+    theirs = [name for name in rows.columns if stored.column(name).role == "statistic" and name not in wanted]
+    rows = rows.without(CASE, INDEX, ORIGIN, *theirs).with_columns(_idle_values(study, stored, rows))
+    for name in study.needed_outputs:
+        if len(rows.errors) < len(rows) and not entry_names(name, rows.columns):
+            raise InputError(f"it has no column '{name}', which this study needs")
+    # Only a failure of the model carries over, and one in a scenario only to a study that has scenarios.
+    silent = rows.having(Fault.ERROR)
+    for name in (entry for output in study.needed_outputs for entry in entry_names(output, rows.columns)):
+        silent &= is_empty(rows.columns[name]) | study.robust
+    rows.failures = {row: rows.failures[row] for row in rows.ids[silent].tolist()}
+    places = rows.columns.get(PLACE, np.full(len(rows), origin, object))
+    rows = rows.with_columns({PLACE: np.where(rows.source == Source.IMPORTED, places, origin)})
+    return rows.with_source(np.maximum(rows.source, Source.COPIED))
 
 
-def run_rows(study: Study, run: Run) -> Rows:
-    stored, table = run.summary, run.arrow_table()
-    if other := set(_arguments(stored.inputs, stored.study)) ^ set(_arguments(study.inputs, study.resolved)):
+def _check_columns(study: Study, stored: Summary) -> None:
+    def named(inputs: list[str] | tuple[str, ...], resolved: dict) -> set[str]:
+        """Less the columns of a catalogue, which may gain or lose one between two studies."""
+        return {name for name in inputs if vector_name(name) in resolved["inputs"]}
+
+    if other := named(stored.inputs, stored.study) ^ named(study.inputs, study.resolved):
         raise InputError(f"its model was given other inputs; only one of the two studies has '{min(other)}'")
-    _check_sampling(study, stored)
-    robust = [] if study.robust else _robust_columns(stored)
-    theirs = {*stored.inputs, *stored.study.get("derived", ()), *robust, *TABLE_NAMES}
-    theirs |= {ORIGIN} if stored.sources_hash else set()
-    outputs = numpy_columns(table, [name for name in table.column_names if name not in theirs])
     for name, column in study.columns.items():
-        if (
-            column.unit
-            and (unit := stored.units.get(name))
-            and unit != column.unit
-            and name not in study.derived
-        ):
+        unit = stored.units.get(name)
+        if column.unit and unit and unit != column.unit and name not in study.derived:
             raise InputError(f"its {name} is in {unit}, but this study takes the model to use {column.unit}")
 
-    errors = model_errors(table, outputs)
-    # These say nothing of the model: it was never called, or another study asked it for the wrong name.
-    never_called = table["status"].to_numpy() == "infeasible"
-    for values in outputs.values():
-        never_called &= is_empty(values)
-    never_called[[row for row, why in errors.items() if why.startswith(MISSING_OUTPUT)]] = True
-    if never_called.any():
-        table = table.filter(~never_called)
-        outputs = numpy_columns(table, outputs)
-        errors = model_errors(table, outputs)
-    for name in (*study.needed_outputs, *_figures(study)):
-        if len(errors) < len(table) and name not in outputs and f"{name}[0]" not in outputs:
-            raise InputError(f"it has no column '{name}', which this study needs")
-    inputs = numpy_columns(table, stored.inputs)
-    return Rows(len(table), inputs, outputs, errors, np.zeros(len(table), bool), distinct=True)
+
+def _idle_values(study: Study, stored: Summary, rows: Rows) -> dict[str, np.ndarray]:
+    """The conditional columns, with what that study gave the model where the table is empty."""
+    tables = stored.study
+    if not any(isinstance(entry, dict) and "when" in entry for entry in tables["inputs"].values()):
+        return {}
+    kept = ("model_units", "inputs", "derived", "objectives", "constraints", "units")
+    document = {key: tables[key] for key in kept if key in tables}
+    filled = {}
+    for name, idle in resolve(document, Path(), model=study.model).wiring.idle.items():
+        if len(rows) and (empty := is_empty(rows.columns[name])).any():
+            filled[name] = np.array(np.where(empty, idle, rows.columns[name].astype(object)).tolist())
+    return filled
 
 
-def _arguments(inputs: list[str] | tuple[str, ...], resolved: dict) -> list[str]:
-    """The inputs less the columns of a catalogue, which may gain or lose one between two studies."""
-    named = resolved["inputs"]
-    return [name for name in inputs if name.partition("[")[0] in named]
-
-
-def _figures(study: Study) -> list[str]:
-    return [*(each.name for each in study.statistics), *(each.margin_column for each in study.chances)]
-
-
-def _robust_columns(stored: Summary) -> list[str]:
-    names = [name for name in stored.objectives if name not in stored.study["objectives"]]
-    for name, constraint in stored.study["constraints"].items():
-        names += [f"{name}_probability", f"{name}_robust_margin"] * ("probability" in constraint)
-    return names
-
-
-def _check_sampling(study: Study, stored: Summary) -> None:
-    """A row that sums up many evaluations is a fact only about the same scenarios and repeats."""
+def sampling_difference(study: Study, stored: Summary) -> str:
+    """Why the rows that sum up several evaluations are no facts for this study, as far as its keys show."""
     keys = [("evaluation", "repeats")]
     if study.robust:
-        keys += [("search", "samples"), ("search", "seed"), *(("inputs", name) for name in study.uncertain)]
-        keys += [("constraints", chance.of) for chance in study.chances]
-        keys += [("derived", name) for name in stored.study.get("derived", ())]
-        keys += [("inputs", name) for name, entry in stored.study["inputs"].items() if _is_uncertain(entry)]
+        keys += [("search", "samples"), ("search", "seed"), *(("constraints", x.of) for x in study.chances)]
+        keys += [("inputs", name) for name in (*study.uncertain, *uncertain_inputs(stored.study))]
+        keys += _formula_keys(study, [*study.robust_columns, *study.model_columns])
     for table, key in keys:
-        if stored.study.get(table, {}).get(key) != study.resolved.get(table, {}).get(key):
-            raise InputError(f"its rows sum up other samples than this study's: {table}.{key} differs")
+        if _differs(study, stored, table, key):
+            return f"its rows sum up other samples than this study's: {table}.{key} differs"
+    if study.robust and uncertain_inputs(stored.study) != list(study.uncertain):
+        return "its rows sum up other samples than this study's: the uncertain inputs are in another order"
+    lacking = [name for name in study.robust_columns if name not in stored.columns]
+    return f"it has no column '{lacking[0]}', which this study needs" if lacking else ""
 
 
-def _is_uncertain(entry: object) -> bool:
-    return isinstance(entry, dict) and not entry.keys().isdisjoint(("uniform", "normal", "triangular"))
+def same_formulas(study: Study, stored: Summary) -> list[str]:
+    """The derived columns that the other study worked out in the same way."""
+    return [
+        name
+        for name in study.derived
+        if not any(_differs(study, stored, *key) for key in _formula_keys(study, [name]))
+    ]
+
+
+def _formula_keys(study: Study, names: list[str]) -> list[tuple[str, str]]:
+    """The formulas behind these columns that vary within a design. Any other has a value to compare."""
+    return [
+        ("derived" if name in study.derived else "inputs", name)
+        for name in study.lineage(names)
+        if (sources := study.sources([name])) != [name]
+        and (study.outputs_for(sources) or not study.uncertain.keys().isdisjoint(sources))
+        and name not in study.robust_columns
+    ]
+
+
+def _differs(study: Study, stored: Summary, table: str, key: str) -> bool:
+    return stored.study.get(table, {}).get(key) != study.resolved.get(table, {}).get(key)

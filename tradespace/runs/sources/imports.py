@@ -1,4 +1,4 @@
-"""Results from elsewhere, earlier runs and tables alike, as rows that this study can judge afresh."""
+"""The results that a study starts from, earlier runs and tables alike, as rows that it can judge afresh."""
 
 import os
 from collections.abc import Sequence
@@ -10,33 +10,73 @@ import numpy as np
 
 from tradespace.errors import InputError, located
 from tradespace.evaluation.backends.file_watch import name_from
-from tradespace.evaluation.backends.jobs import Columns, take
-from tradespace.evaluation.batch import Batch
+from tradespace.evaluation.facts import Facts, design_keys, fingerprints, first_of_each
+from tradespace.evaluation.pipeline import with_derived
+from tradespace.evaluation.rows import (
+    BOOKKEEPING,
+    NO_RESULT,
+    ORIGIN,
+    PLACE,
+    Fault,
+    Rows,
+    Source,
+    gather,
+    stack,
+)
+from tradespace.evaluation.stages.statistics import means
 from tradespace.models.hashing import combined_hash
-from tradespace.runs.known import Known, design_keys, is_empty, searched_inputs, together
-from tradespace.runs.run import load_run
+from tradespace.runs.run import Run, load_run
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.inputs.vectors import vector_name
 
-from .folders import Rows, run_rows
+from .cases import inputs_behind, into_cases, same_values
+from .folders import folder_rows, same_formulas, sampling_difference
+
+_MOST_PLACES = 4
 
 
 @dataclass
 class Sources:
-    #: By case.
-    known: dict[int, Known] = field(default_factory=dict)
-    #: By case: the searched inputs of the rows whose results are still empty.
-    pending: dict[int, Columns] = field(default_factory=dict)
-    #: Each run folder with its summary and one of its rows, for the caller to check against the model.
-    runs: list[tuple[Path, Summary, dict[str, Any] | None]] = field(default_factory=list)
+    #: By case, and numbered from 0: the rows with results or failures, and those that are still waiting.
+    known: dict[int, Rows] = field(default_factory=dict)
+    pending: dict[int, Rows] = field(default_factory=dict)
+    #: Each run folder that they come from, by its origin.
+    runs: dict[str, Summary] = field(default_factory=dict)
+    #: Single calls of the model, where a design takes several.
+    calls: list[Rows] = field(default_factory=list)
+    #: Whether a formula had to be worked out from the means of repeats.
+    formulas_of_means: bool = False
     #: What was left out, in sentences.
     notes: list[str] = field(default_factory=list)
 
-    @property
-    def hash(self) -> str:
+    def add(self, study: Study, by_case: dict[int, Rows], origin: str) -> None:
+        for case, rows in by_case.items():
+            rows = rows.with_columns({ORIGIN: np.full(len(rows), origin, object)})
+            if (waiting := rows.having(Fault.PENDING)).any():
+                self.pending[case] = stack([*filter(None, [self.pending.get(case)]), rows.take(waiting)])
+                rows = rows.take(~waiting)
+            if earlier := self.known.get(case):
+                # Two sources may hold the very same evaluation. Repeated tests within one both count.
+                names = [*study.searched, *(x for x in _results(study, rows) if x in earlier.columns)]
+                rows = stack(
+                    [earlier, rows.take(~np.isin(design_keys(rows, names), design_keys(earlier, names)))]
+                )
+            if len(rows):
+                self.known[case] = rows.renumbered()
+
+    def hash(self, study: Study) -> str:
         """Of the rows themselves, wherever they came from."""
-        keys = [_row_keys(known).tobytes().hex() for _, known in sorted(self.known.items())]
+        keys = []
+        for _, known in sorted(self.known.items()):
+            rows = with_derived(study, known)
+            columns = map(rows.column, (*study.searched, *_results(study, rows)))
+            keys.append(fingerprints(columns, len(rows)).tobytes().hex())
         return combined_hash(keys) if keys else ""
+
+
+def _results(study: Study, rows: Rows) -> list[str]:
+    return [name for name in rows.columns if name not in BOOKKEEPING and name not in study.inputs]
 
 
 def read_sources(study: Study, sources: Sequence[Any]) -> Sources:
@@ -45,120 +85,84 @@ def read_sources(study: Study, sources: Sequence[Any]) -> Sources:
     for source in sources:
         is_path = isinstance(source, str | os.PathLike)
         origin = name_from(Path.cwd(), Path(source).absolute()) if is_path else "table"
+        notes: list[str] = []
         if is_path and Path(source).is_dir():
             run = load_run(Path(source))
             with located(origin):
-                rows = run_rows(study, run)
-                witness = add_rows(found, study, rows, origin)
-            found.runs.append((Path(source), run.summary, witness))
+                rows = folder_rows(study, run, origin)
+                by_case, approximate = run_cases(study, run, rows)
+            found.runs[origin] = run.summary
+            found.formulas_of_means |= approximate
         else:
             from .tables import sheet_rows
 
-            rows = sheet_rows(study, source)
+            rows = sheet_rows(study, source, origin, notes)
             with located(origin):
-                add_rows(found, study, rows, origin)
+                by_case = into_cases(study, rows, study.robust_columns, exact=False)
+            by_case = {case: with_derived(study, own) for case, own in by_case.items()}
+        if (left_out := len(rows) - sum(map(len, by_case.values()))) > 0:
+            notes.append(f"{left_out:,} rows are for other inputs, and were left out.")
+        found.notes += [f"{origin}: {note}" for note in notes]
+        found.add(study, by_case, origin)
     return found
 
 
-def add_rows(found: Sources, study: Study, rows: Rows, origin: str) -> dict[str, Any] | None:
-    """Sort rows into the study's cases. Returns one that has results, if any does."""
-    found.notes += [f"{origin}: {note}" for note in rows.notes]
-    taken, objection, witness = 0, "", None
-    for case, each in enumerate(study.cases):
-        chosen = np.ones(rows.count, bool)
-        for name, value in each.items():
-            chosen &= _same(rows.inputs[name], value)
-        positions, inputs, why = _of_this_study(study, case, rows, np.flatnonzero(chosen))
-        objection, taken = objection or why, taken + len(positions)
-        waiting = rows.pending[positions]
-        if waiting.any():
-            earlier = found.pending.get(case, {})
-            found.pending[case] = {
-                name: np.concatenate([earlier.get(name, values[:0]), values[waiting]])
-                for name, values in inputs.items()
-            }
-        if not waiting.all():
-            known = _known(study, case, rows, positions[~waiting], take(inputs, ~waiting), origin)
-            witness = witness or _witness(study, known, each)
-            found.known[case] = _without_copies(found.known.get(case), known)
-    objection = objection or f"none is for a value of {', '.join(study.each)} that this study has"
-    if rows.count and not taken:
-        raise InputError(f"its results are for other inputs than this study's: {objection}")
-    if taken < rows.count:
-        found.notes.append(f"{origin}: {rows.count - taken:,} rows are for other inputs, and were left out.")
-    return witness
+def run_cases(study: Study, run: Run, rows: Rows) -> tuple[dict[int, Rows], bool]:
+    """Another run's rows by case, and whether a formula among them is only that of the repeats' means."""
+    stored = run.summary
+    if why := sampling_difference(study, stored):
+        raise InputError(why)
+    # The mean of a formula over repeats cannot be worked out again, so it is kept where it still holds.
+    averaged = [name for name in study.derived if study.evaluation.repeats > 1 and study.outputs_for([name])]
+    kept = [name for name in same_formulas(study, stored) if name in averaged]
+    by_case = into_cases(study, rows, study.robust_columns)
+    for own in by_case.values():
+        there = rows.take(np.searchsorted(rows.ids, own.ids))
+        kept = [name for name in kept if _reads_the_same(study, name, there, own)]
+    derived = [name for name in rows.columns if stored.column(name).role == "derived"]
+    dropped = [name for name in derived if vector_name(name) not in kept]
+    dropped += [error for name, error in stored.error_columns.items() if name in dropped]
+    for case, own in by_case.items():
+        own = own.without(*dropped)
+        stored_means = own.only(name for name in derived if name not in dropped).columns
+        by_case[case] = with_derived(study, own).with_columns(stored_means)
+    return by_case, len(kept) < len(averaged) or (bool(kept) and stored.formulas_of_means)
 
 
-def _of_this_study(
-    study: Study, case: int, rows: Rows, positions: np.ndarray
-) -> tuple[np.ndarray, Columns, str]:
-    """The rows in which the model got what this study would give it, and why the first other one is not."""
-    constants, objection = study.fixed | study.cases[case], ""
-    for name in (name for name in study.catalogues if name in study.searched):
-        listed = np.isin(rows.inputs[name][positions], study.searched[name].extremes)
-        listed |= is_empty(rows.inputs[name][positions])
-        objection = objection or ("" if listed.all() else f"the catalogue of {name} lacks their parts")
-        positions = positions[listed]
-    given, count = take(rows.inputs, positions), len(positions)
-    inputs = searched_inputs(study, case, given, count)
-    columns = constants | study.complete(constants, inputs, count)
-    inactive, keep = study.inactive(columns, count), np.ones(count, bool)
-    passed = {
-        name for entry in study.arguments.values() for name in ([entry] if isinstance(entry, str) else entry)
-    }
-    for name in (name for name in given if name in passed or name in study.searched):
-        agrees = _same(given[name], columns[name]) | inactive.get(name, False)
-        if name not in study.searched:
-            agrees |= is_empty(given[name])
-        if not agrees.all() and not objection:
-            row, column = int(agrees.argmin()), study.columns[name]
-            here = np.broadcast_to(columns[name], count)[row].item()
-            there = "empty" if is_empty(given[name])[row] else column.format(given[name].tolist()[row])
-            objection = f"{name} is {there} there" + f", and {column.format(here)} here" * (there != "empty")
-        keep &= agrees
-    kept = np.flatnonzero(keep)
-    if inactive and rows.distinct:
-        # Rows that differ only in an input which is inactive here are one design. The closest is kept.
-        strays = sum(
-            ~(_same(given[name], columns[name]) | is_empty(given[name])) for name in inactive if name in given
-        )
-        kept = kept[np.argsort(np.broadcast_to(strays, count)[kept], kind="stable")]
-        kept = np.sort(kept[np.unique(design_keys(inputs, count)[kept], return_index=True)[1]])
-    return positions[kept], take(inputs, kept), objection
+def _reads_the_same(study: Study, name: str, there: Rows, here: Rows) -> bool:
+    return all(
+        entry in there.columns and same_values(there.columns[entry], here.column(entry)).all()
+        for entry in inputs_behind(study, [name])
+    )
 
 
-def _same(given: np.ndarray, wanted: Any) -> np.ndarray:
-    if np.asarray(wanted).dtype.kind in "biuf" and given.dtype.kind in "biuf":
-        return np.isclose(given, wanted, rtol=1e-9, atol=0)
-    return np.asarray(given.astype(object) == np.asarray(wanted, object), bool)
+def average_replicates(study: Study, sources: Sources) -> None:
+    """A design that is listed several times is one design, or else the luckiest of its tests would be ranked.
+
+    A failed test stays a row of its own. Where a run of the model has the design, tables have no say.
+    """
+    repeated = 0
+    for case, rows in sources.known.items():
+        from_model = rows.take((rows.source == Source.COPIED) & ~rows.having(*NO_RESULT))
+        rows = rows.take((rows.source == Source.COPIED) | (Facts(from_model, study.searched).find(rows) < 0))
+        failed = rows.having(*NO_RESULT)
+        tested = rows.take(~failed)
+        first = first_of_each(tested, study.searched)
+        if (first != np.arange(len(tested))).any():
+            order = np.argsort(first, kind="stable")
+            tested, starts = tested.take(order), np.flatnonzero(np.diff(first[order], prepend=-1))
+            places = np.split(tested.columns[PLACE], starts[1:])
+            repeated += sum(len(own) > 1 for own in places)
+            named = np.array(list(map(_mean_of, places)), object)
+            rows = gather(
+                [means(tested, starts, gaps_allowed=True).with_columns({PLACE: named}), rows.take(failed)]
+            )
+        sources.known[case] = rows.renumbered()
+    if repeated:
+        designs = "One design has" if repeated == 1 else f"{repeated:,} designs have"
+        sources.notes.append(f"{designs} several results. The table holds their mean, and ranks by it.")
 
 
-def _known(study: Study, case: int, rows: Rows, positions: np.ndarray, inputs: Columns, origin: str) -> Known:
-    count, constants = len(positions), study.fixed | study.cases[case]
-    outputs = take(rows.outputs, positions)
-    outputs |= study.derive(constants | study.complete(constants, inputs, count) | outputs, count)
-    errors = {new: rows.errors[old] for new, old in enumerate(positions.tolist()) if old in rows.errors}
-    return Known(inputs, Batch(np.arange(count), outputs, errors), np.full(count, origin, object))
-
-
-def _witness(study: Study, known: Known, each: dict[str, Any]) -> dict[str, Any] | None:
-    outputs = known.answers.outputs
-    gaps = sum((is_empty(values) for values in outputs.values()), np.zeros(len(known)))
-    if (row := int(gaps.argmin())) in known.answers.errors:
-        return None
-    return each | {
-        name: values[row : row + 1].tolist()[0] for name, values in (known.inputs | outputs).items()
-    }
-
-
-def _without_copies(earlier: Known | None, new: Known) -> Known:
-    """Two sources may hold the very same evaluation. Repeated measurements within one both count."""
-    if earlier:
-        shared = [name for name in new.answers.outputs if name in earlier.answers.outputs]
-        new = new.take(np.flatnonzero(~np.isin(_row_keys(new, shared), _row_keys(earlier, shared))))
-    return together([earlier, new]) or new
-
-
-def _row_keys(known: Known, outputs: Sequence[str] | None = None) -> np.ndarray:
-    names = known.answers.outputs if outputs is None else outputs
-    return design_keys(known.inputs | {name: known.answers.outputs[name] for name in names}, len(known))
+def _mean_of(places: np.ndarray) -> str:
+    more = [f"{len(places) - _MOST_PLACES:,} more"] * (len(places) > _MOST_PLACES)
+    return places[0] if len(places) == 1 else f"the mean of {'; '.join([*places[:_MOST_PLACES], *more])}"

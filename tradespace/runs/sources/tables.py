@@ -5,65 +5,99 @@ from typing import Any
 import numpy as np
 
 from tradespace.errors import InputError, located, suggestion
-from tradespace.evaluation.backends.jobs import Columns
-from tradespace.runs.known import is_empty
+from tradespace.evaluation.rows import PLACE, Columns, Failure, Fault, Rows, Source, is_empty
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Options
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.tables.records.reader import RecordTable, TableColumn, read_table
+from tradespace.tables.records.sheets import in_words
+from tradespace.tables.records.statuses import State, says_failed
 from tradespace.units import convert, pretty
 
-from .folders import Rows
-
-_BOOKKEEPING = ("status", "reason", "origin", "rank", "score")
+#: What tradespace adds to the tables that it writes.
+_ADDED = ("status", "reason", "origin", "rank", "score")
 _TRUTHS = {"true": 1.0, "yes": 1.0, "pass": 1.0, "false": 0.0, "no": 0.0}
-_FAILURES = ("fail", "error", "crash", "abort", "#")
+_MEANINGS = {
+    State.FAILED: "Failed",
+    State.UNFINISHED: "Not finished",
+    State.INFEASIBLE: "Judged afresh by this study's own constraints",
+    State.UNKNOWN: "Taken as good results",
+}
 
 
-def sheet_rows(study: Study, source: Any) -> Rows:
+def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows:
+    """`notes` is told what was left out or assumed."""
     table = read_table(source, wanted=[*study.searched, *study.each, *study.needed_outputs])
-    notes, used = list(table.notes), set()
+    notes += table.notes
+    used: list[TableColumn] = []
 
     def find(name: str, required: bool) -> TableColumn | None:
         if (column := table.find(name)) is None and required:
             headers = [other.name for other in table.columns]
             raise InputError(f"{table.source}: it has no column '{name}'; {suggestion(name, headers)}")
-        used.add(id(column))
+        used.extend(filter(None, [column]))
         return column
 
     inputs: Columns = {}
     for name in study.inputs:
         if column := find(name, name in study.searched or name in study.each):
             inputs[name] = _input(study, name, column, table, notes)
-    outputs: Columns = {}
-    errors = _failed_rows(table)
+    results: dict[str, TableColumn | None] = {}
     for name in study.needed_outputs:
         entries = [column.name for column in table.columns if vector_name(column.name) == name != column.name]
-        for entry in entries or [name]:
-            if column := find(entry, len(table) > 0):
-                outputs[entry] = _result(study, entry, column, table, errors, notes)
+        results |= {entry: find(entry, len(table) > 0) for entry in entries or [name]}
+    results |= {name: find(name, False) for name in study.robust_columns}
+    errors, unfinished = _statuses(table, [*used, *filter(None, map(table.find, study.derived))], notes)
+    outputs = {
+        name: _result(study, name, column, table, errors, unfinished, notes)
+        for name, column in results.items()
+        if column
+    }
+    # A robust margin is minus infinity where too many scenarios failed, which is a result.
+    needed = [values for name, values in outputs.items() if name not in study.robust_columns]
+    pending = np.asarray(np.array(list(map(is_empty, needed))).reshape(len(needed), len(table)).any(axis=0))
+    pending[unfinished] = True
+    if lacking := [name for name in study.robust_columns if name not in outputs and len(table)]:
+        notes.append(f"Its rows are left out, because it has no {lacking[0]} to judge them by.")
     for column in table.columns:
-        name = column.name
-        if id(column) not in used and name.lower() not in _BOOKKEEPING and _is_output(study, name):
-            outputs[name] = _other_output(study, column, table, notes)
-
-    needed = [values for name, values in outputs.items() if vector_name(name) in study.needed_outputs]
-    gaps = np.array([is_empty(values) for values in needed]).reshape(len(needed), len(table))
-    pending = np.asarray(gaps.any(axis=0))
-    pending[list(errors)] = False
-    if count := int(pending.sum()):
-        notes.append(f"Rows that are still waiting for their results: {count:,}.")
+        if column not in used and _is_output(study, column.name):
+            outputs[column.name] = _other_output(study, column, table, notes)
     for name in (name for name in study.searched if name not in study.conditions):
         for row in np.flatnonzero(is_empty(inputs[name]))[:1]:
             raise InputError(
                 f"{table.source}: {table.places[row]}: {name} is empty; fill it in or remove the row"
             )
-    return Rows(len(table), inputs, outputs, errors, pending, notes)
+    places = np.array([f"{origin}, {place}" for place in table.places], object)
+    rows = Rows.of({}, inputs | outputs | {PLACE: places}, len(table)).with_source(Source.IMPORTED)
+    rows.failures = {row: Failure(Fault.ERROR, reason) for row, reason in errors.items()}
+    rows = rows.with_failure(pending, Failure(Fault.PENDING))
+    if count := int(rows.having(Fault.PENDING).sum()):
+        notes.append(f"Rows that are still waiting for their results: {count:,}.")
+    return rows.take(slice(0)) if lacking else rows
+
+
+def _statuses(
+    table: RecordTable, used: list[TableColumn], notes: list[str]
+) -> tuple[dict[int, str], list[int]]:
+    """Why each failed row failed, and the rows that are not finished."""
+    errors: dict[int, str] = {}
+    unfinished: list[int] = []
+    reason = table.find("reason")
+    for mark, rows in table.marks(used):
+        if mark.state is State.FAILED:
+            errors |= {row: (reason and reason.text[row]) or mark.why for row in rows}
+        unfinished += rows * (mark.state is State.UNFINISHED)
+        places = [table.places[row] for row in rows[:3]] + [f"{len(rows) - 3:,} more"] * (len(rows) > 3)
+        if rows or mark.words:
+            which = f"{in_words(places)}, where {mark.why}" if rows else f"the rows {mark.why}"
+            notes.append(f"{_MEANINGS[mark.state]}: {which}.")
+    return errors, unfinished
 
 
 def _is_output(study: Study, name: str) -> bool:
     """A column such as a date or an operator is kept too, unless the model lists its outputs."""
-    if name in study.derived or name.lower().startswith("predicted") or name.startswith("_"):
+    # `suggest` heads its own columns predicted_NAME, and a sheet has nothing but a header to tell them by.
+    if name in study.derived or name.lower() in _ADDED or name.lower().startswith(("predicted", "_")):
         return False
     return name in study.model.outputs or not study.model.outputs
 
@@ -98,10 +132,16 @@ def _input(study: Study, name: str, column: TableColumn, table: RecordTable, not
 
 
 def _result(
-    study: Study, name: str, column: TableColumn, table: RecordTable, errors: dict[int, str], notes: list[str]
+    study: Study,
+    name: str,
+    column: TableColumn,
+    table: RecordTable,
+    errors: dict[int, str],
+    unfinished: list[int],
+    notes: list[str],
 ) -> np.ndarray:
     """A cell that says the test failed makes a failed row. Any other text is refused as a slip."""
-    failures = {row: text for row, text in enumerate(column.text) if text.casefold().startswith(_FAILURES)}
+    failures = {row: text for row, text in enumerate(column.text) if says_failed(text)}
     if any(text.casefold() == "pass" for text in column.text):
         return np.array(
             [_TRUTHS.get(x.casefold(), 0.0 if x.casefold() == "fail" else np.nan) for x in column.text]
@@ -110,7 +150,7 @@ def _result(
         row: f"{name} is given as '{text[:60]}'" for row, text in failures.items() if row not in errors
     }
     try:
-        return _numbers(study, name, column, table, notes, excused=set(errors))
+        return _numbers(study, name, column, table, notes, excused={*errors, *unfinished})
     except InputError as error:
         raise (
             error if column.is_numeric else InputError(f"{error} (for a test that failed, write 'failed')")
@@ -160,12 +200,3 @@ def _numbers(
                 f"it is in {column.unit}, but the study has no unit for {name}; give the unit that the model "
                 f'uses under [model_units], as in {name} = "{column.unit}"'
             ) from None
-
-
-def _failed_rows(table: RecordTable) -> dict[int, str]:
-    status, reason = table.find("status"), table.find("reason")
-    return {
-        row: (reason and reason.text[row]) or f"its status is '{text[:60]}'"
-        for row, text in enumerate(status.text if status else ())
-        if text.casefold().startswith(_FAILURES)
-    }

@@ -1,17 +1,19 @@
 """What is worth knowing about a table, gathered a part at a time so that memory stays bounded."""
 
 from collections import Counter
+from copy import copy
 
 import moocore
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tradespace.evaluation.rows import CASE, INDEX
 from tradespace.runs.summary import Counts, Summary
 from tradespace.study.goals.judge import STATUSES, Judge, Outcome
 from tradespace.study.goals.roundoff import is_constant
 
-from .tables import CASE, INDEX, in_order, join, numpy_columns
+from .tables import in_order, join, numpy_columns
 
 
 class Digest:
@@ -37,6 +39,13 @@ class Digest:
                 self._nearest.append(self._least_violation(part.filter(own & masks["infeasible"])))
         if masks["failed"].any() and len(self.failures) < 1000:
             self.failures.update(part["reason"].filter(masks["failed"]).to_pylist())
+
+    def with_part(self, part: pa.Table) -> "Digest":
+        """A copy, for a part that is still growing."""
+        other = copy(self)
+        vars(other).update((name, copy(value)) for name, value in vars(self).items())
+        other.add(part)
+        return other
 
     def front(self) -> pa.Table:
         """The feasible rows that nothing in their own case dominates; with one objective, its best row."""

@@ -14,24 +14,22 @@ import tomli_w
 from tradespace.errors import InputError
 from tradespace.evaluation.backends.file_watch import name_from
 from tradespace.files import write_text
+from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.identity import may_have_changed, study_differences
-from tradespace.runs.rechecking import Rechecker
 from tradespace.runs.run import load_run
-from tradespace.runs.summary import SUMMARY_FILE, Summary, read_summary, write_summary
+from tradespace.runs.summary import Progress, Summary
 from tradespace.study.definition import Study
 
+from .formats import SUMMARY_FILE, read_summary, write_summary
 from .locks import locked
-from .parts import DATASET, part_paths
+from .parts import CALLS, DESIGNS, part_paths
+from .working_folders import WORK
 
 RESULTS = "results"
 STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE = "study.toml", "front.csv", "pareto.png", "report.html"
 FINDINGS_FILE = "explanation.json"
-_OWN_FILES = (SUMMARY_FILE, DATASET, STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE, FINDINGS_FILE)
-#: What a run has found out, as opposed to what its study says.
-_PROGRESS = (
-    *("study_hash", "counts", "notes", "references", "evaluation_seconds", "calling", "noisy", "checks"),
-    *("screened", "imported", "reused", "baselines", "confirmed"),
-)
+_VIEWS = (FRONT_FILE, PLOT_FILE, REPORT_FILE)
+_OWN_FILES = (SUMMARY_FILE, DESIGNS, CALLS, STUDY_FILE, *_VIEWS, FINDINGS_FILE)
 
 
 def numbered_folders(results: Path, name: str) -> list[Path]:
@@ -59,7 +57,7 @@ def _is_abandoned(folder: Path) -> bool:
 
 
 def _holds_no_rows(folder: Path, stored: Summary) -> bool:
-    return not stored.counts.evaluations and not part_paths(folder)
+    return not stored.counts.evaluations and not (part_paths(folder / DESIGNS) or part_paths(folder / CALLS))
 
 
 def _own_files(folder: Path) -> list[str]:
@@ -96,28 +94,34 @@ def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker)
         )
     spent = (stored.counts.evaluations - stored.imported) * study.evaluations_per_design // len(study.cases)
     finished = stored.complete and max(stored.study["search"]["budget"], spent) >= fresh.budgets[0]
-    front = load_run(folder).front
-    if len(front) and (not finished or may_have_changed(stored, folder, study)):
-        if found := rechecker.contradiction(front.iloc[:1].to_dict("records")[0], stored):
-            raise InputError(
-                f"{folder}: it holds results of a different model, or wrong ones: {found}; restore whatever "
-                "the model reads, or give a new --out"
-            )
-        stored.checks += rechecker.evaluations * (not finished)
+    run = load_run(folder)
+    in_doubt = not finished or may_have_changed(stored, folder, study)
+    if in_doubt and (found := rechecker.contradiction_in(run, stored)):
+        raise InputError(
+            f"{folder}: it holds results of a different model, or wrong ones: {found}; restore whatever "
+            "the model reads, or give a new --out"
+        )
 
     summary = _carried_on(stored, fresh, finished)
-    for draft in (*folder.glob(".draft-*"), *(folder / DATASET).glob(".draft-*")):
+    for draft in (*folder.glob(".draft-*"), *folder.glob("*.parquet/.draft-*")):
         shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
     if summary != stored:
-        for view in (FRONT_FILE, PLOT_FILE, REPORT_FILE):
-            with suppress(OSError):  # a viewer may hold it open
-                (folder / view).unlink()
+        remove_views(folder)
         write_summary(folder, summary)
     return summary
 
 
+def remove_views(folder: Path) -> None:
+    for view in _VIEWS:
+        with suppress(OSError):  # a viewer may hold it open
+            (folder / view).unlink()
+
+
 def _carried_on(stored: Summary, fresh: Summary, finished: bool) -> Summary:
-    carried = {key: getattr(stored, key) for key in _PROGRESS}
+    carried = {
+        key: getattr(stored, key)
+        for key in (*Progress.model_fields, "evaluation_seconds", "calling", "noisy")
+    }
     carried |= {
         "budgets": stored.budgets + fresh.budgets * (fresh.budgets[0] > stored.budgets[-1]),
         "complete": finished,
@@ -126,7 +130,7 @@ def _carried_on(stored: Summary, fresh: Summary, finished: bool) -> Summary:
         "workers": fresh.workers or stored.workers,
         "data_files": stored.data_files | fresh.data_files,
     }
-    return fresh.model_copy(update=carried).with_units(stored.returned_units)
+    return fresh.model_copy(update=carried).add_columns(stored.returned_units, stored.error_columns)
 
 
 def _all_versions(stored: Summary, fresh: Summary) -> dict[str, str]:
@@ -165,10 +169,9 @@ def _create(folder: Path, summary: Summary) -> bool:
 def discard_rows(folder: Path, summary: Summary) -> None:
     """`summary` must count none. They go in one step, so that the folder opens at every moment."""
     write_summary(folder, summary)
-    draft = folder / f".draft-{uuid4().hex[:12]}"
-    if (folder / DATASET).exists():
-        (folder / DATASET).rename(draft)
-        shutil.rmtree(draft, ignore_errors=True)
+    for name in (CALLS, DESIGNS, WORK):
+        if (folder / name).exists():
+            shutil.rmtree((folder / name).rename(folder / f".draft-{uuid4().hex[:12]}"), ignore_errors=True)
 
 
 def _study_text(study: Study, folder: Path) -> str:

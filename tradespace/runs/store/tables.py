@@ -1,4 +1,4 @@
-"""Evaluated designs as Arrow tables."""
+"""Rows as Arrow tables, and back."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -8,54 +8,95 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tradespace.evaluation.backends.jobs import Columns
-from tradespace.evaluation.backends.outputs import TABLE_NAMES
-from tradespace.evaluation.batch import Batch
+from tradespace.evaluation.rows import (
+    BOOKKEEPING,
+    CASE,
+    FAILURE,
+    INDEX,
+    NO_RESULT,
+    ORIGIN,
+    PLACE,
+    SOURCE,
+    Failure,
+    Fault,
+    Rows,
+)
 from tradespace.models.definition import Value
+from tradespace.study.definition import Study
 from tradespace.study.goals.judge import STATUSES, Judge
 
 from .reasons import reasons
 
-#: A row's case (its combination of `each` values), and its place in that case's search.
-CASE, INDEX = "_case", "_index"
-#: Where a row was taken from; empty for one that the run evaluated. Only a run that has such rows has it.
-ORIGIN = "origin"
-OUTSIDE = "it lies outside this study's ranges or choices"
+#: What users see of `ORIGIN`: empty for a design that the run chose. Only a run with sources has the column.
+ORIGIN_HEADER = "origin"
+#: The columns of a stored table that users are not shown.
+HIDDEN = (FAILURE, SOURCE, PLACE, CASE, INDEX)
+_LAST = ("status", "reason", *HIDDEN)
 _CACHED_ROWS = 50_000
 
 
 def design_table(
-    inputs: Sequence[str],
-    constants: Mapping[str, Value],
-    varying: Columns,
-    answers: Batch,
-    judge: Judge,
-    inactive: Mapping[str, Any] | None = None,
-    outside: np.ndarray | None = None,
-) -> pa.Table:
-    """Inputs, outputs, status and reason, for a whole batch. A row that is `outside` is never ok."""
-    count = len(answers.rows)
-    values = {**constants, **varying, **answers.outputs}
-    outcome = judge(values, count, answers.errors)
-    codes, texts = reasons(judge, values, outcome, answers.errors)
+    rows: Rows, inputs: Sequence[str], judge: Judge, inactive: Mapping[str, Any] | None = None
+) -> dict[str, pa.Array]:
+    """Inputs, outputs, status and reason. A row with a failure is never ok."""
+    count, values, errors = len(rows), rows.values, rows.errors
+    outcome = judge(values, count, errors)
+    codes, texts = reasons(judge, values, outcome, errors)
     status = outcome.status
-    if outside is not None:
-        barred = outside & (status == 0)
-        status[barred], codes[barred] = 1, len(texts)
-        texts.append(OUTSIDE)
+    for failure in {each for each in rows.failures.values() if each.fault not in NO_RESULT and each.reason}:
+        held_back = rows.having(failure.fault) & ((status == 0) | (failure.fault is Fault.DOUBTED))
+        status[held_back], codes[held_back] = 1, len(texts)
+        texts.append(failure.reason)
     columns = {
-        name: _arrow(varying[name]) if name in varying else _constant(constants[name], count)
+        name: arrow_column(rows.columns[name]) if name in rows.columns else _constant(values[name], count)
         for name in inputs
     }
     for name, empty in (inactive or {}).items():
         blank = pa.scalar(None, columns[name].type)
         columns[name] = pc.if_else(pa.array(np.broadcast_to(empty, count)), blank, columns[name])
-    columns |= {name: _arrow(values) for name, values in answers.outputs.items()}
-    columns |= {
-        "status": pa.array(STATUSES).take(status),
-        "reason": _arrow(np.array(texts, object)).take(codes),
-    }
+    for name, own in rows.columns.items():
+        if name not in columns and name not in BOOKKEEPING:
+            columns[name] = arrow_column(own)
+    columns["status"] = pa.array(STATUSES).take(status)
+    columns["reason"] = arrow_column(np.array(texts, object)).take(codes)
+    return columns
+
+
+def study_table(study: Study, rows: Rows, judge: Judge) -> dict[str, pa.Array]:
+    """As `design_table`. Designs that never reached the model are judged by their inputs alone."""
+    judge = study.input_judge if rows.failures and rows.having(Fault.BARRED).all() else judge
+    return design_table(rows, study.inputs, judge, study.inactive(rows.values, len(rows)))
+
+
+def stored_table(study: Study, case: int, rows: Rows, has_sources: bool) -> pa.Table:
+    """With all that `table_rows` needs to give the rows back. Their ids are their indices in the case."""
+    columns, count = study_table(study, rows, study.judge), len(rows)
+    if has_sources:
+        columns = {f"model_{name}" if name == ORIGIN_HEADER else name: x for name, x in columns.items()}
+        for name, header in ((ORIGIN, ORIGIN_HEADER), (PLACE, PLACE)):
+            columns[header] = arrow_column(rows.columns.get(name, np.full(count, None))).fill_null("")
+    faults = pa.nulls(count, pa.string())
+    if rows.failures:
+        faults = pa.array([(x := rows.failures.get(row)) and x.fault.value for row in rows.ids.tolist()])
+    columns |= {FAILURE: faults, SOURCE: pa.array(rows.source)}
+    columns |= {CASE: pa.array(np.full(count, case, np.int32)), INDEX: pa.array(rows.ids.astype(np.int32))}
     return pa.table(columns)
+
+
+def table_rows(table: pa.Table) -> Rows:
+    """A stored table's rows as they stand, numbered from 0: an inactive input is empty."""
+    present = table.column_names
+    columns = numpy_columns(table, [name for name in present if name not in ("status", "reason", FAILURE)])
+    if PLACE in columns:
+        columns[ORIGIN] = columns.pop(ORIGIN_HEADER)
+        if f"model_{ORIGIN_HEADER}" in columns:
+            columns[ORIGIN_HEADER] = columns.pop(f"model_{ORIGIN_HEADER}")
+    rows = Rows(np.arange(len(table)), {}, columns, sources=columns.pop(SOURCE, None))
+    if FAILURE in present and len(marked := np.flatnonzero(table[FAILURE].is_valid())):
+        why = table["reason"].take(marked).to_pylist() if "reason" in present else [""] * len(marked)
+        faults = map(Fault, table[FAILURE].take(marked).to_pylist())
+        rows.failures = dict(zip(marked.tolist(), map(Failure, faults, why), strict=True))
+    return rows
 
 
 def _constant(value: Value, count: int) -> pa.Array:
@@ -66,7 +107,7 @@ def _constant(value: Value, count: int) -> pa.Array:
 _repeated = lru_cache(maxsize=64, typed=True)(pa.repeat)
 
 
-def _arrow(values: np.ndarray) -> pa.Array:
+def arrow_column(values: np.ndarray) -> pa.Array:
     if values.dtype.kind == "O":
         # A model's text may hold lone surrogates, which Arrow refuses.
         return pa.array(
@@ -100,7 +141,7 @@ def join(tables: Iterable[pa.Table]) -> pa.Table:
     present = dict.fromkeys(joined.column_names)
     names = [name for name in present if f"{name}[0]" not in present]
     return joined.select(
-        [name for name in names if name not in TABLE_NAMES] + [name for name in TABLE_NAMES if name in names]
+        [name for name in names if name not in _LAST] + [name for name in _LAST if name in names]
     )
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from tradespace.evaluation.backends.folders import unzip
+from tradespace.evaluation.rows import Rows
+from tradespace.study.goals.judge import Outcome
 
 WORK = "working-folders"
 MAX_KEPT_BYTES = 2_000_000_000
@@ -24,7 +26,15 @@ class Keeper:
         self._leaders: dict[int, dict[int, np.ndarray]] = {}
         self.note = ""
 
-    def add(self, case: int, index: int, content: bytes, objectives: np.ndarray, violation: float) -> None:
+    def add(self, case: int, rows: Rows, outcome: Outcome) -> None:
+        """Each row's id is its index in the case."""
+        errors = rows.errors
+        for position, index in enumerate(rows.ids.tolist()):
+            if index in rows.folders:
+                violation = np.inf if position in errors else outcome.violation[position]
+                self._add(case, index, rows.folders[index], outcome.objectives[position], violation)
+
+    def _add(self, case: int, index: int, content: bytes, objectives: np.ndarray, violation: float) -> None:
         failed = bool(np.isinf(violation))
         if self._keep == "failed" and not failed:
             return

@@ -54,13 +54,11 @@ class Space:
         self.levels = np.array([variable.levels for variable in self.variables], dtype=np.int64)
         #: The axes that are choices, whose order may mean nothing.
         self.choices = np.array([isinstance(variable, Options) for variable in self.variables], dtype=bool)
-        switches = {
-            axis: {
-                self.names.index(parent): among(_values(axes[parent]), values) for parent, values in condition
-            }
-            for axis, name in enumerate(plain)
-            if (condition := self._conditions.get(name))
-        }
+        switches: dict[int, dict[int, NDArray[np.bool_]]] = {}
+        for axis, name in enumerate(plain):
+            for parent, wanted in self._conditions.get(name, ()):
+                tables, deciding = switches.setdefault(axis, {}), self.names.index(parent)
+                tables[deciding] = among(_values(axes[parent]), wanted) & tables.get(deciding, True)
         self._branches = Branches(self.variables, switches)
         #: The axes that have a `when`, and those that one names.
         self.conditional = np.isin(np.arange(self.dimensions), list(switches))
@@ -80,7 +78,12 @@ class Space:
             whole = study.conditions[name]
             settled = holds(tuple(pair for pair in whole if pair[0] not in searched), constants)
             open_ones = tuple(pair for pair in whole if pair[0] in searched)
-            possible = all(among(_values(searched[parent]), values).any() for parent, values in open_ones)
+            possible = all(
+                holds(
+                    tuple(x for x in open_ones if x[0] == parent), {parent: _values(searched[parent])}
+                ).any()
+                for parent, _ in open_ones
+            )
             conditions[name] = open_ones if settled and possible else ((name, ()),)
         catalogues = study.catalogues
         likenesses = {

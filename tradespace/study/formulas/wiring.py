@@ -33,9 +33,14 @@ class Wiring:
     #: In the same kind of order.
     derived: tuple[Formula, ...] = ()
 
+    @property
+    def completes(self) -> bool:
+        """Whether any input follows from others."""
+        return bool(self.conditions or self.catalogues or self.ties)
+
     def complete(self, constants: Mapping[str, Value], varying: Mapping[str, Any], count: int) -> Columns:
         made = dict(varying)
-        if not (self.conditions or self.catalogues or self.ties):
+        if not self.completes:
             return made
         columns: dict[str, Any] = {**constants, **varying}
         inactive = self.inactive(columns, count)

@@ -57,6 +57,11 @@ def names_a_column(bound: Any) -> bool:
     return isinstance(bound, str) and split_quantity(bound) is None
 
 
+def statistic_name(name: str, entry: Any) -> str:
+    """The column that an objective is judged by: 'mass_p95' for mass = { minimize = "p95" }."""
+    return f"{name}_{next(iter(entry.values()))}" if isinstance(entry, Mapping) and entry else name
+
+
 class Goals:
     """Collects a study's goals, checking each name against the model."""
 
@@ -91,7 +96,7 @@ class Goals:
             percentile = _PERCENTILE.fullmatch(str(statistic))
             if not percentile and statistic != "mean":
                 raise InputError(f'expected "mean" or a percentile such as "p95", not {statistic!r:.60}')
-            column = self._robust_column(name, f"{name}_{statistic}")
+            column = self._robust_column(name, statistic_name(name, entry))
             self.statistics.append(Statistic(column, name, float(percentile[1]) if percentile else None))
             name = column
         self.objectives[name] = direction
@@ -228,13 +233,16 @@ class Goals:
         return True
 
     def robust_columns(self, columns: Mapping[str, Column]) -> dict[str, Column]:
-        made = {
-            each.name: replace(columns[self._known.key(each.of)], name=each.name) for each in self.statistics
-        }
+        made = {}
+        for each in self.statistics:
+            of = columns[self._known.key(each.of)]
+            made[each.name] = replace(of, name=each.name, role="statistic", of=each.of)
         for chance in self.chances:
-            made[chance.share_column] = Column(chance.share_column, "", "%", 100.0)
-            of = columns[self._known.key(chance.of)]
-            made[chance.margin_column] = replace(of, name=chance.margin_column, offset=0.0, difference=True)
+            share, margin, of = chance.share_column, chance.margin_column, columns[self._known.key(chance.of)]
+            made[share] = Column(share, "", "%", 100.0, role="statistic", of=chance.of)
+            made[margin] = replace(
+                of, name=margin, offset=0.0, difference=True, role="statistic", of=chance.of
+            )
         return made
 
     def _number(self, name: str) -> Input | Output:

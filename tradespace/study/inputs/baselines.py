@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Input, Value
 from tradespace.study.formulas.wiring import Wiring
@@ -43,11 +45,8 @@ def read_baseline(
                     )
     for column in [column for column in inputs.searched if column not in design]:
         condition = wiring.conditions.get(column, ())
-        if any(
-            holds(
-                condition, inputs.fixed | design | {p: v[0] for p, v in condition if p in inputs.each and v}
-            ).flat
-        ):
+        known_values = inputs.fixed | design | {name: np.array(x) for name, x in inputs.each.items()}
+        if all(holds((pair,), known_values).any() for pair in condition):
             raise InputError(f"give it a value for every searched input; {column} has none")
         design[column] = wiring.idle[column]
     return {column: design[column] for column in inputs.searched}

@@ -13,7 +13,7 @@ from tradespace.study.schema import MAX_CHOICES
 from tradespace.study.units.declarations import Declarations
 from tradespace.study.units.undeclared import as_meant
 
-from .conditions import Condition, among
+from .conditions import Condition, Span, Wanted, among
 from .entries import Inputs
 from .values import read_value
 from .variables import Range
@@ -29,19 +29,18 @@ def resolve_conditions(
         with located(f"inputs.{name}.when"):
             if table.when:
                 own[name] = _condition(known, inputs, name, table.when)
-    whole: dict[str, dict[str, tuple[Value, ...]]] = {}
-    for name in in_order(own, "conditions"):
-        whole[name] = {}
-        for parent, values in [
-            pair for p in own[name] for pair in (*whole.get(p, {}).items(), (p, own[name][p]))
-        ]:
-            whole[name][parent] = tuple(v for v in whole[name].get(parent, values) if v in values)
+    whole: dict[str, Condition] = {}
+    for name in in_order(
+        {name: [parent for parent, _ in pairs] for name, pairs in own.items()}, "conditions"
+    ):
+        pairs = (each for pair in own[name] for each in (*whole.get(pair[0], ()), pair))
+        whole[name] = tuple(dict.fromkeys(pairs))
     conditions: dict[str, Condition] = {}
     idle: dict[str, Value] = {}
     for name, condition in whole.items():
         for member in (name, *(inputs.catalogues[name].columns if name in inputs.catalogues else ())):
             for column in inputs.columns[member]:
-                conditions[column] = tuple(condition.items())
+                conditions[column] = condition
                 if (value := _idle(known, inputs, formulas.get(member), member, column)) is not None:
                     idle[column] = value
     return conditions, idle
@@ -64,10 +63,8 @@ def possible_values(inputs: Inputs, name: str) -> tuple[Value, ...] | None:
     )
 
 
-def _condition(
-    known: Declarations, inputs: Inputs, name: str, when: Mapping[str, Any]
-) -> dict[str, tuple[Value, ...]]:
-    condition: dict[str, tuple[Value, ...]] = {}
+def _condition(known: Declarations, inputs: Inputs, name: str, when: Mapping[str, Any]) -> Condition:
+    condition = []
     resolved = inputs.resolved[name]["when"] = {}
     for parent, wanted in when.items():
         if vector_name(parent) not in inputs.columns:
@@ -75,7 +72,7 @@ def _condition(
         if (values := possible_values(inputs, parent)) is None:
             raise InputError(f"{parent} must have a list of values: choices, each, whole numbers or steps")
         matching, resolved[parent] = _matching(known.find(parent), parent, wanted, values)
-        if not matching and len(values) > 1:
+        if not among(np.array(values, object), matching).any() and len(values) > 1:
             known.notes.warn(
                 name, f"it is never active, because {parent} takes none of the values under `when`."
             )
@@ -83,13 +80,11 @@ def _condition(
             if parent in catalogue.columns:
                 parts = np.array(catalogue.parts)[among(catalogue.columns[parent], matching)]
                 parent, matching = owner, tuple(parts.tolist())
-        condition[parent] = tuple(value for value in condition.get(parent, matching) if value in matching)
-    return condition
+        condition.append((parent, matching))
+    return tuple(condition)
 
 
-def _matching(
-    declared: Any, parent: str, wanted: Any, values: tuple[Value, ...]
-) -> tuple[tuple[Value, ...], Any]:
+def _matching(declared: Any, parent: str, wanted: Any, values: tuple[Value, ...]) -> tuple[Wanted, Any]:
     labels = isinstance(values[0], str)
 
     def read(value: Any) -> Any:
@@ -107,9 +102,9 @@ def _matching(
                 f"{parent} takes a value, a list of values, or for a number {{ min = ..., max = ... }}"
             )
         ends = {side: read(end) for side, end in wanted.items()}
-        return tuple(v for v in values if ends.get("min", v) <= v <= ends.get("max", v)), ends
+        return Span(**ends), ends
     listed = [read(value) for value in (wanted if isinstance(wanted, list) else [wanted])]
-    return tuple(value for value in values if value in listed), listed
+    return tuple(listed), listed
 
 
 def _idle(

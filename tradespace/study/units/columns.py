@@ -1,9 +1,12 @@
 """A column of a run's table: its unit, and how people see it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from tradespace.units import format_number, pretty, to_number
+
+#: A statistic sums up a robust study's scenarios, and a standard error tells how well repeats agree.
+Role = Literal["input", "output", "derived", "statistic", "standard error"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,9 @@ class Column:
     description: str = ""
     #: A temperature difference, for which 5 degC is 5 K.
     difference: bool = False
+    role: Role = "output"
+    #: The column that a statistic or a standard error is of.
+    of: str = ""
 
     @property
     def header(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +21,8 @@ from .extra_rows import drop_unread, take_unit_row
 from .headers import columns_called, find_column, keys_of, split_header, tidy
 from .numerals import NumberReader, is_missing, read_cell
 from .outline import find_table
+from .sheets import Sheet
+from .statuses import Mark, marks
 from .summaries import drop_summaries
 
 if TYPE_CHECKING:
@@ -33,7 +35,7 @@ class TableColumn:
     def __init__(self, source: str, header: str, reader: NumberReader, index: int) -> None:
         self.header = unguarded(header)
         self.name, self._stated_unit = split_header(self.header)
-        self._source, self._reader, self._index = source, reader, index
+        self._source, self._reader, self.index = source, reader, index
         self._cells = reader.columns[index]
 
     @cached_property
@@ -65,7 +67,7 @@ class TableColumn:
         """The values in `unit`, with NaN for empty cells. Other text is refused, or NaN if not `strict`."""
         with located(self._source):
             may_skip = is_missing if strict else lambda cell: True
-            return self._reader.read(self._index, self.header, self._stated_unit, may_skip)[0]
+            return self._reader.read(self.index, self.header, self._stated_unit, may_skip)[0]
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class RecordTable:
     places: list[str]
     #: What was left out or assumed, in sentences.
     notes: list[str]
+    sheet: Sheet
 
     def __len__(self) -> int:
         return len(self.places)
@@ -85,6 +88,12 @@ class RecordTable:
         """The column that a name means, with or without its unit, in any letter case."""
         with located(self.source):
             return self.columns[find_column(name, [each.header for each in self.columns])]
+
+    def marks(self, used: Iterable[TableColumn]) -> list[tuple[Mark, list[int]]]:
+        """What its status columns say, as for `score`, each with the positions of its rows."""
+        positions = {number: position for position, (number, _) in enumerate(self.sheet.rows)}
+        found = marks(self.sheet, {column.index for column in used})
+        return [(mark, [positions[number] for number, _ in mark.rows]) for mark in found]
 
     def find(self, name: str) -> TableColumn | None:
         """As `column`, but None where there is no such column."""
@@ -130,4 +139,4 @@ def read_table(
         for index, header in enumerate(found.headers)
         if header or any(map(tidy, reader.columns[index]))
     ]
-    return RecordTable(name, columns, [found.place(number) for number, _ in found.rows], found.notes)
+    return RecordTable(name, columns, [found.place(number) for number, _ in found.rows], found.notes, found)

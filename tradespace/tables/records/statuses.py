@@ -1,13 +1,15 @@
 """Rows of results that a status column marks as failed, infeasible or unfinished."""
 
 import re
-from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
 from tradespace.names import name_key
 
 from .headers import tidy
 from .ratings import yes_or_no
-from .sheets import Sheet, in_words
+from .sheets import Row, Sheet, in_words
 
 _GOOD = {
     "ok",
@@ -22,59 +24,89 @@ _GOOD = {
     "done",
 }
 _NO_GO = {"no go", "nogo", "fail"}
-_BAD = {
-    *("failed", "fail", "failure", "error", "crashed", "timeout", "timed out", "diverged", "not converged"),
-    *(
-        "infeasible",
-        "pruned",
-        "running",
-        "waiting",
-        "pending",
-        "cancelled",
-        "canceled",
-        "aborted",
-        "rejected",
-    ),
-}
+_FAILED = {"timeout", "timed out", "diverged", "not converged", "rejected"}
+_FAILED_STARTS = ("fail", "error", "crash", "abort")
+_UNFINISHED = {"pruned", "running", "waiting", "pending", "cancelled", "canceled"}
+
+
+class State(Enum):
+    FAILED = auto()
+    UNFINISHED = auto()
+    #: The results are good, and broke the constraints of whoever made the table.
+    INFEASIBLE = auto()
+    #: The status is not known to be good or bad.
+    UNKNOWN = auto()
+
+
+#: Headers that are answered with yes or no, and what a no means.
+_QUESTIONS = {"feasible": State.INFEASIBLE, "converged": State.FAILED, "success": State.FAILED}
+
+
+class Mark(NamedTuple):
+    """What one column says of some rows."""
+
+    state: State
+    rows: list[Row]
+    header: str
+    why: str
+    #: For an unknown state, the statuses.
+    words: Sequence[str] = ()
+
+
+def says_failed(text: str) -> bool:
+    return text.startswith("#") or _state(name_key(text)) is State.FAILED
+
+
+def marks(sheet: Sheet, used: Collection[int]) -> Iterator[Mark]:
+    """`used` are the columns that hold values, and so are no statuses."""
+    for column, header in enumerate(sheet.headers):
+        if column in used:
+            continue
+        key = name_key(header).rstrip("?")
+        verdicts = {name_key(tidy(cells[column])) for _, cells in sheet.sample} - {""}
+        if key.startswith("system attrs constraints"):
+            broken = [row for row in sheet.rows if _is_violated(row[1][column])]
+            why = "a constraint is above zero, which in Optuna means infeasible"
+            yield Mark(State.INFEASIBLE, broken, header, why)
+        elif column != sheet.named_by and verdicts <= {"go", "pass", *_NO_GO} and verdicts & _NO_GO:
+            unmet = [row for row in sheet.rows if name_key(row[1][column]) in _NO_GO]
+            yield Mark(State.FAILED, unmet, header, f"'{header}' is not met")
+        elif key in _QUESTIONS or key.split()[-1:] in (["status"], ["state"]):
+            yield from _by_status(sheet, column, key)
+
+
+def _by_status(sheet: Sheet, column: int, key: str) -> Iterator[Mark]:
+    header, cells = sheet.headers[column], list(dict.fromkeys(row[1][column] for row in sheet.rows))
+    if key in _QUESTIONS:
+        bad = {cell: _QUESTIONS[key] for cell in cells if yes_or_no(cell) == 0 or tidy(cell) == "0"}
+    else:
+        # Optuna's own tables may hold TrialState.PRUNED.
+        words = {cell: name_key(tidy(cell).removeprefix("TrialState.")) for cell in cells}
+        bad = {cell: state for cell, word in words.items() if (state := _state(word))}
+        bad |= {cell: State.FAILED for cell in cells if says_failed(tidy(cell))}
+        unknown = [tidy(cell) for cell, word in words.items() if word not in _GOOD and cell not in bad]
+        if any(unknown) and len(cells) - len(bad) > 1 and (key != "state" or len(unknown) < len(cells)):
+            named = [*filter(None, unknown)]
+            yield Mark(State.UNKNOWN, [], header, f"whose {header} is {in_words(named[:4])}", named)
+    for cell in sorted(bad, key=str):
+        rows = [row for row in sheet.rows if row[1][column] == cell]
+        yield Mark(bad[cell], rows, header, f"the {header} is {tidy(cell)}")
+
+
+def _state(word: str) -> State | None:
+    if word in _FAILED or word.startswith(_FAILED_STARTS):
+        return State.FAILED
+    return State.UNFINISHED if word in _UNFINISHED else State.INFEASIBLE if word == "infeasible" else None
 
 
 def drop_unusable(sheet: Sheet, criteria: list[int]) -> None:
     """A status that is not known to be good or bad is ranked, and pointed out."""
-    for column, header in enumerate(sheet.headers):
-        key = name_key(header).rstrip("?")
-        if key.startswith("system attrs constraints") and column not in criteria:
-            broken = [row for row in sheet.rows if _is_violated(row[1][column])]
-            sheet.leave_out(broken, "a constraint is above zero, which in Optuna means infeasible")
-        verdicts = {name_key(tidy(cells[column])) for _, cells in sheet.sample} - {""}
-        if (
-            column not in (*criteria, sheet.named_by)
-            and verdicts <= {"go", "pass", *_NO_GO}
-            and verdicts & _NO_GO
-        ):
-            sheet.leave_out(
-                [row for row in sheet.rows if name_key(row[1][column]) in _NO_GO], f"'{header}' is not met"
-            )
-            continue
-        is_answer = key in ("feasible", "converged", "success")
-        if column in criteria or not (is_answer or key.split()[-1:] in (["status"], ["state"])):
-            continue
-        counts = Counter(cells[column] for _, cells in sheet.rows)
-        if is_answer:
-            bad = {cell for cell in counts if yes_or_no(cell) == 0 or tidy(cell) == "0"}
+    for mark in marks(sheet, criteria):
+        if mark.state is State.UNKNOWN:
+            skip = f'--skip "{mark.header}={mark.words[0]}"'
+            sheet.notes.append(f"Ranked the alternatives {mark.why}; to leave some out, pass {skip}.")
         else:
-            # Optuna's own tables may hold TrialState.PRUNED.
-            words = {cell: name_key(tidy(cell).removeprefix("TrialState.")) for cell in counts}
-            bad = {cell for cell, word in words.items() if word in _BAD or word.startswith(("fail", "error"))}
-            unknown = [tidy(cell) for cell, word in words.items() if word not in _GOOD and cell not in bad]
-            if any(unknown) and len(counts) - len(bad) > 1 and (key != "state" or len(unknown) < len(counts)):
-                sheet.notes.append(
-                    f"Ranked the alternatives whose {header} is {in_words([*filter(None, unknown)][:4])}; "
-                    f'to leave some out, pass --skip "{header}={max(unknown, key=bool)}".'
-                )
-        for cell in sorted(bad, key=str):
-            sheet.leave_out(
-                [row for row in sheet.rows if row[1][column] == cell], f"the {header} is {tidy(cell)}"
-            )
+            sheet.leave_out(mark.rows, mark.why)
 
 
 def _is_violated(cell: object) -> bool:

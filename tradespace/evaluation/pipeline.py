@@ -1,0 +1,95 @@
+"""The one way from a study's designs to their results."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from tradespace.study.definition import Study
+from tradespace.study.goals.judge import HUGE, Judge
+from tradespace.study.inputs.variables import Floats, draw_scenarios
+
+from .pool import Pool
+from .rows import REPEAT, Columns, Failure, Fault, Rows
+from .stages.call import Call, CallLog
+from .stages.fan import Fan
+from .stages.stage import Compute, Series, Shortcut, Stage
+from .stages.statistics import over_repeats, over_scenarios
+
+
+def pipeline(
+    study: Study,
+    pool: Pool,
+    log: CallLog | None = None,
+    *,
+    screened: bool = True,
+    scenarios: bool = True,
+    round_of_repeats: int = 0,
+) -> Stage:
+    """The stage that takes rows with a study's searched inputs, and gives them with every column.
+
+    Args:
+        study: Its features decide the stages. With none, the pipeline is one `Call`.
+        pool: Where the model is called.
+        log: The single calls that are known, and where to keep new ones.
+        screened: False evaluates even a design that breaks a constraint on inputs.
+        scenarios: False takes each uncertain input as the row has it, even in a robust study.
+        round_of_repeats: Each round's repeats are other facts than those of any other round.
+    """
+
+    def completing(stage: Stage) -> Stage:
+        return Series(Compute(partial(_inputs, study)), stage) if study.wiring.completes else stage
+
+    def derived(rows: Rows) -> Columns:
+        columns = study.derive(rows.values, len(rows))
+        pool.observations.check_lengths(columns)
+        return columns
+
+    stage: Stage = Call(pool, log, keep_all=round_of_repeats > 0)
+    if study.derived:
+        stage = Series(stage, Compute(derived))
+    if (repeats := study.evaluation.repeats) > 1:
+        numbers = {REPEAT: np.arange(repeats) + round_of_repeats * repeats}
+        reduce = partial(over_repeats, study, pool.observations.error_columns)
+        stage = Fan(stage, repeats, lambda _: numbers, reduce)
+    if scenarios and study.robust:
+        drawn = draw_scenarios(study.uncertain, study.search.samples, study.search.seed)
+        stage = Fan(
+            completing(stage),
+            study.search.samples + 1,
+            lambda rows: {name: np.r_[rows.constants[name], values] for name, values in drawn.items()},
+            partial(over_scenarios, study),
+        )
+    if screened and study.input_bounds:
+        stage = Shortcut(stage, partial(turn_away, study))
+    return completing(stage)
+
+
+def _inputs(study: Study, rows: Rows) -> Columns:
+    return study.complete(rows.constants, rows.columns, len(rows))
+
+
+def with_inputs(study: Study, rows: Rows) -> Rows:
+    """With tied inputs and catalogue columns, and with what the model gets for an inactive input."""
+    return rows.with_columns(_inputs(study, rows)) if study.wiring.completes else rows
+
+
+def with_derived(study: Study, rows: Rows) -> Rows:
+    """With each `[derived]` column whose terms the rows have."""
+    return rows.with_columns(study.derive(rows.values, len(rows)))
+
+
+def input_violation(study: Study, rows: Rows, judge: Judge | None = None) -> Floats:
+    """How far each design, with all its inputs, breaks the constraints that need no model."""
+    if not study.input_bounds:
+        return np.zeros(len(rows))
+    outcome = (judge or study.input_judge)(with_derived(study, rows).values, len(rows))
+    # A formula that has no value for a design bars it too, but the design has not failed.
+    return np.minimum(outcome.violation, HUGE)
+
+
+def turn_away(study: Study, rows: Rows) -> Sequence[Rows]:
+    """The designs that break a constraint on inputs, marked as such, and then the others."""
+    barred = input_violation(study, rows) > 0
+    turned = with_derived(study, rows.take(barred)).with_failure(slice(None), Failure(Fault.BARRED))
+    return turned, rows.take(~barred) if barred.any() else rows
