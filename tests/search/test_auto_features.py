@@ -114,6 +114,23 @@ def test_the_hand_over_from_the_surrogate_repeats_no_pending_design(monkeypatch)
     assert "began with the surrogate" in search.note
 
 
+@pytest.mark.parametrize("screen", [None, lambda points: np.zeros(len(points))])
+@pytest.mark.parametrize("step", [None, 0.01])
+@pytest.mark.parametrize(
+    ("method", "at_first", "at_last"),
+    [("auto", False, True), ("tpe", False, False), ("sobol", False, False)]
+    + [(method, True, True) for method in ("nsga2", "nsga3", "smsemoa")],
+)
+def test_a_search_says_whether_it_evolves(monkeypatch, method, at_first, at_last, step, screen):
+    monkeypatch.setattr("tradespace.search.auto.method.surrogate_share", lambda *_: 4)
+    task = Task(Space(dict.fromkeys("xy", Range(0, 1, step=step))), 2, 0, seed=1, screen=screen)
+    search = start_search(method, task, 100)
+    search.ask(100, 4)
+    assert search.evolves is at_first
+    search.ask(96, 4)
+    assert search.evolves is at_last
+
+
 def test_a_small_budget_reaches_a_sliver_that_the_constraints_on_inputs_leave():
     def screen(points):
         return np.maximum(((points - 0.3) ** 2).sum(axis=1) - 0.03**2, 0)

@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .contract import Search
+from .contract import Search, Wrapper
 from .space.cube import Space
 
 _SAMPLE = 512
@@ -16,12 +15,12 @@ _POPULATION, _MOST_GENERATIONS = 64, 600
 _SEEDS = 8
 
 
-class Seeded(Search):
+class Seeded(Wrapper):
     """Proposes a few admissible designs first, if they are hard to find, and then leaves it to the method."""
 
     def __init__(self, inner: Search) -> None:
-        super().__init__(inner.task)
-        self.budget, self.avoids_repeats, self._inner = inner.budget, inner.avoids_repeats, inner
+        super().__init__(inner)
+        self.avoids_repeats = inner.avoids_repeats
         assert self.task.screen
         self._seeds = _admissible(
             self.task.space, self.task.screen, np.random.default_rng([self.task.seed, 3])
@@ -31,16 +30,7 @@ class Seeded(Search):
         if len(self._seeds):
             points, self._seeds = np.split(self._seeds, [count or _SEEDS])
             return points
-        self._inner.budget = self.budget
-        points = self._inner.ask(remaining, count)
-        self.note = self._inner.note
-        return points
-
-    def tell(self, points: Floats, outcome: Outcome) -> None:
-        self._inner.tell(points, outcome)
-
-    def inform(self, points: Floats, outcome: Outcome) -> None:
-        self._inner.inform(points, outcome)
+        return self._ask_inner(remaining, count)
 
 
 def _admissible(space: Space, screen: Callable[[Floats], Floats], rng: np.random.Generator) -> Floats:

@@ -37,6 +37,8 @@ class Search(ABC):
     learns = True
     #: True where the method itself proposes only snapped designs, and none that is pending or was told.
     avoids_repeats = False
+    #: True while the method breeds by evolution, which needs many evaluations.
+    evolves = False
     #: For the user: what the method chose or did, where that is not obvious.
     note = ""
 
@@ -65,3 +67,23 @@ class Search(ABC):
 
     def inform(self, points: Floats, outcome: Outcome) -> None:  # noqa: B027, of use to few methods
         """Take the results of designs outside the unit cube, which cannot be proposed or recommended."""
+
+
+class Wrapper(Search):
+    """Stands between a method and its caller."""
+
+    def __init__(self, inner: Search) -> None:
+        super().__init__(inner.task)
+        self._inner, self.budget, self.learns, self.evolves = inner, inner.budget, inner.learns, inner.evolves
+
+    def tell(self, points: Floats, outcome: Outcome) -> None:
+        self._inner.tell(points, outcome)
+
+    def inform(self, points: Floats, outcome: Outcome) -> None:
+        self._inner.inform(points, outcome)
+
+    def _ask_inner(self, remaining: int, count: int | None) -> Floats:
+        self._inner.budget = self.budget
+        points = self._inner.ask(remaining, count)
+        self.note, self.evolves = self._inner.note, self._inner.evolves
+        return points

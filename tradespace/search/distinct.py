@@ -8,7 +8,7 @@ from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
 from .auto.archive import Archive
-from .contract import Search
+from .contract import Search, Wrapper
 from .sweeps import every_design
 
 #: Batches in a row with nothing new, after which random designs stand in.
@@ -16,7 +16,7 @@ _PATIENCE = 3
 _RANDOM_BATCH = 100
 
 
-class Distinct(Search):
+class Distinct(Wrapper):
     """Answers repeats from memory, and lists a finite space outright once the budget covers it.
 
     It also moves what a method proposes onto any equalities of outputs, as a repair operator would.
@@ -25,9 +25,8 @@ class Distinct(Search):
     avoids_repeats = True
 
     def __init__(self, inner: Search) -> None:
-        super().__init__(inner.task)
-        self.budget, self.learns = inner.budget, inner.learns
-        self._inner, self._archive = inner, Archive(inner.task)
+        super().__init__(inner)
+        self._archive = Archive(inner.task)
         #: For each pending row, the points that the method proposed for it, as they were before snapping.
         self._proposals: dict[int, list[Floats]] = {}
         self._listing: Iterator[Floats] | None = None
@@ -45,15 +44,13 @@ class Distinct(Search):
             while archive.queued < (count or 1) and (listed := next(self._listing, None)) is not None:
                 archive.add(space.snap(listed))
             return archive.hand_out(min(remaining, count or remaining))
-        self._inner.budget = self.budget
         with np.errstate(all="ignore"):
             corrections = len(self._steering.correct()) if self._steering else 0
         # A sweep's repeats cost nothing to skip, and random designs would spoil its evenness.
         for _ in range(_PATIENCE if self.learns else _RANDOM_BATCH):
             if archive.queued >= (count or 1 + corrections):
                 break
-            proposed = self._inner.ask(max(remaining - archive.queued, 1), count and count - archive.queued)
-            self.note = self._inner.note
+            proposed = self._ask_inner(max(remaining - archive.queued, 1), count and count - archive.queued)
             if not len(proposed):
                 return archive.hand_out(count or archive.queued)
             self._queue(proposed)
@@ -71,9 +68,6 @@ class Distinct(Search):
         self._answer([(row, point) for row in rows[asked].tolist() for point in self._proposals.pop(row)])
         if len(others := rows[~asked]):
             self._inner.tell(archive.points[others], archive.outcome(others))
-
-    def inform(self, points: Floats, outcome: Outcome) -> None:
-        self._inner.inform(points, outcome)
 
     def _queue(self, proposed: Floats) -> None:
         before, points = self._archive.size, self.task.space.snap(proposed)

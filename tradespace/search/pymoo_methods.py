@@ -34,6 +34,8 @@ Config.warnings["not_compiled"] = False
 
 
 class Nsga2(Search):
+    evolves = True
+
     def __init__(self, task: Task) -> None:
         super().__init__(task)
         self._size = size = max(task.population or POPULATION, task.objectives, 2)

@@ -72,7 +72,7 @@ class Auto(Search):
         for point in self._pending.values():
             portfolio.expect(point[None])
         method = "evolution" if self.task.space.choices.all() else "evolution with gradient polishing"
-        self.note = f"auto chose {method}."
+        self.note, self.evolves = f"auto chose {method}.", True
         if self._surrogate and spent:
             self.note = f"auto began with the surrogate, and went on to {method} after {spent:,} designs."
         self._surrogate, self._told, self._beyond, self._pending = None, [], [], {}
