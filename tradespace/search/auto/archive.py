@@ -11,7 +11,7 @@ from tradespace.study.inputs.variables import Floats
 
 Rows = NDArray[np.int64]
 
-# Adding and subtracting this rounds to 2⁻⁴⁰, so that points too close to decode differently are one point.
+# Adding this rounds to 2⁻⁴⁰, so that points too close to decode differently are one point.
 _ROUNDER = 4096.0
 #: Puts a design with unknown constraints behind those that were measured in full.
 _PARTLY_KNOWN = 1e9
@@ -33,6 +33,7 @@ class Archive:
 
     def __init__(self, task: Task) -> None:
         self._rows: dict[int, int] = {}
+        self._key = np.dtype(f"V{8 * task.space.dimensions}")
         self._queue: list[int] = []
         self._last_handed = np.empty(0, np.int64), b""
         self.told = self.size = 0
@@ -96,8 +97,8 @@ class Archive:
 
     def spans(self, rows: Rows) -> Floats:
         """The range of each objective over some rows, or 1 where there is none."""
-        values = self.objectives.take(rows, axis=0)
-        spans = np.fmax.reduce(values) - np.fmin.reduce(values)
+        columns = self.objectives.take(rows, axis=0).T.copy()
+        spans = np.fmax.reduce(columns, axis=1) - np.fmin.reduce(columns, axis=1)
         return np.where(spans > 0, spans, 1)
 
     def standing(self, row: int) -> tuple[float, float]:
@@ -105,19 +106,18 @@ class Archive:
         return self.shortfall[row], self.objectives[row, 0]
 
     def _find(self, points: Floats, most: int | None = None) -> list[int]:
-        keys = np.add(points, _ROUNDER, order="C") - _ROUNDER
-        known, size, rows, new = self._rows, self.size, [], []
-        full = size + (len(points) if most is None else most)
-        for position, key in enumerate(keys.view(f"V{8 * keys.shape[1]}").ravel().tolist()):
-            rows.append(row := known.setdefault(hash(key), size))
-            if row == size:
-                new.append(position)
-                if (size := size + 1) == full:
-                    break
-        if size > len(self.points):
-            self._grow(size + max(self.size, 4096))
-        self.points[self.size : size] = points[: len(new)] if len(new) == len(rows) else points[new]
-        self.size = size
+        keys = np.add(points, _ROUNDER, order="C").view(self._key).ravel()
+        known, before, rows = self._rows, self.size, list[int]()
+        full = before + (len(points) if most is None else most)
+        # Every point may be new, so no more are read at a time than there is room for.
+        while unread := keys[len(rows) : len(rows) + full - len(known)].tolist():
+            rows += [known.setdefault(key, len(known)) for key in map(hash, unread)]
+        if (size := len(known)) > len(self.points):
+            self._grow(size + max(before, 4096))
+        if size - before < len(rows):
+            # New rows count upwards, so the running maximum steps up where each first appears.
+            points = points.take(np.maximum.accumulate(rows).searchsorted(np.arange(before, size)), axis=0)
+        self.points[before:size], self.size = points[: size - before], size
         return rows
 
     def _grow(self, capacity: int) -> None:

@@ -103,14 +103,14 @@ class Evolution:
         """Let the newcomers that have their results compete with the parents, if there are `fewest`."""
         archive, newcomers = self._archive, np.array(self.newcomers, np.int64)
         done = archive.done[newcomers]
-        if np.count_nonzero(done) < fewest:
+        if (judged := int(np.count_nonzero(done))) < fewest:
             return
         # Newest first, so that the search can drift across a plateau.
-        pool = np.sort(np.concatenate([newcomers[done], self.parents]))[::-1]
-        pool = pool[np.append(True, pool[1:] != pool[:-1])]
-        self.parents, self.front_size = select(archive, pool, size, self._rng)
+        competing = np.zeros(archive.size, bool)
+        competing[newcomers[done]] = competing[self.parents] = True
+        self.parents, self.front_size = select(archive, competing.nonzero()[0][::-1], size, self._rng)
         self.newcomers, self.cells = newcomers[~done].tolist(), None
-        self._unjudged += int(done.sum())
+        self._unjudged += judged
         if self.front_size >= size / 4:
             front = self.parents[: self.front_size]
             branches = self._task.space.combinations(archive.points.take(front, axis=0))
@@ -132,7 +132,8 @@ class Evolution:
             # Half of the mates come from nearby on the front, and the rest from anywhere.
             bases = cells.draw(count - filling)[0]
             offsets = (picks[1:] - 0.5) * np.where(picks[0] < 0.5, 0.2, 2) * len(bases)
-            trios = np.vstack([bases, bases.take(np.arange(len(bases)) + offsets.astype(int), mode="wrap")])
+            mates = bases.take(np.arange(len(bases)) + offsets.astype(int), mode="wrap")
+            trios = np.concatenate([bases[None], mates])
         else:
             # The parents are in order, so a power favours the best.
             picks[:2] **= 2 if self._task.objectives == 1 else 4

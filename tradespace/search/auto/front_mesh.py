@@ -36,7 +36,8 @@ class Cells:
 
     def __init__(self, rows: Rows, values: Floats, branches: Rows, rng: np.random.Generator) -> None:
         """`branches` numbers each design's combination of choices. Each branch gets a mesh of its own."""
-        self._rng = rng
+        # NumPy reduces a tall table many times faster if each column is contiguous.
+        self._rng, values = rng, np.asfortranarray(values)
         if rng.random() < _LOGARITHMIC:
             ratio = values.max(axis=0) / values.min(axis=0)
             decades = (ratio > 30) | (1 / ratio > 30)
@@ -50,8 +51,9 @@ class Cells:
             cells, room = _triangles(values, 8 * branches, bowl)
         else:
             cells, room = _neighbours(values)
-        sides = branches[cells.T]
-        room[(sides != sides[0]).any(axis=0)] *= tuning.spanning
+        if np.count_nonzero(branches):
+            sides = branches[cells]
+            room[(sides != sides[0]).any(axis=0)] *= tuning.spanning
         room = room**tuning.evenness + 1e-30
         self._corners = rows[cells]
         # A true break in the front never fills, and must not draw all the effort.
@@ -60,9 +62,9 @@ class Cells:
     def draw(self, count: int) -> Rows:
         """The corners of `count` cells, one cell a column, with the roomier cells drawn more often."""
         marks = (np.arange(count) + self._rng.random()) * (self._room[-1] / (count + 1e-6))
-        sides = self._corners.shape[1]
-        turns = (np.arange(sides)[:, None] + (self._rng.random(count) * sides).astype(np.int64)) % sides
-        return self._corners.take(self._room.searchsorted(marks) * sides + turns)
+        sides, cells = self._corners.shape
+        turns = np.arange(sides)[:, None] + (self._rng.random(count) * sides).astype(np.int64)
+        return self._corners.take(turns * cells + self._room.searchsorted(marks), mode="wrap")
 
 
 def normalised(values: Floats) -> Floats:
@@ -80,9 +82,9 @@ def _segments(values: Floats, shift: Rows, bowl: float) -> tuple[Rows, Floats]:
     widths = np.maximum(across[1:] - across[:-1], 1e-14)
     # The lower convex hull, whose slopes only rise.
     corners = order[isotonic_regression((height[1:] - height[:-1]) / widths, weights=widths).blocks]
-    left, right = corners[:-1], corners[1:]
-    wide, tall = np.abs(x[right] - x[left]), np.abs(y[right] - y[left])
-    return np.column_stack([left, right]), np.sqrt(wide * tall) + 0.05 * (wide + tall)
+    ends = values.T.take(corners, axis=1)
+    wide, tall = np.abs(ends[:, 1:] - ends[:, :-1])
+    return np.array([corners[:-1], corners[1:]]), np.sqrt(wide * tall) + 0.05 * (wide + tall)
 
 
 def _triangles(values: Floats, shift: Rows, bowl: float) -> tuple[Rows, Floats]:
@@ -100,9 +102,9 @@ def _triangles(values: Floats, shift: Rows, bowl: float) -> tuple[Rows, Floats]:
     # Where the front narrows to a curve its triangles have no area, only sides.
     shortest = np.abs([first - second, second - third, third - first]).sum(axis=2).min(axis=0)
     area = np.cbrt(shadows.prod(axis=1)) + 0.03 * shadows.sum(axis=1)
-    return cells, area + 0.5 * shortest / len(cells) ** 0.5
+    return cells.T, area + 0.5 * shortest / len(cells) ** 0.5
 
 
 def _neighbours(values: Floats) -> tuple[Rows, Floats]:
     distances, near = KDTree(values).query(values, [2, 3, 4])
-    return np.column_stack([np.repeat(np.arange(len(values)), 3), near.ravel()]), distances.ravel()
+    return np.array([np.repeat(np.arange(len(values)), 3), near.ravel()]), distances.ravel()

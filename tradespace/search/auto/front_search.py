@@ -63,14 +63,14 @@ class FrontSearch(Portfolio):
                 self._scan_due = progress + 0.15
 
     def _polishing_is_due(self, size: int) -> bool:
+        due = min(self._planned_at * _GROWTH, self._planned_at + 0.4 * self.budget)
+        if self._spent < due or self._progress < _POLISHING_BEGINS or not len(self._evolution.parents):
+            return False
         # While a front is still a few designs, polished ones would take it over, local optimum or not.
         # So it gets time to form, where the budget has any to give.
         # A front of parts from a catalogue may never be more than a few.
         patient = self.budget >= 2000 and not (self.task.space.levels[self.task.space.choices] > size).any()
-        if patient and 0 < self._evolution.front_size < size / 2 and self._progress < 0.7:
-            return False
-        due = min(self._planned_at * _GROWTH, self._planned_at + 0.4 * self.budget)
-        return len(self._evolution.parents) > 0 and self._progress >= _POLISHING_BEGINS and self._spent >= due
+        return not (patient and 0 < self._evolution.front_size < size / 2 and self._progress < 0.7)
 
     def _plan_polishes(self, size: int) -> None:
         evolution, self._planned_at = self._evolution, self._spent

@@ -53,7 +53,7 @@ class Polisher:
         self._spans = np.ones(archive.objectives.shape[1])
         self._waiting: deque[Start] = deque()
         #: For each goal and tolerance, the rows that a polish has passed through.
-        self._visited: defaultdict[tuple[int, float], set[int]] = defaultdict(set)
+        self._visited: dict[int, dict[float, set[int]]] = defaultdict(lambda: defaultdict(set))
         self._turns: Counter[tuple[bytes, int]] = Counter()
         self._leaders = np.empty(0, np.int64)
         self._surveyed = self._spent = 0
@@ -129,12 +129,9 @@ class Polisher:
 
     def _is_new(self, start: Start) -> bool:
         [row] = self._archive.add(self._space.snap(start.point[None]))
-        new = not any(
-            row in rows
-            for (goal, tolerance), rows in self._visited.items()
-            if goal == start.kind[0] and tolerance <= start.tolerance
-        )
-        self._visited[start.kind].add(row)
+        goal, tolerance = start.kind
+        new = not any(row in rows for finer, rows in self._visited[goal].items() if finer <= tolerance)
+        self._visited[goal][tolerance].add(row)
         return new
 
     def _each_combination(self) -> list[Start]:
@@ -164,7 +161,7 @@ class Polisher:
         scores = np.einsum("ij,j", self._archive.objectives.take(rows, axis=0), self._weights(goal))
         return np.lexsort((scores, self._archive.shortfall[rows]))
 
-    def _weights(self, goal: int) -> Floats:
+    def _weights(self, goal: int | Rows) -> Floats:
         return np.where((np.arange(len(self._spans)) == goal) | (goal < 0), 1, _TIE_BREAK) / self._spans
 
     def _stepped_from(self, points: Floats, steps: int) -> Floats:
@@ -192,20 +189,21 @@ class Polisher:
     def _descend(self, group: list[Start], origins: Floats, axes: Rows) -> _Waiting:
         archive, stepped = self._archive, axes[len(self._real) :]
         tolerances, rounds = np.array([[start.tolerance, start.rounds] for start in group]).T
-        weights = np.array([self._weights(start.goal) for start in group])
+        weights = self._weights(np.array([[start.goal] for start in group]))
+        visited = [self._visited[goal][tolerance] for goal, tolerance in (start.kind for start in group)]
         free = np.full(len(self._spans), np.inf)
         ceilings = np.array([free if start.ceilings is None else start.ceilings for start in group])[:, None]
 
         def values_at(who: Rows, points: Floats) -> _Waiting:
             flat = self._space.snap(points.reshape(-1, points.shape[2]))
-            rows = np.reshape(archive.add(flat), points.shape[:2])
+            rows = np.array(archive.add(flat)).reshape(points.shape[:2])
             for number, own in zip(who.tolist(), rows.tolist(), strict=True):
-                self._visited[group[number].kind].update(own)
+                visited[number].update(own)
             while not archive.done[rows].all():
                 yield []
-            objectives = archive.objectives.take(rows, axis=0)
-            scores = np.einsum("kpm,km->kp", objectives, weights[who])[..., None]
-            gains = np.where(ceilings[who] < np.inf, objectives - ceilings[who], -1)
+            objectives, most = archive.objectives.take(rows, axis=0), ceilings.take(who, axis=0)
+            scores = np.einsum("kpm,km->kp", objectives, weights.take(who, axis=0))[..., None]
+            gains = np.where(most < np.inf, objectives - most, -1)
             return np.concatenate([scores, archive.constraints.take(rows, axis=0), gains], axis=2)
 
         def values_between_steps(who: Rows, points: Floats) -> _Waiting:

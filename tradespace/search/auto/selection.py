@@ -28,11 +28,13 @@ def select(archive: Archive, pool: Rows, count: int, rng: np.random.Generator) -
     if values.shape[1] == 1 or not len(feasible):
         ranks, front = values[:, 0], 0
     else:
-        on_front = moocore.is_nondominated(values)
+        on_front = _nondominated(values)
+        if values.shape[1] <= FEW_OBJECTIVES and len(whole := feasible[on_front]) >= count:
+            return whole, len(whole)
         ranks = np.where(on_front, 0, 2)
         if values.shape[1] > FEW_OBJECTIVES:
             ranks[on_front] = _holds_little(values[on_front], 2 * count, rng)
-        elif np.count_nonzero(on_front) < count:
+        else:
             ranks += moocore.pareto_rank(values)
         front = len(ranks) - int(np.count_nonzero(ranks))
     ranked = feasible[ranks.argsort(kind="stable")]
@@ -59,6 +61,20 @@ def leading(outcome: Outcome, count: int) -> Rows:
         best.append(rows[np.lexsort((rows, scores[rows]))])
     in_turn = np.transpose(best).ravel()
     return np.sort(feasible[in_turn[np.sort(np.unique(in_turn, return_index=True)[1])[:count]]])
+
+
+def _nondominated(values: Floats) -> NDArray[np.bool_]:
+    """With two objectives and no ties, NumPy's sort gives the answer several times faster than moocore."""
+    if values.shape[1] == 2:
+        order = values[:, 0].argsort()
+        second = values[:, 1][order]
+        records = order[second == np.minimum.accumulate(second)]
+        front = values.take(records, axis=0)
+        if not np.count_nonzero(front[1:] == front[:-1]):
+            on_front = np.zeros(len(values), bool)
+            on_front[records] = True
+            return on_front
+    return moocore.is_nondominated(values)
 
 
 def _holds_little(values: Floats, count: int, rng: np.random.Generator) -> NDArray[np.bool_]:

@@ -8,8 +8,8 @@ The first axis of every array is the start.
 """
 
 from collections.abc import Generator
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -73,9 +73,9 @@ def descend(
         gain = -np.einsum("ki,ki->k", at.slopes[:, 0], target - at.x)
         lands = ((target != at.x) & (target % 1 == 0)).any(axis=1)
         going &= (gain >= enough[at.who]) | lands | (at.here[:, 1:] > 0).any(axis=1)
-        if not going.any():
+        if not (left := np.count_nonzero(going)):
             break
-        if not going.all():
+        if left < len(going):
             at.keep(going)
             target, multipliers, step = target[going], multipliers[going], step[going]
         yield from _try_steps(at, target, multipliers, step)
@@ -102,12 +102,13 @@ def _try_steps(at: _Descents, target: Floats, multipliers: Floats, step: Floats)
     at.penalties = np.maximum(1.5 * multipliers, (at.penalties + multipliers) / 2)
     target -= (1 - at.share[:, None]) * (target - at.x)
     moves, few = target - at.x, target.shape[1] <= _FEW_INPUTS
-    probes = _probes(target, np.clip(1e-3 * np.abs(moves).max(axis=1), 1e-10, 1e-5)[:, None])
+    length = np.abs(moves).max(axis=1)
+    probes = _probes(target, np.minimum(np.maximum(1e-3 * length, 1e-10), 1e-5)[:, None])
     values = yield at.who, probes if few else probes[:, :1]
     there = values[:, 0] * at.scale
     better = _merit(there, at.penalties) < _merit(at.here, at.penalties)
     retry = _bend_round_walls(at, there, moves)
-    if better.any():
+    if np.count_nonzero(better):
         who, probes = at.who[better], probes[better]
         values = values[better] if few else (yield who, probes)
         slopes, old = (yield from _slopes(who, probes, values)), at.slopes[better]
@@ -122,7 +123,7 @@ def _try_steps(at: _Descents, target: Floats, multipliers: Floats, step: Floats)
 def _bend_round_walls(at: _Descents, there: Floats, moves: Floats) -> NDArray[np.bool_]:
     """Where a step broke a constraint beyond which there is no objective, aim further inside next time."""
     walled = np.isnan(there[:, :1]) & (there[:, 1:] > 0)
-    if not walled.any():
+    if not np.count_nonzero(walled):
         at.bend[:] = 0
         return np.zeros(len(there), bool)
     curve = there[:, 1:] - at.here[:, 1:] - np.einsum("kci,ki->kc", at.slopes[:, 1:], moves)
@@ -132,13 +133,18 @@ def _bend_round_walls(at: _Descents, there: Floats, moves: Floats) -> NDArray[np
 
 def _probes(x: Floats, spacing: Floats | float) -> Floats:
     """The point, then a step along each axis towards the middle of the cube."""
-    return x[:, None] + np.eye(x.shape[1] + 1, x.shape[1], -1) * np.copysign(spacing, 0.5 - x)[:, None]
+    return x[:, None] + _steps(x.shape[1]) * np.copysign(spacing, 0.5 - x)[:, None]
+
+
+@cache
+def _steps(size: int) -> Floats:
+    return np.eye(size + 1, size, -1)
 
 
 def _slopes(who: Rows, probes: Floats, values: Floats) -> _Asking:
     """The gradient of each function. Where the model answers on neither side of a point, it is NaN."""
     blocked = np.isnan(values[..., :1]) & ~np.isnan(values[:, :1, :1])
-    if blocked.any():
+    if np.count_nonzero(blocked):
         probes = np.where(blocked, 2 * probes[:, :1] - probes, probes).clip(0, 1)
         values = yield who, probes
     spacing = probes[:, 1:].diagonal(axis1=1, axis2=2) - probes[:, 0]
@@ -178,11 +184,10 @@ def _plan_steps(
     excess = np.concatenate([excess, -x, x - 1], axis=1)
     offset = np.einsum("kcj,kj->kc", normals, downhill)
     systems = np.concatenate([-normals.swapaxes(1, 2), (excess + offset)[:, None]], axis=1)
-    corner, multipliers = np.eye(size + 1)[-1], np.zeros(excess.shape)
+    corner, multipliers = _steps(size)[:, -1].copy(), np.zeros(excess.shape)
     for k in going.nonzero()[0].tolist():
         going[k] = False
-        # SciPy raises these where the model gave no answer, and where it cannot converge.
-        with suppress(ValueError, RuntimeError):
+        try:
             for part in (1 / 4, 1 / 16, 1 / 64, 0):
                 weights, distance = nnls(systems[k], corner)
                 if distance > 1e-5:
@@ -190,6 +195,8 @@ def _plan_steps(
                     break
                 # The linearised constraints cannot all be met, so ask for part of the way.
                 systems[k, -1] = np.minimum(excess[k], excess[k] * part) + offset[k]
+        except (ValueError, RuntimeError):
+            pass  # The model gave no answer, or SciPy could not converge.
     step = downhill - np.einsum("kc,kcj->kj", multipliers, normals)
     target = x + np.einsum("kij,kj->ki", root, step)
     target[(multipliers[:, -2 * size : -size] > 0) | (target < 1e-8)] = 0

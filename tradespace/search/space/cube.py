@@ -99,9 +99,10 @@ class Space:
         return {name: values[name] for name in self._inputs}
 
     def _decode_plain(self, points: Floats) -> dict[str, NDArray[Any]]:
-        axes = zip(self._plain, np.ascontiguousarray(points.T), strict=False)
-        values = {name: variable.decode(axis) for (name, variable), axis in axes}
-        return values | {name: self._inputs[name].decode(np.zeros(len(points))) for name in self._unused}
+        values = {name: variable.decode(points[:, axis]) for axis, (name, variable) in enumerate(self._plain)}
+        for name in self._unused:
+            values[name] = self._inputs[name].decode(np.zeros(len(points)))
+        return values
 
     def encode(self, values: Mapping[str, Any]) -> Floats:
         """An inactive input's cell may be empty. A value outside its range gives a point outside the cube."""
@@ -175,7 +176,7 @@ class Space:
     def combinations(self, points: Floats) -> NDArray[np.int64]:
         """A small number for each point, the same where all their choices are."""
         numbers = np.zeros(len(points), np.int64)
-        for axis in np.flatnonzero(self.choices):
+        for axis in self.choices.nonzero()[0].tolist():
             numbers = numbers * self.levels[axis] + self.variables[axis].level(points[:, axis])
             numbers = (np.bincount(numbers) > 0).cumsum()[numbers] - 1
         return numbers
