@@ -9,7 +9,6 @@ import threading
 import time
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client
@@ -17,6 +16,7 @@ from distributed import Client
 import tradespace
 from tradespace.evaluation.backends.jobs import Job, Needs
 from tradespace.evaluation.backends.shipping import pack, unpack
+from tradespace.evaluation.rows import Rows
 from tradespace.models.discovery import find_model
 
 MODEL = """
@@ -130,7 +130,7 @@ def test_a_model_file_and_its_imports_travel_to_a_machine_without_them(write, tm
         source.unlink()
     # As from Windows: no path of the study's machine means anything here.
     caller = unpack(replace(package, root="C:\\Users\\engineer"), tmp_path / "elsewhere")
-    assert caller.call(Job(np.arange(1), {}, {}, Needs(), "numbers")).outputs["k"].tolist() == [7]
+    assert caller.call(Job(Rows.of({}, {}, 1), Needs({}), "numbers")).outputs["k"].tolist() == [7]
 
 
 def test_an_unreachable_scheduler_is_one_clear_error(command, tmp_path, monkeypatch):

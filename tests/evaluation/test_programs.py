@@ -5,15 +5,11 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
-import numpy as np
 import pandas as pd
 import psutil
 import pytest
 
 import tradespace
-from tradespace.evaluation.backends.caller import Caller
-from tradespace.evaluation.backends.jobs import Job, Needs
-from tradespace.models.program.model import Program
 from tradespace.study.loading import load_study
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "program" / "tank.toml"
@@ -174,10 +170,11 @@ def test_a_crash_is_seen_though_the_model_has_forked(write, tmp_path):
 
 
 def test_a_full_scratch_disk_is_not_blamed_on_the_design(tmp_path, monkeypatch):
-    program = Program([sys.executable, "-c", "raise SystemExit(1)"], tmp_path)
-    job = Job(np.arange(1), {}, {}, Needs(("f",)), "numbers")
-    assert Caller(program).call(job).fault == "design"
+    problem = {"command": [sys.executable, "-c", "raise SystemExit(1)"]}
+    study = {"problem": problem, "inputs": {"x": 1}, "objectives": {"f": "minimize"}}
+    with pytest.raises(tradespace.ModelError, match="failed on all 1 designs"):
+        tradespace.run(study)
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
-    failure = Caller(program).call(job)
-    assert failure.fault == "run"
-    assert "is full" in failure.reason
+    with pytest.raises(tradespace.InputError, match="is full"):
+        tradespace.run(study, tmp_path, report=False)
+    assert not len(tradespace.load(tmp_path).evaluations)

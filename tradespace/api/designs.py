@@ -81,7 +81,7 @@ def evaluate_model(model: Model, inputs: Mapping[str, Any]) -> pd.DataFrame:
     needs = Needs({name: name for name in declarations}, needed, needed, units=units)
     with open_backend(model, Evaluation()) as backend:
         # With no study there is nothing round the model, so the pipeline is one call.
-        call = Call(Pool(backend, needs, Batching(model, Evaluation(), count, None)))
+        call = Call(Pool(backend, needs, Batching(model, Evaluation(), count)))
         rows = until_trusted(lambda: call(Rows.of(constants, varying, count)))
     # With no study to say which outputs matter, they all do.
     numeric = {
@@ -119,7 +119,8 @@ def evaluate_design(
     constants = study.fixed | dict(each) | {k: v for k, v in values.items() if k not in study.searched}
     searched = {name: np.array([values[name]]) for name in study.searched}
     with open_backend(study.model, study.evaluation) as backend:
-        pool = Pool.of(study, backend, study.evaluations_per_design, folders="all" if folder else "none")
+        batching = Batching(study.model, study.evaluation, study.evaluations_per_design)
+        pool = Pool.of(study, backend, batching, "all" if folder else "none")
         rows = until_trusted(lambda: pipeline(study, pool)(Rows.of(constants, searched, 1)))
     if folder and rows.folders:
         unzip(rows.folders[0], folder)

@@ -48,14 +48,14 @@ def difference(
         first, second = new[name], old.get(name)
         if isinstance(first, str) or isinstance(second, str):
             if first != second:
-                return f"{name} = {first}", str(second)
+                return f"{name} = {first}", f"{name} = {second}"
             continue
         first, second = (math.nan if value is None else value for value in (first, second))
         share = (tighter or {}).get(name, tolerance.of_value)
         if math.isclose(first, second, rel_tol=share) or (math.isnan(first) and math.isnan(second)):
             continue
         if not abs(first - second) <= tolerance.of_usual * _usual_size(usual.get(name)):
-            return f"{name} = {first:.8g}", "none" if math.isnan(second) else f"{second:.8g}"
+            return f"{name} = {first:.8g}", f"no {name}" if math.isnan(second) else f"{name} = {second:.8g}"
     return None
 
 

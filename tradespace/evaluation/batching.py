@@ -28,7 +28,7 @@ SLOW_SECONDS = 0.05
 #: The first test looks this far for two designs that work, and a large budget pays for this many designs.
 _MOST_TRIES, _MOST_PROBES = 5, 12
 #: Spot checks are at least this many evaluations apart, and grow further apart as agreement builds up.
-_CHECK_GAP, _CHECK_GROWTH = 250, 1.15
+_CHECK_GAP, _CHECK_GROWTH, _MOST_SPOT_CHECKS = 250, 1.15, 80
 #: Where an output has a large offset, what matters is a share of how far it varies, down to round-off.
 _OF_SPREAD, _ROUND_OFF = 1e-4, 1e-11
 _REMEDY = "Set vectorized = false under [evaluation] to skip this test."
@@ -48,7 +48,9 @@ def until_trusted(work: Callable[[], _Result], discard: Callable[[], None] = lam
 
 
 class Batching:
-    def __init__(self, model: Model, settings: Evaluation, designs: int, earlier: Calling | None) -> None:
+    def __init__(
+        self, model: Model, settings: Evaluation, designs: int, earlier: Calling | None = None
+    ) -> None:
         """`designs` is how many evaluations there may be, and `earlier` how a resumed run made its rows."""
         self._designs = designs
         # A timeout is for one design, and so is a slot of an asynchronous run. Noise rules out the test.
@@ -66,7 +68,7 @@ class Batching:
         self._alone = earlier == "alone"
         #: Evaluations made for tests, which are outside the budget and the table.
         self.checks = 0
-        self.noisy = False
+        self.noisy = self.was_wrong = False
         self.note = ""
         #: What the first test's designs gave alone, by their ids.
         self._probes: dict[int, Answer] = {}
@@ -78,6 +80,12 @@ class Batching:
     @property
     def calling(self) -> Calling | None:
         return "batches" if self.used else "alone" if self._alone else None
+
+    @property
+    def most_checks(self) -> int:
+        """What the tests may take, in evaluations."""
+        rounds = self._designs // _CHECK_GAP
+        return (2 * _MOST_TRIES + min(rounds, _MOST_PROBES) + min(rounds, _MOST_SPOT_CHECKS)) * self.tested
 
     def learn(self, job: Job, answer: Answer) -> None:
         """Settle on the form that a function takes, so that no slow call is made twice."""
@@ -190,7 +198,7 @@ class Batching:
         else:
             self._go_alone(f"The model got one design a call, because {finding}. {_REMEDY}")
         if self.used:
-            self.used = False
+            self.used, self.was_wrong = False, True
             raise BatchesDiffer(f"the model's results depend on how it is called: {finding}. {_REMEDY}")
 
     def _go_alone(self, note: str) -> None:

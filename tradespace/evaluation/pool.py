@@ -16,7 +16,7 @@ from tradespace.study.definition import Study
 
 from .backends.jobs import Answer, Folders, Job, Needs
 from .backends.local import Backend
-from .batching import BatchesDiffer, Batching, Calling
+from .batching import BatchesDiffer, Batching
 from .expectations import Expectations, study_needs
 from .observations import CHEAP_SECONDS, Observations
 from .pace import SMALL_CALL, Pace
@@ -69,16 +69,7 @@ class Pool:
         self._delivered = 0
 
     @classmethod
-    def of(
-        cls,
-        study: Study,
-        backend: Backend,
-        evaluations: int,
-        earlier: Calling | None = None,
-        folders: Folders = "none",
-    ) -> "Pool":
-        """`evaluations` is how many there may be, and `earlier` how a resumed run made its rows."""
-        batching = Batching(study.model, study.evaluation, evaluations, earlier)
+    def of(cls, study: Study, backend: Backend, batching: Batching, folders: Folders = "none") -> "Pool":
         pool = cls(backend, replace(study_needs(study), folders=folders), batching, study.evaluation.retries)
         pool.observations.expectations = Expectations(study)
         return pool

@@ -12,7 +12,7 @@ import numpy as np
 from tradespace.errors import InputError, ModelError
 from tradespace.evaluation.backends.jobs import Folders
 from tradespace.evaluation.backends.local import Backend
-from tradespace.evaluation.batching import until_trusted
+from tradespace.evaluation.batching import Batching, until_trusted
 from tradespace.evaluation.facts import Facts
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import OutOfTime, Pool
@@ -87,7 +87,8 @@ class _Execution:
         self._keeper = Keeper(setting.folder, keep) if setting.folder and keep != "none" else None
         folders: Folders = "all" if keep == "front" else keep
         total = self._most_designs * study.evaluations_per_design
-        self._pool = Pool.of(study, setting.backend, total, summary.calling, folders)
+        batching = Batching(study.model, study.evaluation, total, summary.calling)
+        self._pool = Pool.of(study, setting.backend, batching, folders)
         for stored in (summary, *setting.earlier.runs.values()):
             self._pool.observations.data_files |= stored.data_files
             self._pool.observations.units |= stored.returned_units

@@ -90,7 +90,7 @@ def _about_corrections(summary: Summary) -> list[str]:
     for origin in dict.fromkeys(each.origin for each in summary.corrections if each.serious):
         notes.append(
             f"Any other row of {origin} that the model has not confirmed is set aside as infeasible. To use "
-            "them, correct or remove what is wrong there."
+            "such rows, correct or remove the wrong ones."
             if origin
             else "The other designs that were copied from earlier folders were evaluated again."
         )

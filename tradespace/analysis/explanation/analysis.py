@@ -13,7 +13,7 @@ from tradespace.study.inputs.variables import Range
 from .counted_model import Meter
 from .drivers import find_drivers
 from .findings import Case, Drivers, Findings, Price, Prices, Uncertainty, run_state
-from .plan import CasePlan, Plan
+from .plan import CasePlan, Plan, batching_for
 from .predicted import predict_findings
 from .prices import find_prices
 from .repeating import mismatch
@@ -27,14 +27,13 @@ _NOTHING_UNCERTAIN = "No input is uncertain. Give one a distribution, as in { va
 
 
 def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callable[[int], None]) -> Findings:
-    # That batches passed the run's test says little here, where the uncertain inputs vary within them.
-    pool = Pool.of(study, backend, plan.evaluations, "alone" if run.summary.calling == "alone" else None)
+    pool = Pool.of(study, backend, batching_for(study, run, plan.budget))
     findings = until_trusted(lambda: _findings(study, run, plan, Meter(study, pool, report)))
-    if extra := pool.batching.checks + pool.retried:
+    findings.evaluations += pool.batching.checks
+    if pool.batching.was_wrong:
         findings.notes.append(
-            f"Extra evaluations to check the model's results, outside the budget: {extra:,}."
+            f"{pool.batching.note} What batches had given was made again, beyond the budget."
         )
-    findings.notes += filter(None, [pool.batching.note])
     return findings
 
 

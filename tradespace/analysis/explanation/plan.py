@@ -1,13 +1,14 @@
 """Dividing a budget among drivers, prices and uncertainty, before anything is evaluated."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.fronts import ranked_front
 from tradespace.errors import InputError
+from tradespace.evaluation.batching import Batching
 from tradespace.models.definition import Value
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
@@ -90,10 +91,24 @@ def check_budget(budget: int | None) -> None:
         raise InputError(f"budget must be a whole number from 1 to {MAX_EVALUATIONS:,}, not {budget!r:.40}")
 
 
+def batching_for(study: Study, run: Run, budget: int) -> Batching:
+    """The run's test of batches holds only if no input varies within them here that did not there."""
+    settings, calling = study.evaluation, run.summary.calling
+    varies_more = bool(study.each or (study.uncertain and not study.robust))
+    if (
+        calling == "batches"
+        and settings.vectorized is None
+        and run.summary.format_version > 1
+        and not varies_more
+    ):
+        settings = replace(settings, vectorized=True)
+    return Batching(study.model, settings, budget, "alone" if calling == "alone" else None)
+
+
 def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
     whole, repeats = budget or default_budget(study, run), study.evaluation.repeats
     # Below, a noisy model's repeats of one design count as one. Its prices come from a fit and cost nothing.
-    budget = whole // repeats
+    budget = max(whole - batching_for(study, run, whole).most_checks, 0) // repeats
     cases = _cases(study, run, int(np.clip(budget * _SHARE // 64, 3, MOST_CONTENDERS)))
     contenders = sum(len(case.contenders) for case in cases)
     priced = sum(len(case.ranked) > 0 for case in cases) if study.searched and repeats == 1 else 0
@@ -124,6 +139,8 @@ def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
     while driver_evaluations(study, samples) > left - reserved:
         samples //= 2
     drivers = driver_evaluations(study, samples)
+    enough = sum(least.values()) * repeats
+    enough += batching_for(study, run, 2 * enough).most_checks
     return Plan(
         whole,
         cases,
@@ -132,7 +149,7 @@ def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
         drivers * repeats,
         min(left - drivers, wanted) if reserved else 0,
         scenarios * contenders * repeats,
-        {part: sum(least.values()) * repeats for part in least if least[part] > granted[part]},
+        {part: enough for part in least if least[part] > granted[part]},
     )
 
 

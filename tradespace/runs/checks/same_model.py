@@ -6,6 +6,7 @@ import numpy as np
 
 from tradespace.evaluation.agreement import IN_ANOTHER_RUN, difference
 from tradespace.evaluation.backends.local import Backend
+from tradespace.evaluation.batching import Batching
 from tradespace.evaluation.facts import design_keys
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
@@ -31,7 +32,7 @@ def used_results(study: Study, rows: Rows) -> list[str]:
 class Rechecker:
     def __init__(self, study: Study, backend: Backend, fresh_hash: str) -> None:
         self._study, self._fresh_hash = study, fresh_hash
-        self._pool = Pool.of(study, backend, 1)
+        self._pool = Pool.of(study, backend, Batching(study.model, study.evaluation, 1))
         self._stage = pipeline(study, self._pool, screened=False, scenarios=False)
         self._answers: dict[int, Rows] = {}
 

@@ -16,8 +16,9 @@ _SMALLEST_GENERATION = 8
 
 
 class Patience:
-    def __init__(self, case: Case, any_worked: bool) -> None:
-        self._case, self._any_worked = case, any_worked
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self.any_worked = False
         self._unexplained_failures = self._idle_batches = self._idle_designs = 0
         self._idle_generations = 0.0
         #: How many designs broke a constraint on inputs, and the one that came nearest.
@@ -27,12 +28,12 @@ class Patience:
 
     def portion(self, waiting: int) -> int:
         """How many to evaluate next: a model that always fails must show it before a large batch is spent."""
-        return waiting if self._any_worked else max(FAILURES_TO_GIVE_UP - self._unexplained_failures, 0)
+        return waiting if self.any_worked else max(FAILURES_TO_GIVE_UP - self._unexplained_failures, 0)
 
     def note_results(self, rows: Rows) -> None:
-        if not self._any_worked:
+        if not self.any_worked:
             outcome = self._case.outcome(rows)
-            self._any_worked = bool(np.isfinite(outcome.violation).any())
+            self.any_worked = bool(np.isfinite(outcome.violation).any())
             self._unexplained_failures += int((~(outcome.constraints > 0).any(axis=1)).sum())
 
     def note_violations(self, rows: Rows, violation: Floats) -> None:

@@ -52,10 +52,11 @@ class SearchLoop:
         self._copies = Facts(copies, study.searched) if copies else None
         self._untold: list[Rows] = []
         self._baselines_due = False
+        self.patience = Patience(case)
         self._start(budget.stages)
         stored = store.rows(case, results=self.search.learns or bool(study.baselines))
         self._replay = Replay(stored, imported, study.searched)
-        self.patience = Patience(case, any_worked=len(stored.errors) < len(stored))
+        self.patience.any_worked = len(stored.errors) < len(stored)
         #: The designs that count against the budget, those in flight included.
         self.spent = 0
         self.replayed = self.pending = 0
