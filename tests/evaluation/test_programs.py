@@ -10,6 +10,10 @@ import psutil
 import pytest
 
 import tradespace
+from tradespace.evaluation.backends.caller import Caller
+from tradespace.evaluation.backends.jobs import Job, Needs
+from tradespace.evaluation.rows import Rows
+from tradespace.models.program.model import Program
 from tradespace.study.loading import load_study
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "program" / "tank.toml"
@@ -170,11 +174,10 @@ def test_a_crash_is_seen_though_the_model_has_forked(write, tmp_path):
 
 
 def test_a_full_scratch_disk_is_not_blamed_on_the_design(tmp_path, monkeypatch):
-    problem = {"command": [sys.executable, "-c", "raise SystemExit(1)"]}
-    study = {"problem": problem, "inputs": {"x": 1}, "objectives": {"f": "minimize"}}
-    with pytest.raises(tradespace.ModelError, match="failed on all 1 designs"):
-        tradespace.run(study)
+    program = Program([sys.executable, "-c", "raise SystemExit(1)"], tmp_path)
+    job = Job(Rows.of({}, {}, 1), Needs({}, ("f",)), "numbers")
+    assert Caller(program).call(job).fault == "design"
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
-    with pytest.raises(tradespace.InputError, match="is full"):
-        tradespace.run(study, tmp_path, report=False)
-    assert not len(tradespace.load(tmp_path).evaluations)
+    failure = Caller(program).call(job)
+    assert failure.fault == "run"
+    assert "is full" in failure.reason

@@ -89,7 +89,6 @@ class Batching:
 
     def learn(self, job: Job, answer: Answer) -> None:
         """Settle on the form that a function takes, so that no slow call is made twice."""
-        self.checks += answer.calls - 1
         if answer.array_reason and not self._numbers_worked:
             answer.reason += f" with plain numbers, and {answer.array_reason} with arrays"
         if job.form != "either" or self.form != "either" or answer.reason:
