@@ -1,0 +1,250 @@
+"""What the manual says a study means, worked out for every design in plain Python, without tradespace."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cache
+from statistics import fmean
+
+import numpy as np
+
+FUNCTIONS = {"abs": abs, "max": max, "min": min, "sum": sum, "__builtins__": {}}
+TOLERANCE = 1e-9
+
+
+@dataclass
+class Row:
+    case: dict
+    #: The searched inputs, with None for those that are inactive.
+    design: dict
+    #: What the model gets, at the nominal values of the uncertain inputs.
+    model_inputs: dict
+    #: Whether it lies in the ranges, and whether it meets the constraints on inputs alone.
+    inside: bool
+    admissible: bool
+    #: Outputs, derived columns and robust figures. Empty if the design failed.
+    values: dict
+    status: str
+
+    @property
+    def key(self):
+        return key_of(self.case | self.design)
+
+
+def key_of(values):
+    def plain(value):
+        if isinstance(value, list | tuple):
+            return tuple(map(plain, value))
+        return value if value is None or isinstance(value, str) else round(float(value), 9)
+
+    return tuple((name, plain(values[name])) for name in sorted(values))
+
+
+@cache
+def compiled(formula):
+    return compile(formula, "<formula>", "eval")
+
+
+class Columns(dict):
+    """Values by name. A formula is worked out when it is asked for."""
+
+    def __init__(self, values, formulas):
+        super().__init__(values)
+        self.formulas = formulas
+
+    def __missing__(self, name):
+        self[name] = eval(compiled(self.formulas[name]), FUNCTIONS, self)
+        return self[name]
+
+
+class BruteForce:
+    def __init__(self, study, scenarios=(), outage=None):
+        """`scenarios` are draws of the uncertain inputs. In an `outage`, designs with those values raise."""
+        self.study, self.scenarios, self.outage = study, scenarios, outage or {}
+        self.constraints = study.file["constraints"]
+        tied = {name: study.inputs[name]["formula"] for name in study.inputs_with("formula")}
+        self.formulas = tied | study.file["derived"]
+        self.options = {name: self._options(study.inputs[name]) for name in study.searched}
+        self._rows = {}
+        namespace = {"np": np, "math": math}
+        exec(study.model.physics(), namespace)
+        self._physics = namespace["physics"]
+
+    # The space
+
+    def cases(self):
+        return combinations({name: self.study.inputs[name]["each"] for name in self.study.each})
+
+    def designs(self, case):
+        """Designs that differ only in inactive inputs are one design."""
+        designs = (self.without_inactive(case, design) for design in combinations(self.options))
+        return list({key_of(design): design for design in designs}.values())
+
+    def size(self):
+        return max(len(self.designs(case)) for case in self.cases())
+
+    def rows(self, case):
+        return [self.row(case, design) for design in self.designs(case)]
+
+    def baselines(self, case):
+        return [self.row(case, design) for design in self.study.file["baselines"].values()]
+
+    def without_inactive(self, case, design):
+        return {name: design[name] if self._active(name, case | design) else None for name in self.options}
+
+    def _options(self, form):
+        if "range" in form:
+            (low, high), step = form["range"], form.get("step", 1)
+            values = [low + step * i for i in range(round((high - low) / step) + 1)]
+        else:
+            values = form.get("choices") or list(self.study.parts)
+        return list(map(list, itertools.product(values, repeat=form["size"]))) if "size" in form else values
+
+    def _active(self, name, values):
+        def holds(value, condition):
+            return value >= condition["min"] if isinstance(condition, dict) else value == condition
+
+        return all(
+            self._active(decider, values) and holds(values[decider], condition)
+            for decider, condition in self.study.inputs[name].get("when", {}).items()
+        )
+
+    def _inputs(self, case, design):
+        inputs = self.study.inputs
+        values = {name: form for name, form in inputs.items() if not isinstance(form, dict)} | case
+        values |= {name: inputs[name]["value"] for name in self.study.uncertain}
+        for name, value in design.items():
+            fill = self.study.model.defaults.get(name, self.options[name][0])
+            values[name] = fill if value is None else value
+            if "catalogue" in inputs[name]:
+                # Each column of an inactive catalogue has its own lowest value.
+                parts = list(self.study.parts.values()) if value is None else [self.study.parts[value]]
+                values |= {f"{name}_{column}": min(part[column] for part in parts) for column in parts[0]}
+        return values
+
+    # One design
+
+    def row(self, case, design):
+        design = self.without_inactive(case, design)
+        key = key_of(case | design)
+        if key not in self._rows:
+            self._rows[key] = self._judge(case, design)
+        return self._rows[key]
+
+    def _judge(self, case, design):
+        inputs = self._inputs(case, design)
+        columns = Columns(inputs, self.formulas)
+        # A constraint on an inactive input does not apply.
+        bounds = {name: bound for name, bound in self.constraints.items() if design.get(name, 0) is not None}
+        on_inputs = [name for name, bound in bounds.items() if self._on_inputs(name, bound)]
+        admissible = all(meets(columns, name, bounds[name]) for name in on_inputs)
+        inside = all(value is None or value in self.options[name] for name, value in design.items())
+        model_inputs = {name: columns[name] for name in self.study.model.parameters}
+
+        nominal = self._mean_of_repeats(inputs)
+        sampled = [self._mean_of_repeats(inputs | scenario) for scenario in self.scenarios]
+        figures = self._robust_figures(sampled) if nominal else None
+        if figures is None:
+            return Row(case, design, model_inputs, inside, admissible, {}, "failed")
+        values = nominal | figures
+        feasible = all(
+            values[f"{name}_probability"] >= bound["probability"]
+            if "probability" in bound and self.scenarios
+            else meets(values, name, bound)
+            for name, bound in bounds.items()
+        )
+        status = "ok" if feasible and inside else "infeasible"
+        return Row(case, design, model_inputs, inside, admissible, values, status)
+
+    def _on_inputs(self, name, bound):
+        def from_inputs(name):
+            if name in self.formulas:
+                return all(map(from_inputs, compiled(self.formulas[name]).co_names))
+            return name not in self.study.model.outputs
+
+        return all(from_inputs(x) for x in (name, *bound.values()) if isinstance(x, str))
+
+    def _once(self, inputs, noise):
+        """Every column for one call of the model, or None if it fails. Further models would go here."""
+        columns = Columns(inputs, self.formulas)
+        model_inputs = {name: columns[name] for name in self.study.model.parameters}
+        if any(model_inputs[name] == value for name, value in self.outage.items()):
+            return None
+        try:
+            outputs = self._physics(**model_inputs, noise=noise)
+        except ValueError:
+            return None
+        columns |= {name: np.asarray(value).tolist() for name, value in outputs.items()}
+        # The first objective always rests on the mass, and no other output goes wrong without it.
+        if not math.isfinite(columns["mass"]):
+            return None
+        return {name: columns[name] for name in [*columns, *self.formulas]}
+
+    def _mean_of_repeats(self, inputs):
+        repeats = [self._once(inputs, noise) for noise in self.study.model.noise or [0]]
+        if None in repeats:
+            return None
+        varying = [name for name, first in repeats[0].items() if any(r[name] != first for r in repeats)]
+        return repeats[0] | {name: fmean(repeat[name] for repeat in repeats) for name in varying}
+
+    def _robust_figures(self, sampled):
+        """None if a scenario that an objective needs has failed."""
+        figures = {}
+        if not sampled:
+            return figures
+        for name, goal in self.study.file["objectives"].items():
+            if isinstance(goal, dict):
+                if None in sampled:
+                    return None
+                (statistic,) = goal.values()
+                values = [columns[name] for columns in sampled]
+                figure = fmean(values) if statistic == "mean" else np.percentile(values, int(statistic[1:]))
+                figures[f"{name}_{statistic}"] = float(figure)
+        for name, bound in self.constraints.items():
+            if "probability" in bound:
+                met = [columns is not None and meets(columns, name, bound) for columns in sampled]
+                figures[f"{name}_probability"] = fmean(met)
+        return figures
+
+    # Ranking
+
+    def objectives(self):
+        """Each objective's column, with the sign that makes it a loss."""
+        signs = {}
+        for name, goal in self.study.file["objectives"].items():
+            ((sense, statistic),) = goal.items() if isinstance(goal, dict) else [(goal, None)]
+            column = f"{name}_{statistic}" if statistic and self.scenarios else name
+            signs[column] = 1 if sense == "minimize" else -1
+        return signs
+
+    def losses(self, row):
+        return [sign * row.values[column] for column, sign in self.objectives().items()]
+
+    def total_loss(self, row):
+        worth = self.study.file["score"].get("worth", {})
+        names = self.study.file["objectives"]
+        return sum(loss / worth.get(name, 1) for name, loss in zip(names, self.losses(row), strict=True))
+
+    def winner(self, rows):
+        return min((row for row in rows if row.status == "ok"), key=self.total_loss, default=None)
+
+    def front(self, rows):
+        """The losses of the feasible rows that nothing beats."""
+        points = sorted({tuple(round(x, 7) for x in self.losses(row)) for row in rows if row.status == "ok"})
+        front = []
+        for point in points:
+            if not any(all(a <= b for a, b in zip(other, point, strict=True)) for other in front):
+                front.append(point)
+        return front
+
+
+def combinations(options):
+    return [dict(zip(options, values, strict=True)) for values in itertools.product(*options.values())]
+
+
+def meets(columns, name, bound):
+    limits = {side: columns[x] if isinstance(x, str) else x for side, x in bound.items()}
+    low = limits.get("min", limits.get("equals", -math.inf))
+    high = limits.get("max", limits.get("equals", math.inf))
+    entries = columns[name] if isinstance(columns[name], list) else [columns[name]]
+    return all(low - TOLERANCE <= entry <= high + TOLERANCE for entry in entries)

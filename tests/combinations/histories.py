@@ -1,0 +1,274 @@
+"""The ways in which a study can come to its result. Every finished step is checked by the bench."""
+
+import random as random_module
+import traceback
+from functools import partial
+
+import tradespace
+from combinations import changes, checks
+from combinations.bench import Bench
+from combinations.brute_force import BruteForce
+from combinations.generator import ample_budget, generate, tight_budget
+
+#: By name: the history, and whether it applies to a study.
+HISTORIES = {}
+
+
+def history(applies=lambda study: True):
+    def register(function):
+        HISTORIES[function.__name__] = function, applies
+        return function
+
+    return register
+
+
+def histories_of(study):
+    return [name for name, (_, applies) in HISTORIES.items() if applies(study)]
+
+
+def play(seed, name, home):
+    """Returns the bench, with its story and its faults."""
+    study = generate(seed)
+    bench = Bench(study, home)
+    try:
+        HISTORIES[name][0](bench, study, random_module.Random(f"{seed} {name}"))
+    except Exception as error:
+        bench.fault("crash", f"{error!r}\n{traceback.format_exc(limit=-4)}")
+    return bench
+
+
+def some_call(study, random):
+    """The number of an evaluation that a run of the whole space is sure to reach."""
+    solved = BruteForce(study)
+    designs = sum(row.admissible for case in solved.cases() for row in solved.rows(case))
+    return random.randint(1, min(designs * study.calls_per_design, study.budget * len(solved.cases())))
+
+
+def on_a_small_budget(study, random):
+    """Too small to list the space, so that the search method really runs."""
+    size = BruteForce(study).size()
+    designs = len(study.file["baselines"]) + random.randint(2, max(2, min(size - 3, 14)))
+    if "large" in study.features and study.features.isdisjoint({"auto", "surrogate", "tpe"}):
+        designs = random.randint(20, size - 1)
+    return study.with_budget(designs * study.calls_per_design)
+
+
+def raised(study):
+    """Earlier confirmations count against a raised budget."""
+    return study.with_budget(ample_budget(study)) if study.repeats > 1 else study
+
+
+def an_outage(study, random):
+    """It hits a winner, or now and then a whole case."""
+    solved = BruteForce(study)
+    rows = solved.rows(random.choice(solved.cases()))
+    name = "length" if "length" in study.inputs and random.random() < 0.3 else "x"
+    return {name: (solved.winner(rows) or rows[0]).model_inputs[name]}
+
+
+def can_sample(study):
+    """A grid of discrete inputs has to be given all its points."""
+    return "grid" not in study.features
+
+
+def confirms(study):
+    return study.repeats > 1 and "tight budget" not in study.features
+
+
+# From nothing
+
+
+@history()
+def fresh(bench, study, random):
+    bench.run(study)
+    bench.run(study)
+
+
+@history()
+def command_line(bench, study, random):
+    checks.check_printout(bench, bench.command(study, out="results/study"))
+    checks.check_run(bench, study, tradespace.load(bench.home / "results/study"), "results/study")
+
+
+# Kills
+
+
+@history()
+def interrupted(bench, study, random):
+    for _ in range(random.choice([1, 1, 2])):
+        bench.interrupt(study, some_call(study, random))
+    bench.run(study)
+
+
+@history(can_sample)
+def interrupted_search(bench, study, random):
+    small = on_a_small_budget(study, random)
+    bench.interrupt(small, some_call(small, random))
+    bench.run(small)
+
+
+@history(lambda study: study.seed % 25 == 0)
+def killed(bench, study, random):
+    bench.kill(study, some_call(study, random))
+    bench.run(study)
+
+
+def a_confirming_call(bench, study, random):
+    """From a rehearsal: the number of an evaluation among the confirming repeats, and how many there are."""
+    searching = len(bench.run(study, "rehearsal").evaluations) * study.repeats
+    total = len(bench.ledgers["rehearsal"].calls)
+    return random.choice([total, random.randint(min(searching + 1, total), total)]), total
+
+
+@history(confirms)
+def interrupted_while_confirming(bench, study, random):
+    at, unbroken = a_confirming_call(bench, study, random)
+    bench.interrupt(study, at)
+    bench.run(study)
+    ledger = bench.ledgers["run"]
+    if len(ledger.calls) > unbroken + ledger.excused + study.repeats:
+        bench.fault("confirmations lost", f"{len(ledger.calls)} evaluations, and {unbroken} when unbroken")
+
+
+@history(lambda study: confirms(study) and not study.workers and "vectorized" not in study.features)
+def failure_while_confirming(bench, study, random):
+    at, _ = a_confirming_call(bench, study, random)
+    bench.ledgers["run"].excused += 3 * study.repeats  # the design may have been a leader until then
+    bench.run(study, orders={"at": at, "then": "glitch"})
+
+
+# A raised budget
+
+
+@history(can_sample)
+def raised_budget(bench, study, random):
+    bench.run(on_a_small_budget(study, random))
+    bench.run(raised(study))
+
+
+@history(lambda study: can_sample(study) and study.seed % 3 == 0)
+def raised_budget_explained(bench, study, random):
+    for step in (on_a_small_budget(study, random), raised(study)):
+        if result := bench.run(step):
+            bench.explain(step, result)
+
+
+# --retry-failed
+
+
+def retry(bench, study):
+    bench.excuse_retry(study)
+    return bench.run(study, retry_failed=True)
+
+
+@history()
+def retried(bench, study, random):
+    bench.run(study, orders={"outage": an_outage(study, random)})
+    retry(bench, study)
+
+
+@history(lambda study: study.seed % 3 == 1)
+def retried_explained(bench, study, random):
+    bench.explain(study, bench.run(study, orders={"outage": an_outage(study, random)}))
+    bench.explain(study, retry(bench, study))
+
+
+@history(can_sample)
+def retried_with_a_raised_budget(bench, study, random):
+    bench.run(on_a_small_budget(study, random), orders={"outage": an_outage(study, random)})
+    retry(bench, raised(study))
+
+
+@history()
+def retried_after_a_kill(bench, study, random):
+    bench.interrupt(study, some_call(study, random), outage=an_outage(study, random))
+    retry(bench, study)
+
+
+@history()
+def retry_interrupted(bench, study, random):
+    bench.run(study, orders={"outage": an_outage(study, random)})
+    bench.excuse_retry(study)
+    bench.interrupt(study, random.randint(1, 2 * study.calls_per_design), retry_failed=True)
+    retry(bench, study)
+
+
+# Lines in another order
+
+
+@history()
+def reordered(bench, study, random):
+    bench.run(changes.changed(study, changes.order, random)[0])
+
+
+@history()
+def reordered_in_the_same_folder(bench, study, random):
+    if can_sample(study) and random.random() < 0.5:
+        bench.run(on_a_small_budget(study, random))
+    else:
+        bench.interrupt(study, some_call(study, random))
+    bench.run(changes.changed(raised(study), changes.order, random)[0])
+
+
+# From earlier results
+
+
+def from_run(change, bench, study, random):
+    earlier, causes = changes.changed(study, change, random)
+    bench.run(earlier, "earlier")
+    # A plain study's rows are facts about the model. Only other fixed values can make them not fit.
+    plain = study.calls_per_design == 1
+    fits = not causes or (plain and change in (changes.formula, changes.constraint))
+    ledger = bench.ledgers["run"]
+    ledger.inherited, ledger.must_reuse = bench.ledgers["earlier"].calls, fits and plain
+    bench.run(study, start_from="earlier", refusal=() if fits else causes)
+
+
+def from_exported_table(change, bench, study, random):
+    earlier, causes = changes.changed(study, change, random)
+    bench.run(earlier, "earlier").evaluations.to_csv(bench.home / "table.csv", index=False)
+    bench.ledgers["run"].inherited = bench.ledgers["earlier"].calls
+    bench.run(study, start_from="table.csv", refusal=causes)
+
+
+def exports_truly(change, study):
+    """A table cannot show that its statistics, or an inactive input's value, belong to another study."""
+    same_figures = change in (changes.wider, changes.narrower, changes.cases)
+    plain = study.features.isdisjoint({"robust", "noise"})
+    return changes.CHANGES[change](study) and (same_figures or plain) and change is not changes.inactive_value
+
+
+def from_table(make, bench, study, random):
+    make(study, random).to_csv(bench.home / "table.csv", index=False)
+    # A formula of a noisy output's mean is not the mean of the formula, so even honest rows flatter.
+    wrong = make is not changes.honest_table or "noise" in study.features
+    if not bench.run(study, start_from="table.csv", wrong_source=wrong):
+        return
+    notes = " ".join(bench.summary("run")["notes"])
+    if study.samples and "table" not in notes:
+        bench.fault("no note", f"a table without the robust columns is not mentioned: {notes}")
+    # Imported rows must not pass for the model's own later on.
+    if random.random() < 0.5:
+        more = study.with_budget(2 * ample_budget(study))
+        bench.run(more, start_from="table.csv", wrong_source=wrong)
+    else:
+        bench.ledgers["later"].inherited = bench.ledgers["run"].calls
+        bench.run(study, "later", start_from="run", wrong_source=wrong)
+
+
+@history(lambda study: study.calls_per_design == 1 and tight_budget(study) * 2 ** len(study.each) <= 40)
+def copied_after_a_typo(bench, study, random):
+    """A slow model's rows are copied between a study's default folders, but a table's must not be."""
+    changes.table_with_a_typo(study, random).to_csv(bench.home / "table.csv", index=False)
+    bench.command(study.with_budget(study.budget + 1), "--from", "table.csv", out="results/study", slow=True)
+    bench.command(study, out="results/study-2", slow=True)
+    checks.check_run(bench, study, tradespace.load(bench.home / "results/study-2"), "results/study-2")
+
+
+for change, applies in changes.CHANGES.items():
+    HISTORIES[f"from_run_{change.__name__}"] = partial(from_run, change), applies
+    if change is not changes.inactive_value:
+        exported = partial(from_exported_table, change), partial(exports_truly, change)
+        HISTORIES[f"from_table_{change.__name__}"] = exported
+for make in (changes.honest_table, changes.stale_table, changes.table_with_a_typo):
+    HISTORIES[f"from_{make.__name__}"] = partial(from_table, make), lambda study: True

@@ -1,0 +1,125 @@
+"""A generated study: its file, its model and its catalogue."""
+
+import copy
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass
+class Model:
+    """The source of a model, in pieces. Every term is positive, and works on numbers and on arrays."""
+
+    parameters: list = field(default_factory=list)
+    defaults: dict = field(default_factory=dict)
+    vectors: list = field(default_factory=list)
+    #: Each output is the sum of its terms.
+    terms: dict = field(default_factory=lambda: {"mass": [], "stress": []})
+    #: Statements that come after the sums, and the further outputs that they make.
+    statements: list = field(default_factory=list)
+    more_outputs: list = field(default_factory=list)
+    #: What `noise` is in a design's successive repeats.
+    noise: list = field(default_factory=list)
+
+    @property
+    def outputs(self):
+        return [*self.terms, *self.more_outputs]
+
+    def physics(self):
+        lines = [f"{name} = {' + '.join(terms)}" for name, terms in self.terms.items()]
+        lines += self.statements
+        lines.append(f"return dict({', '.join(f'{name}={name}' for name in self.outputs)})")
+        return "\n    ".join([f"def physics({', '.join(self.parameters)}, noise=0):", *lines]) + "\n"
+
+    def source(self):
+        required = [name for name in self.parameters if name not in self.defaults]
+        signature = ", ".join([*required, *(f"{name}={value}" for name, value in self.defaults.items())])
+        inputs = ", ".join(f"{name}={name}" for name in self.parameters)
+        call = f"watched(physics, dict({inputs}), {self.vectors}, {self.noise})"
+        watch = Path(__file__).with_name("watch.py").read_text()
+        return f"{watch}\n\n{self.physics()}\n\ndef model({signature}):\n    return {call}\n"
+
+
+@dataclass
+class Study:
+    seed: int
+    #: The study file. Its formulas are valid Python too, which is how the brute force reads them.
+    file: dict
+    model: Model = field(default_factory=Model)
+    #: The catalogue: each part's numbers.
+    parts: dict = field(default_factory=dict)
+    workers: int | None = None
+    features: set = field(default_factory=set)
+
+    @property
+    def inputs(self):
+        return self.file["inputs"]
+
+    def inputs_with(self, *keys):
+        return [name for name, form in self.inputs.items() if isinstance(form, dict) and form.keys() & keys]
+
+    @property
+    def each(self):
+        return sorted(self.inputs_with("each"))
+
+    @property
+    def searched(self):
+        return sorted(self.inputs_with("range", "choices", "catalogue"))
+
+    @property
+    def uncertain(self):
+        return sorted(self.inputs_with("uniform"))
+
+    @property
+    def repeats(self):
+        return self.file["evaluation"].get("repeats", 1)
+
+    @property
+    def samples(self):
+        return self.file["search"].get("samples", 0)
+
+    @property
+    def calls_per_design(self):
+        return self.repeats * (self.samples + 1)
+
+    @property
+    def budget(self):
+        return self.file["search"]["budget"]
+
+    def copy(self):
+        return copy.deepcopy(self)
+
+    def with_budget(self, budget):
+        changed = self.copy()
+        changed.file["search"]["budget"] = budget
+        return changed
+
+    def toml(self):
+        lines = []
+        for name, entry in self.file.items():
+            if not isinstance(entry, dict):
+                lines.append(f"{name} = {inline(entry)}")
+            elif entry:
+                lines += [f"\n[{name}]", *(f"{key} = {inline(value)}" for key, value in entry.items())]
+        return "\n".join(lines) + "\n"
+
+    def catalogue(self):
+        lines = [f"{name},{part['torque']},{part['price']}\n" for name, part in self.parts.items()]
+        return "".join(["Part,Torque,Price\n", *lines])
+
+    def __str__(self):
+        return "\n".join(
+            [
+                f"# seed {self.seed}: {', '.join(sorted(self.features))}",
+                self.toml(),
+                self.model.physics(),
+                f"# defaults: {self.model.defaults}, noise: {self.model.noise}, workers: {self.workers}",
+                self.catalogue() if self.parts else "",
+            ]
+        )
+
+
+def inline(value):
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {inline(entry)}" for key, entry in value.items()) + " }"
+    return json.dumps(value)
