@@ -14,8 +14,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from unittest import mock
 
-import tradespace
 from combinations import checks
+
+import tradespace
 
 
 @dataclass

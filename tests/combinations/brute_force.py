@@ -102,7 +102,9 @@ class BruteForce:
 
     def _active(self, name, values):
         def holds(value, condition):
-            return value >= condition["min"] if isinstance(condition, dict) else value == condition
+            return (
+                meets({"it": value}, "it", condition) if isinstance(condition, dict) else value == condition
+            )
 
         return all(
             self._active(decider, values) and holds(values[decider], condition)

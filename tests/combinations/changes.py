@@ -1,7 +1,6 @@
 """A slightly different study, as someone might have run it last week, and tables of results."""
 
 import pandas as pd
-
 from combinations.brute_force import BruteForce
 from combinations.generator import ample_budget
 

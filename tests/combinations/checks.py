@@ -5,7 +5,6 @@ import re
 from collections import Counter
 
 import pandas as pd
-
 from combinations.brute_force import BruteForce, key_of
 from combinations.changes import flat
 from combinations.generator import ample_budget, tight_budget
@@ -188,7 +187,7 @@ def check_explanation(bench, study, result, found):
         winner = winners.get(case, {})
         names = [name for name in flat(study, dict.fromkeys(study.searched)) if pd.notna(winner.get(name))]
         if not winner or not all(same(top.get(name), winner[name]) for name in names):
-            bench.fault("wrong explanation", f"it is of {top}, not of {({k: winner[k] for k in names})}")
+            bench.fault("wrong explanation", f"it is of {top}, not of { ({k: winner[k] for k in names}) }")
 
 
 def check_printout(bench, printed):

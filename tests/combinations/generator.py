@@ -17,7 +17,15 @@ FEATURES = {
     *("outside baseline with a conditional input", "repeats", "noise", "robust", "mean", "percentile"),
     *("chance", "two uncertain inputs", "raises", "nan", "inf", "failing scenarios", "first case fails"),
     *("one objective", "two objectives", "scalar model", "vectorized", "not vectorized", "tested batches"),
-    *("large", "tight budget", "asynchronous", "workers", *METHODS),
+    *(
+        "model takes keywords",
+        "vectorized unset",
+        "large",
+        "tight budget",
+        "asynchronous",
+        "workers",
+        *METHODS,
+    ),
 }
 
 
@@ -99,14 +107,15 @@ def when(d):
     if "site" in d.inputs and d.maybe(0.5, "when on a case"):
         condition = {"site": d.pick(["sea", "land"])}
     elif "range" in d.inputs["x"] and d.maybe(0.4, "when on a number"):
-        condition = {"x": {"min": 4}}
+        condition = {"x": d.pick([{"min": 4}, {"max": 3}])}
     else:
         d.add("kind", {"choices": ["passive", "pumped"]}, "(kind == 'pumped')", "(kind == 'passive') / x")
         condition = {"kind": "passive"}
-    active = " & ".join(
-        f"({name} >= {value['min']})" if isinstance(value, dict) else f"({name} == {value!r})"
-        for name, value in condition.items()
-    )
+    ((decider, value),) = condition.items()
+    if isinstance(value, dict):
+        active = f"({value.get('min', 0)} <= x) * (x <= {value.get('max', 999)})"
+    else:
+        active = f"({decider} == {value!r})"
     factor = "1" if d.maybe(0.6, "inactive value matters") else active
     d.add("fins", whole(2, 4) | {"when": condition}, f"fins * {factor}", f"{factor} * 2 / fins")
     if d.maybe(0.25, "model default"):
@@ -276,16 +285,19 @@ def baselines(d):
 
 def calling(d):
     evaluation = d.file["evaluation"]
+    d.model.keywords = not d.model.defaults and d.maybe(0.4, "model takes keywords")
     if d.maybe(0.3, "scalar model"):
         d.model.statements.insert(0, "if np.ndim(x): raise TypeError('one design at a time')")
     if d.maybe(0.2 if d.has("large") else 0.4, "not vectorized"):
         evaluation["vectorized"] = False
     elif not d.has("scalar model") and d.maybe(0.3, "vectorized"):
         evaluation["vectorized"] = True
+    if "vectorized" not in evaluation:
+        d.mark("vectorized unset")
     # Asynchronous runs and workers are rare, because each run has to start a process.
     if d.maybe(0.05, "asynchronous"):
         evaluation["asynchronous"] = True
-    elif d.has("large") and "vectorized" not in evaluation and not d.has("scalar model"):
+    elif d.has("large") and d.has("vectorized unset") and not d.has("scalar model"):
         d.mark("tested batches")
     # Each process would go round the cycle of noise by itself.
     if not d.has("noise") and d.maybe(0.02, "workers"):

@@ -4,11 +4,12 @@ import random as random_module
 import traceback
 from functools import partial
 
-import tradespace
 from combinations import changes, checks
 from combinations.bench import Bench
 from combinations.brute_force import BruteForce
 from combinations.generator import ample_budget, generate, tight_budget
+
+import tradespace
 
 #: By name: the history, and whether it applies to a study.
 HISTORIES = {}
@@ -66,11 +67,6 @@ def an_outage(study, random):
     return {name: (solved.winner(rows) or rows[0]).model_inputs[name]}
 
 
-def can_sample(study):
-    """A grid of discrete inputs has to be given all its points."""
-    return "grid" not in study.features
-
-
 def confirms(study):
     return study.repeats > 1 and "tight budget" not in study.features
 
@@ -100,7 +96,7 @@ def interrupted(bench, study, random):
     bench.run(study)
 
 
-@history(can_sample)
+@history()
 def interrupted_search(bench, study, random):
     small = on_a_small_budget(study, random)
     bench.interrupt(small, some_call(small, random))
@@ -140,13 +136,13 @@ def failure_while_confirming(bench, study, random):
 # A raised budget
 
 
-@history(can_sample)
+@history()
 def raised_budget(bench, study, random):
     bench.run(on_a_small_budget(study, random))
     bench.run(raised(study))
 
 
-@history(lambda study: can_sample(study) and study.seed % 3 == 0)
+@history(lambda study: study.seed % 3 == 0)
 def raised_budget_explained(bench, study, random):
     for step in (on_a_small_budget(study, random), raised(study)):
         if result := bench.run(step):
@@ -173,7 +169,7 @@ def retried_explained(bench, study, random):
     bench.explain(study, retry(bench, study))
 
 
-@history(can_sample)
+@history()
 def retried_with_a_raised_budget(bench, study, random):
     bench.run(on_a_small_budget(study, random), orders={"outage": an_outage(study, random)})
     retry(bench, raised(study))
@@ -203,10 +199,10 @@ def reordered(bench, study, random):
 
 @history()
 def reordered_in_the_same_folder(bench, study, random):
-    if can_sample(study) and random.random() < 0.5:
+    if random.random() < 0.5:
         bench.run(on_a_small_budget(study, random))
     else:
-        bench.interrupt(study, some_call(study, random))
+        bench.interrupt(study, max(some_call(study, random) for _ in range(3)))  # late, past the first case
     bench.run(changes.changed(raised(study), changes.order, random)[0])
 
 

@@ -13,6 +13,8 @@ class Model:
     parameters: list = field(default_factory=list)
     defaults: dict = field(default_factory=dict)
     vectors: list = field(default_factory=list)
+    #: Whether it takes `**inputs`. Their order is then the study file's, and not that of its parameters.
+    keywords: bool = False
     #: Each output is the sum of its terms.
     terms: dict = field(default_factory=lambda: {"mass": [], "stress": []})
     #: Statements that come after the sums, and the further outputs that they make.
@@ -35,6 +37,9 @@ class Model:
         required = [name for name in self.parameters if name not in self.defaults]
         signature = ", ".join([*required, *(f"{name}={value}" for name, value in self.defaults.items())])
         inputs = ", ".join(f"{name}={name}" for name in self.parameters)
+        if self.keywords:
+            signature = "**inputs"
+            inputs = ", ".join(f"{name}=inputs[{name!r}]" for name in self.parameters)
         call = f"watched(physics, dict({inputs}), {self.vectors}, {self.noise})"
         watch = Path(__file__).with_name("watch.py").read_text()
         return f"{watch}\n\n{self.physics()}\n\ndef model({signature}):\n    return {call}\n"

@@ -3,6 +3,7 @@
 python tests/combinations/sweep.py 0 3000             # seeds 0 to 2999, each in all its histories
 python tests/combinations/sweep.py 0 3000 --each 2    # each in two of them
 python tests/combinations/sweep.py 0 300 --only retr  # the histories with that in their name
+python tests/combinations/sweep.py 0 300 --having robust "two each lines"
 python tests/combinations/sweep.py 17 --only fresh    # prints the study and the steps, and keeps the files
 """
 
@@ -15,9 +16,9 @@ from collections import defaultdict
 from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
-sys.path[0] = str(Path(__file__).resolve().parents[1])
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from combinations.generator import generate
+from combinations.generator import FEATURES, generate
 from combinations.histories import histories_of, play
 
 
@@ -59,10 +60,12 @@ def main():
     parser.add_argument("end", type=int, nargs="?")
     parser.add_argument("--only", default="")
     parser.add_argument("--each", type=int)
+    parser.add_argument("--having", nargs="+", default=[], choices=sorted(FEATURES), metavar="FEATURE")
     given = parser.parse_args()
     if given.end is None:
         return replay(given.first, chosen(given.first, given.only, given.each))
-    return sweep(range(given.first, given.end), given.only, given.each)
+    seeds = (seed for seed in range(given.first, given.end) if generate(seed).features >= set(given.having))
+    return sweep(seeds, given.only, given.each)
 
 
 if __name__ == "__main__":

@@ -6,15 +6,15 @@ This is the quick set. `sweep.py` runs any range of seeds, and replays one that 
 from functools import cache
 
 import pytest
-
-from combinations.generator import FEATURES, METHODS, generate
+from combinations.brute_force import BruteForce
+from combinations.generator import FEATURES, METHODS, generate, tight_budget
 from combinations.histories import HISTORIES, histories_of, play
 
 #: Where features have gone wrong together: a history, and the features that its study must have.
 CROSSINGS = [
-    ("retried_after_a_kill", "robust", "not vectorized"),
-    ("retried_after_a_kill", "tested batches"),
-    ("interrupted", "raises", "each"),
+    ("retried_after_a_kill", "scalar model", "vectorized unset", "first case fails"),
+    ("retried_with_a_raised_budget", "scalar model", "vectorized unset", "raises"),
+    ("interrupted", "scalar model", "vectorized unset", "raises", "each"),
     ("interrupted", "asynchronous"),
     ("fresh", "first case fails", "failing baseline"),
     ("fresh", "outside baseline with a conditional input", "when on a number"),
@@ -23,40 +23,46 @@ CROSSINGS = [
     ("fresh", "tested batches", "raises"),
     ("retried", "failing baseline", "tight budget"),
     ("command_line", "failing baseline", "inf"),
-    ("reordered_in_the_same_folder", "two each lines", "not vectorized"),
-    ("reordered_in_the_same_folder", "two uncertain inputs", "mean"),
-    ("from_run_order", "two each lines"),
-    ("from_run_order", "two uncertain inputs"),
+    ("reordered_in_the_same_folder", "two each lines", "model takes keywords"),
+    ("reordered_in_the_same_folder", "two uncertain inputs", "model takes keywords"),
+    ("from_run_order", "two each lines", "model takes keywords"),
+    ("from_run_order", "two uncertain inputs", "model takes keywords"),
     ("interrupted_while_confirming", "one objective", "not vectorized"),
     ("failure_while_confirming", "one objective"),
     ("raised_budget_explained", "one objective"),
-    ("from_run_wider", "when", "inactive value matters"),
+    ("from_run_wider", "when on a number", "inactive value matters"),
     ("from_run_allowable", "chance"),
     ("from_run_price", "mean"),
     ("from_run_inactive_value", "inactive value matters"),
     ("from_honest_table", "robust"),
     ("from_stale_table", "bound on a column", "each", "not vectorized"),
-    *(("raised_budget", method) for method in METHODS if method != "grid"),
+    *(("raised_budget", method) for method in METHODS),
 ]
 #: These start processes, so a study has them only where they are asked for.
 SLOW = {"asynchronous", "workers"}
+LARGE = {"large", "tested batches"}
 
 
-@cache
+def is_quick(study, features):
+    calls = tight_budget(study) * len(BruteForce(study).cases())
+    return not study.features & SLOW - features and (calls <= 120 or study.features & features & LARGE)
+
+
 def first_seed(history, *features, start=0):
     for seed in range(start, start + 2000):
         study = generate(seed)
-        if study.features >= set(features) and not study.features & SLOW - set(features):
-            if history in histories_of(study):
-                return seed
+        if study.features >= {*features} and history in histories_of(study) and is_quick(study, {*features}):
+            return seed
     raise AssertionError(f"the generator does not reach {history} with {features}")
 
 
 @cache
 def quick_set():
-    """The crossings, each history on a study of its own, and a fresh run of any feature that is left."""
+    """The crossings, then each history that is left, then a fresh run of each feature that is left."""
     trials = [(first_seed(*crossing), crossing[0]) for crossing in CROSSINGS]
-    trials += [(first_seed(name, start=3 * number), name) for number, name in enumerate(HISTORIES)]
+    for number, name in enumerate(HISTORIES):
+        if not any(history == name for _, history in trials):
+            trials.append((first_seed(name, start=3 * number), name))
     for feature in sorted(FEATURES):
         if not any(feature in generate(seed).features for seed, _ in trials):
             trials.append((first_seed("fresh", feature), "fresh"))
