@@ -67,6 +67,11 @@ def an_outage(study, random):
     return {name: (solved.winner(rows) or rows[0]).model_inputs[name]}
 
 
+def can_stop_anywhere(study):
+    """Cases that differ only in a price share stored repeats, which would break the cycle of the noise."""
+    return not study.features >= {"noise", "each of a price"}
+
+
 def confirms(study):
     return study.repeats > 1 and "tight budget" not in study.features
 
@@ -89,21 +94,21 @@ def command_line(bench, study, random):
 # Kills
 
 
-@history()
+@history(can_stop_anywhere)
 def interrupted(bench, study, random):
     for _ in range(random.choice([1, 1, 2])):
         bench.interrupt(study, some_call(study, random))
     bench.run(study)
 
 
-@history()
+@history(can_stop_anywhere)
 def interrupted_search(bench, study, random):
     small = on_a_small_budget(study, random)
     bench.interrupt(small, some_call(small, random))
     bench.run(small)
 
 
-@history(lambda study: study.seed % 25 == 0)
+@history(lambda study: study.seed % 25 == 0 and can_stop_anywhere(study))
 def killed(bench, study, random):
     bench.kill(study, some_call(study, random))
     bench.run(study)
@@ -116,7 +121,7 @@ def a_confirming_call(bench, study, random):
     return random.choice([total, random.randint(min(searching + 1, total), total)]), total
 
 
-@history(confirms)
+@history(lambda study: confirms(study) and can_stop_anywhere(study))
 def interrupted_while_confirming(bench, study, random):
     at, unbroken = a_confirming_call(bench, study, random)
     bench.interrupt(study, at)
@@ -175,13 +180,13 @@ def retried_with_a_raised_budget(bench, study, random):
     retry(bench, raised(study))
 
 
-@history()
+@history(can_stop_anywhere)
 def retried_after_a_kill(bench, study, random):
     bench.interrupt(study, some_call(study, random), outage=an_outage(study, random))
     retry(bench, study)
 
 
-@history()
+@history(can_stop_anywhere)
 def retry_interrupted(bench, study, random):
     bench.run(study, orders={"outage": an_outage(study, random)})
     bench.excuse_retry(study)
@@ -197,7 +202,7 @@ def reordered(bench, study, random):
     bench.run(changes.changed(study, changes.order, random)[0])
 
 
-@history()
+@history(can_stop_anywhere)
 def reordered_in_the_same_folder(bench, study, random):
     if random.random() < 0.5:
         bench.run(on_a_small_budget(study, random))
@@ -224,7 +229,8 @@ def from_exported_table(change, bench, study, random):
     earlier, causes = changes.changed(study, change, random)
     bench.run(earlier, "earlier").evaluations.to_csv(bench.home / "table.csv", index=False)
     bench.ledgers["run"].inherited = bench.ledgers["earlier"].calls
-    bench.run(study, start_from="table.csv", refusal=causes)
+    # A table holds the means of repeats, and a formula of those flatters.
+    bench.run(study, start_from="table.csv", refusal=causes, wrong_source="noise" in study.features)
 
 
 def exports_truly(change, study):

@@ -48,9 +48,17 @@ def rows_of(inputs, vectors):
 
 
 def next_noise(row, noise):
-    design = repr([np.asarray(v, float).tolist() if not isinstance(v, str) else v for v in row.values()])
-    evaluations_of_design[design] += 1
-    return noise[evaluations_of_design[design] % len(noise)]
+    """The cycle goes on where the last run left it, which may be in the middle of a design's repeats."""
+    if not evaluations_of_design:
+        lines = (line for path in HERE.glob("calls-*.log") for line in path.read_text().split("\n")[:-1])
+        finished = (call for call in map(json.loads, lines) if not call["raised"])
+        evaluations_of_design.update(design_of(row) for call in finished for row in call["rows"])
+    evaluations_of_design[design_of(row)] += 1
+    return noise[evaluations_of_design[design_of(row)] % len(noise)]
+
+
+def design_of(row):
+    return repr([np.asarray(v, float).tolist() if not isinstance(v, str) else v for v in row.values()])
 
 
 def obey(orders, rows):

@@ -1,7 +1,6 @@
 """`tradespace.suggest`."""
 
 import logging
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,9 +8,10 @@ import pandas as pd
 from tradespace.analysis.suggestions import Suggestions, next_designs
 from tradespace.errors import InputError
 from tradespace.evaluation.backends.local import open_backend
+from tradespace.models.lab import Lab
 from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.identity import model_hash
-from tradespace.runs.preparation import checked_sources
+from tradespace.runs.preparation import run_folders
 from tradespace.runs.sources.imports import read_sources
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
@@ -56,9 +56,8 @@ def suggest(study: StudySource, *, start_from: Any = (), count: int = 1) -> pd.D
 def suggest_for(study: Study, count: int) -> Suggestions:
     if isinstance(count, bool) or not hasattr(count, "__index__") or not 1 <= count <= MOST_SUGGESTIONS:
         raise InputError(f"count must be a whole number from 1 to {MOST_SUGGESTIONS:,}, not {count!r:.40}")
-    if any(isinstance(source, Path) and source.is_dir() for source in study.start_from):
-        with open_backend(study.model, study.evaluation, None, None) as backend:
-            sources = checked_sources(study, Rechecker(study, backend, model_hash(study)))
-    else:
-        sources = read_sources(study, study.start_from)
+    # Only a run folder is compared with the model, which need not be usable here otherwise.
+    model, identity = (study.model, model_hash(study)) if run_folders(study) else (Lab(), "")
+    with open_backend(model, study.evaluation) as backend:
+        sources = read_sources(study, Rechecker(study, backend, identity))
     return next_designs(study, sources, int(count))

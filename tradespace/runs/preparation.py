@@ -4,8 +4,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from tradespace.errors import InputError
-from tradespace.evaluation.backends.file_watch import name_from
+from tradespace.errors import InputError, located
 from tradespace.evaluation.backends.local import Backend
 from tradespace.evaluation.rows import ORIGIN
 from tradespace.models.hashing import combined_hash
@@ -15,7 +14,7 @@ from tradespace.study.order import in_order_of, with_scenarios_of
 
 from .checks.same_model import Rechecker
 from .identity import deciding, differing_keys, loaded_data, model_hash
-from .sources.imports import Sources, average_replicates, read_sources
+from .sources.imports import Sources, average_replicates, other_model, read_sources
 from .store.formats import SUMMARY_FILE, read_summary
 from .store.tables import ORIGIN_HEADER
 from .summary import Summary, summarise
@@ -23,7 +22,7 @@ from .summary import Summary, summarise
 
 def in_stored_order(study: Study, folders: Iterable[Path]) -> Study:
     """With its lines in the order of the rows that it adds to: a run it starts from, or one of `folders`."""
-    for source in _run_folders(study)[:1] if study.robust else ():
+    for source in run_folders(study)[:1] if study.robust else ():
         study = with_scenarios_of(study, read_summary(source).study)
     for folder in (folder for folder in folders if (folder / SUMMARY_FILE).exists()):
         if not differing_keys((stored := read_summary(folder)).study, study.resolved):
@@ -31,7 +30,7 @@ def in_stored_order(study: Study, folders: Iterable[Path]) -> Study:
     return study
 
 
-def _run_folders(study: Study) -> list[Path]:
+def run_folders(study: Study) -> list[Path]:
     return [source for source in study.start_from if isinstance(source, Path) and source.is_dir()]
 
 
@@ -45,7 +44,7 @@ def prepare(
     if identified or study.start_from:
         fresh.model_hash, fresh.data_files = model_hash(study), loaded_data(study)
     rechecker = Rechecker(study, backend, fresh.model_hash)
-    imported = checked_sources(study, rechecker)
+    imported = read_sources(study, rechecker)
     average_replicates(study, imported)
     for stored in imported.runs.values():
         fresh.data_files = fresh.data_files | stored.data_files
@@ -61,25 +60,12 @@ def prepare(
     return fresh, imported, rechecker
 
 
-def checked_sources(study: Study, rechecker: Rechecker) -> Sources:
-    """The results that a study starts from. A folder whose hashes show another model is refused."""
-    for source in _run_folders(study):
-        if changes := rechecker.changes(read_summary(source), source):
-            raise _other_model(name_from(Path.cwd(), source), "; ".join(changes[:5]))
-    return read_sources(study, study.start_from)
-
-
 def try_sources(fresh: Summary, imported: Sources, rechecker: Rechecker) -> None:
     """Before a new run adds to the rows of other runs, evaluate one of each."""
     for origin, stored in imported.runs.items():
         own = {case: rows.take(rows.columns[ORIGIN] == origin) for case, rows in imported.known.items()}
         if found := rechecker.contradiction(own, stored):
-            raise _other_model(origin, found)
+            with located(origin):
+                raise other_model(found)
         fresh.noisy |= stored.noisy
     imported.known = {case: rechecker.vouching_for(rows) for case, rows in imported.known.items()}
-
-
-def _other_model(origin: str, difference: str) -> InputError:
-    return InputError(
-        f"{origin}: it holds results of a different model ({difference}), so this run cannot start from it"
-    )

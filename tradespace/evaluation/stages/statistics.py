@@ -61,7 +61,8 @@ def over_scenarios(study: Study, copies: Rows) -> Rows:
         figures[statistic.name], lost = np.where(failed, np.nan, figure), lost | failed
     for chance in study.chances:
         margins = chance.margins({name: sampled(name) for name in Judge({}, chance.bounds).reads(columns)})
-        # A sample without a result counts as a miss.
+        # A sample without a result counts as a miss. Where none has one, there is no column at all.
+        margins = np.broadcast_to(margins, (len(starts), samples))
         margins = np.sort(np.where(np.isnan(margins), -np.inf, margins), axis=1)
         figures[chance.share_column] = (margins >= 0).mean(axis=1)
         figures[chance.margin_column] = margins[:, -math.ceil(chance.probability * samples - 1e-9)]

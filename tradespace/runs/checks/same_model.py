@@ -10,10 +10,11 @@ from tradespace.evaluation.batching import Batching
 from tradespace.evaluation.facts import design_keys
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
-from tradespace.evaluation.rows import BOOKKEEPING, NO_RESULT, Rows, Source
+from tradespace.evaluation.rows import BOOKKEEPING, NO_RESULT, REPEAT, Rows, Source
 from tradespace.runs.case import by_case
 from tradespace.runs.identity import may_be_upgraded, model_differences
 from tradespace.runs.run import Run, load_run
+from tradespace.runs.store.calls import CallLog
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
 from tradespace.study.inputs.vectors import entry_names
@@ -81,6 +82,17 @@ class Rechecker:
                     agrees = not self._difference(self._answers[key], rows.take([position]))
                     source[position] = Source.EVALUATED if agrees else Source.COPIED
         return rows.with_source(source)
+
+    def summed_up_afresh(self, rows: Rows, calls: Rows) -> tuple[Rows, Rows]:
+        """The rows whose repeats are among `calls`, as this study averages them, and then the others."""
+        log = CallLog(self._study, [calls], lambda new: None)
+        first_repeats = rows.with_columns({REPEAT: np.zeros(len(rows), int)})
+        logged = (log.facts.find(first_repeats) >= 0) & ~rows.having(*NO_RESULT)
+        if not logged.any():
+            return rows.take(logged), rows
+        stage = pipeline(self._study, self._pool, log, screened=False)
+        afresh = stage(rows.take(logged).only(self._study.inputs))
+        return rows.take(logged).with_columns(afresh.columns), rows.take(~logged)
 
     def _key(self, design: Rows) -> int:
         return int(design_keys(design, self._study.model_columns)[0])

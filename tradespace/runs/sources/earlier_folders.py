@@ -48,7 +48,7 @@ def earlier_results(
             if study.evaluations_per_design > 1 and (calls := read_calls(study, other)):
                 found.calls.append(calls.with_source(Source.COPIED))
                 found.runs[name] = stored
-            by_case, approximate = run_cases(study, run, rows) if designs else ({}, True)
+            by_case, approximate = run_cases(study, run, rows, rechecker) if designs else ({}, True)
             if not approximate:
                 found.add(study, by_case, "")
                 found.runs[name] = stored

@@ -1,10 +1,8 @@
 """The results that a study starts from, earlier runs and tables alike, as rows that it can judge afresh."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +23,9 @@ from tradespace.evaluation.rows import (
 )
 from tradespace.evaluation.stages.statistics import means
 from tradespace.models.hashing import combined_hash
+from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.run import Run, load_run
+from tradespace.runs.store.calls import read_calls
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
 from tradespace.study.inputs.vectors import vector_name
@@ -79,20 +79,21 @@ def _results(study: Study, rows: Rows) -> list[str]:
     return [name for name in rows.columns if name not in BOOKKEEPING and name not in study.inputs]
 
 
-def read_sources(study: Study, sources: Sequence[Any]) -> Sources:
-    """`sources` are run folders, files of results, or DataFrames."""
+def read_sources(study: Study, rechecker: Rechecker) -> Sources:
+    """The run folders, files and DataFrames that a study starts from. A run of another model is refused."""
     found = Sources()
-    for source in sources:
+    for source in study.start_from:
         is_path = isinstance(source, str | os.PathLike)
         origin = name_from(Path.cwd(), Path(source).absolute()) if is_path else "table"
         notes: list[str] = []
         if is_path and Path(source).is_dir():
-            run = load_run(Path(source))
+            run = load_run(folder := Path(source))
             with located(origin):
+                if changes := rechecker.changes(run.summary, folder):
+                    raise other_model("; ".join(changes[:5]))
                 rows = folder_rows(study, run, origin)
-                by_case, approximate = run_cases(study, run, rows)
+                by_case, approximate = run_cases(study, run, rows, rechecker)
             found.runs[origin] = run.summary
-            found.formulas_of_means |= approximate
         else:
             from .tables import sheet_rows
 
@@ -100,6 +101,8 @@ def read_sources(study: Study, sources: Sequence[Any]) -> Sources:
             with located(origin):
                 by_case = into_cases(study, rows, study.robust_columns, exact=False)
             by_case = {case: with_derived(study, own) for case, own in by_case.items()}
+            approximate = bool(_averaged_formulas(study))
+        found.formulas_of_means |= approximate and bool(by_case)
         if (left_out := len(rows) - sum(map(len, by_case.values()))) > 0:
             notes.append(f"{left_out:,} rows are for other inputs, and were left out.")
         found.notes += [f"{origin}: {note}" for note in notes]
@@ -107,13 +110,23 @@ def read_sources(study: Study, sources: Sequence[Any]) -> Sources:
     return found
 
 
-def run_cases(study: Study, run: Run, rows: Rows) -> tuple[dict[int, Rows], bool]:
+def other_model(difference: str) -> InputError:
+    return InputError(
+        f"it holds results of a different model ({difference}), so this run cannot start from it"
+    )
+
+
+def _averaged_formulas(study: Study) -> list[str]:
+    return [name for name in study.derived if study.evaluation.repeats > 1 and study.outputs_for([name])]
+
+
+def run_cases(study: Study, run: Run, rows: Rows, rechecker: Rechecker) -> tuple[dict[int, Rows], bool]:
     """Another run's rows by case, and whether a formula among them is only that of the repeats' means."""
     stored = run.summary
     if why := sampling_difference(study, stored):
         raise InputError(why)
-    # The mean of a formula over repeats cannot be worked out again, so it is kept where it still holds.
-    averaged = [name for name in study.derived if study.evaluation.repeats > 1 and study.outputs_for([name])]
+    # The mean of a formula over repeats does not follow from the other means, so it is kept where it holds.
+    averaged = _averaged_formulas(study)
     kept = [name for name in same_formulas(study, stored) if name in averaged]
     by_case = into_cases(study, rows, study.robust_columns)
     for own in by_case.values():
@@ -126,7 +139,12 @@ def run_cases(study: Study, run: Run, rows: Rows) -> tuple[dict[int, Rows], bool
         own = own.without(*dropped)
         stored_means = own.only(name for name in derived if name not in dropped).columns
         by_case[case] = with_derived(study, own).with_columns(stored_means)
-    return by_case, len(kept) < len(averaged) or (bool(kept) and stored.formulas_of_means)
+    approximate = len(kept) < len(averaged) or (bool(kept) and stored.formulas_of_means)
+    if approximate and run.folder and (calls := read_calls(study, run.folder)):
+        afresh = {case: rechecker.summed_up_afresh(own, calls) for case, own in by_case.items()}
+        by_case = {case: gather(parts) for case, parts in afresh.items()}
+        approximate = any(len(others) > len(others.errors) for _, others in afresh.values())
+    return by_case, approximate
 
 
 def _reads_the_same(study: Study, name: str, there: Rows, here: Rows) -> bool:
