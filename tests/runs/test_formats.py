@@ -1,5 +1,6 @@
 """Folders that released versions wrote. They are never regenerated."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,19 +8,27 @@ import pandas as pd
 import pytest
 
 import tradespace
-from tradespace.analysis.explanation.findings import read_findings
-from tradespace.runs.run import load_run
-from tradespace.runs.summary import FORMAT_VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+FORMATS = (1, 2, 3)
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+@pytest.fixture(params=FORMATS)
 def folder(request, tmp_path):
     return shutil.copytree(FIXTURES / f"format_{request.param}" / "run", tmp_path / "run")
 
 
-def test_the_folder_opens_whole(folder):
+def test_the_format_that_is_written_has_a_fixture(tmp_path):
+    study = {
+        "problem": lambda x: {"y": x},
+        "inputs": {"x": {"choices": [1]}},
+        "objectives": {"y": "minimize"},
+    }
+    tradespace.run(study, tmp_path, report=False)
+    assert json.loads((tmp_path / "summary.json").read_text())["format_version"] == FORMATS[-1]
+
+
+def test_the_folder_opens_whole(folder, command):
     result = tradespace.load(folder)
     table = result.evaluations
     assert table.status.value_counts().to_dict() == {"ok": 12, "infeasible": 4, "failed": 4}
@@ -30,7 +39,7 @@ def test_the_folder_opens_whole(folder):
     assert result.units["stress"] == "Pa"
     assert set(result.front.metal) == {"aluminum"}
     assert result.front.side.tolist() == [0.2, 0.3, 0.4] * 2
-    assert read_findings(load_run(folder)).budget == 500
+    assert "which had a budget of 500" in command("explain", folder).err
 
 
 def test_it_scores_plots_and_reports_without_its_model(folder, command):
@@ -49,6 +58,19 @@ def test_an_unfinished_folder_of_format_1_carries_on_without_repeating_a_design(
     assert called == set(table.drop(stored.index)[["width", "depth"]].itertuples(index=False, name=None))
 
 
+def test_an_unfinished_folder_of_format_2_carries_on_with_its_imported_rows(command, tmp_path):
+    shutil.copytree(FIXTURES / "format_2_unfinished", tmp_path, dirs_exist_ok=True)
+    stored = tradespace.load("run").evaluations
+    assert command("run", "fin.toml", "--from", "tests.csv", "--out", "run", "--no-report").status == 0
+    table, inputs = tradespace.load("run").evaluations, ["load", "kind", "fins", "height"]
+    assert (len(stored) < 82, len(table)) == (True, 82)
+    assert len(stored.merge(table, on=list(stored.columns))) == len(stored)
+    called = [float(line.split()[-1]) for line in Path("calls.log").read_text().splitlines()]
+    new = table.merge(stored[inputs], how="left", indicator=True).query("_merge == 'left_only'")
+    assert set(new.height) <= set(called)
+    assert len(called) == len(new) + json.loads(Path("run/summary.json").read_text())["checks"]
+
+
 def test_a_built_in_problems_folder_of_format_1_takes_a_higher_budget_and_is_explained(command, tmp_path):
     shutil.copytree(FIXTURES / "format_1_built_in", tmp_path, dirs_exist_ok=True)
     stored = tradespace.load("run").evaluations
@@ -59,10 +81,11 @@ def test_a_built_in_problems_folder_of_format_1_takes_a_higher_budget_and_is_exp
     pd.testing.assert_frame_equal(table[stored.columns][:16], stored)
 
 
-def test_a_finished_folder_of_format_1_is_found_again_with_its_findings(command, tmp_path):
-    shutil.copytree(FIXTURES / "format_1", tmp_path, dirs_exist_ok=True)
+@pytest.mark.parametrize("version", FORMATS)
+def test_a_finished_folder_is_found_again_with_its_findings(command, tmp_path, version):
+    shutil.copytree(FIXTURES / f"format_{version}", tmp_path, dirs_exist_ok=True)
     Path("results").mkdir()
     Path("run").rename("results/plate")
     assert command("run", "plate.toml", "--no-report").status == 0
     assert [path.name for path in Path("results").iterdir()] == ["plate"]
-    assert read_findings(load_run(Path("results/plate"))).budget == 500
+    assert "which had a budget of 500" in command("explain", "results/plate").err
