@@ -5,7 +5,7 @@ from tradespace.study.definition import Study
 from tradespace.units import pretty
 
 from .store.working_folders import Keeper
-from .summary import Summary
+from .summary import FORMULAS_OF_MEANS, Summary
 
 _SLOW_SECONDS = 0.1
 _MOST_CORRECTIONS = 3
@@ -69,11 +69,7 @@ def about_rows(summary: Summary) -> list[str]:
         "retried": "Evaluations that were made again after a call failed, outside the budget: {:,}.",
     }
     notes = [text.format(getattr(summary, key)) for key, text in sentences.items() if getattr(summary, key)]
-    if summary.formulas_of_means:
-        notes.append(
-            "In rows from earlier results, a [derived] column is worked out from the means of the repeats. "
-            "That is its own mean only if the formula is linear; if not, run the study afresh."
-        )
+    notes += [FORMULAS_OF_MEANS] * summary.formulas_of_means
     if summary.confirmed:
         notes.append(
             "The model is noisy, so the front holds only designs whose figures come from fresh repeats."

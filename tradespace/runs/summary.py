@@ -19,6 +19,10 @@ from tradespace.study.schema import Direction, ScoreMethod
 from tradespace.study.units.columns import Column
 
 FORMAT_VERSION = 3
+FORMULAS_OF_MEANS = (
+    "In rows from earlier results, a [derived] column is worked out from the means of the repeats. "
+    "That is its own mean only if the formula is linear; if not, run the study afresh."
+)
 _PACKAGES = ("tradespace", "numpy", "scipy", "pandas", "pyarrow", "pymoo", "optuna", "moocore")
 
 

@@ -18,6 +18,8 @@ def plain_objectives(study: Study) -> dict[str, str]:
 class Meter:
     """Like the run, it keeps from the model the designs that break a constraint on inputs."""
 
+    ran_out = "The budget ran out"
+
     def __init__(self, study: Study, pool: Pool, report: Callable[[int], None]) -> None:
         """`report` is called with the evaluations made so far."""
         self._report = report

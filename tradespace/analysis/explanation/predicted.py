@@ -41,6 +41,8 @@ def wants_surrogate(run: Run) -> bool:
 class PredictingMeter(Meter):
     """Answers from the fit. `spent` counts predictions, which bounds the work."""
 
+    ran_out = "The search stopped"
+
     def __init__(self, model: FittedModel, fold: int | None = None) -> None:
         self._model, self._fold = model, fold
         self._offsets: dict[str, float] = {}
@@ -79,7 +81,7 @@ def predict_findings(study: Study, run: Run) -> Findings:
         cases = [
             Case(
                 each=each,
-                prices=_prices(model, fits, each, front) if covered else Prices(notes=remarks),
+                prices=_prices(model, fits, each, front) if covered else _withheld(study, front, remarks),
                 uncertainty=_uncertainty(uncertain),
             )
             for each, front in list(run.by_case(ranked))[:: -(-len(run.cases) // MOST_CASES)]
@@ -166,12 +168,9 @@ def _prices(
         if not fit.results or ({n, vector_name(n)} & needed and not _is_good(fit))
     ]
     if poor:
-        design = top[list(dict.fromkeys([*study.searched, *study.objectives]))].dropna(axis=1)
-        note = f"Prices are withheld, because the fit of {', '.join(poor)} is poor."
-        return Prices(design=design.to_dict("records")[0], notes=[note])
+        return _withheld(study, top, [f"Prices are withheld, because the fit of {', '.join(poor)} is poor."])
 
     prices = _prices_from(model, None, each, top)
-    prices.notes = [note.replace("The budget ran out", "The search stopped") for note in prices.notes]
     tied = {bound.name for bound in study.input_bounds if bound.equality}
     blind = [price for price in prices.binding if price.equality and price.limit in tied]
     _withhold(prices, blind, "no result lies off that equality")
@@ -179,6 +178,11 @@ def _prices(
     unsure = [price for price in prices.binding if not all(_agrees(price, own) for own in others)]
     _withhold(prices, unsure, "it changes when some results are left out. More near this design would help")
     return prices
+
+
+def _withheld(study: Study, front: pd.DataFrame, notes: list[str]) -> Prices:
+    top = front[:1][list(dict.fromkeys([*study.searched, *study.objectives]))].dropna(axis=1)
+    return Prices(design=top.to_dict("records")[0] if len(top) else {}, notes=notes)
 
 
 def _withhold(prices: Prices, doubtful: list[Price], reason: str) -> None:

@@ -51,7 +51,7 @@ def find_prices(
     try:
         pricing.polish()
     except OutOfBudget:
-        notes.append("The budget ran out while refining the design, so a limit that binds may be missing.")
+        notes.append(f"{meter.ran_out} while refining the design, so a limit that binds may be missing.")
     near.allowed = start + budget
     unfinished = "every limit was priced"
     try:
@@ -60,7 +60,7 @@ def find_prices(
         for price, group, goal in sloped if near.choices.any() else []:
             pricing.watch_for_switch(price, group, goal)
     except OutOfBudget:
-        notes.append(f"The budget ran out before {unfinished}.")
+        notes.append(f"{meter.ran_out} before {unfinished}.")
     if pricing.idle:
         notes.append(
             "The design is at each of these bounds, but no gain was found from relaxing that alone: "

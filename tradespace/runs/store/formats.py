@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from tradespace.errors import InputError
 from tradespace.evaluation.rows import BOOKKEEPING, FAILURE, PLACE, SOURCE, Fault, Source
 from tradespace.files import write_text
-from tradespace.runs.summary import FORMAT_VERSION, Summary
+from tradespace.runs.summary import FORMAT_VERSION, FORMULAS_OF_MEANS, Summary
 from tradespace.study.inputs.vectors import vector_name
 
 from .parts import damaged
@@ -70,7 +70,9 @@ def _from_format_2(data: dict[str, Any]) -> dict[str, Any]:
         roles.setdefault(f"{name}_error", ("standard error", name))
     for name, column in columns.items():
         column["role"], column["of"] = roles.get(name) or roles.get(vector_name(name)) or ("output", "")
-    return data | {"formulas_of_means": repeated and bool(study.get("derived"))}
+    if repeated and study.get("derived"):
+        return data | {"formulas_of_means": True, "notes": [*data["notes"], FORMULAS_OF_MEANS]}
+    return data
 
 
 def with_types(table: pa.Table, summary: Summary) -> pa.Table:
