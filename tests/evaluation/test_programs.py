@@ -1,19 +1,15 @@
 """Programs as models, and models that crash or hang."""
 
+import os
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import pandas as pd
 import psutil
 import pytest
 
 import tradespace
-from tradespace.evaluation.backends.caller import Caller
-from tradespace.evaluation.backends.jobs import Job, Needs
-from tradespace.evaluation.rows import Rows
-from tradespace.models.program.model import Program
 from tradespace.study.loading import load_study
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "program" / "tank.toml"
@@ -174,10 +170,17 @@ def test_a_crash_is_seen_though_the_model_has_forked(write, tmp_path):
 
 
 def test_a_full_scratch_disk_is_not_blamed_on_the_design(tmp_path, monkeypatch):
-    program = Program([sys.executable, "-c", "raise SystemExit(1)"], tmp_path)
-    job = Job(Rows.of({}, {}, 1), Needs({}, ("f",)), "numbers")
-    assert Caller(program).call(job).fault == "design"
-    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
-    failure = Caller(program).call(job)
-    assert failure.fault == "run"
-    assert "is full" in failure.reason
+    study = {
+        "problem": {"command": [sys.executable, "-c", "raise SystemExit(1)"]},
+        "inputs": {"x": {"choices": [1]}},
+        "objectives": {"f": "minimize"},
+    }
+    with pytest.raises(tradespace.ModelError, match="failed on all"):
+        tradespace.run(study)
+    # The program is run from a worker, which reads this file as it starts.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import shutil, types\nshutil.disk_usage = lambda _: types.SimpleNamespace(free=0)"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with pytest.raises(tradespace.InputError, match="is full"):
+        tradespace.run(study)

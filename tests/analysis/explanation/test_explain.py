@@ -12,8 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tradespace
-from tradespace.analysis.explanation.findings import read_findings
-from tradespace.runs.run import load_run
 from tradespace.runs.store.locks import locked
 
 MODEL = """
@@ -90,12 +88,12 @@ def test_findings_are_reused_until_the_run_changes(project):
 
     rerun(project, "[search]", '[units]\nwidth = "mm"\n[search]')
     assert "width ≥ 100 mm" in repr(tradespace.explain("run"))
-    assert read_findings(load_run(project / "run")).budget == 400
+    assert tradespace.explain("run").to_dict()["budget"] == 400
     rerun(project, "[search]", "[score]\nweights = { mass = 2 }\n[search]")
-    assert read_findings(load_run(project / "run")) is None
+    assert tradespace.explain("run").to_dict()["budget"] != 400
     tradespace.explain("run", budget=300)
     rerun(project, "budget = 32", "budget = 64\n[score]\nweights = { mass = 2 }")
-    assert read_findings(load_run(project / "run")) is None
+    assert tradespace.explain("run").to_dict()["budget"] != 300
 
 
 def test_a_damaged_record_is_made_afresh(project):

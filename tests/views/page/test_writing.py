@@ -17,10 +17,7 @@ from tradespace.analysis.scoring.decision import Criterion, Decision
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.trade_space.samples import kept_alternatives
 from tradespace.cli import app
-from tradespace.runs.run import Run, empty_table
-from tradespace.runs.store.digest import Digest
 from tradespace.views.page import contents
-from tradespace.views.page.page import write_run_page
 
 
 def read(path):
@@ -90,12 +87,8 @@ def test_another_criterion_for_a_run_reaches_the_command(beams, tmp_path):
     assert sorted(decision["names"]) == sorted(f"design {number}" for number in range(256))
 
 
-def test_a_run_with_no_evaluation_yet(beams, tmp_path):
-    summary = beams._run.summary.model_copy(update={"complete": False})
-    digest = Digest(summary)
-    digest.add(empty_table(summary))
-    write_run_page(Run(summary, [empty_table(summary)], digest, tmp_path), tmp_path / "report.html")
-    text, data = read(tmp_path / "report.html")
+def test_a_run_with_no_evaluation_yet(run_without_rows):
+    text, data = read(tradespace.write_report(run_without_rows))
     assert "has not finished" in text
     assert data["decisions"][0]["sentence"] == "No design has been evaluated yet."
 

@@ -1,6 +1,5 @@
 """`tradespace plot`, pareto.png, and a result in a notebook."""
 
-import shutil
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -13,8 +12,6 @@ from tradespace import InputError
 from tradespace.analysis.scoring.loading import load_space
 from tradespace.analysis.scoring.preferences import Preferences
 from tradespace.cli import app
-from tradespace.runs.store.formats import read_summary, write_summary
-from tradespace.runs.summary import Counts
 from tradespace.views.plots.kinds import draw
 
 PNG = b"\x89PNG"
@@ -55,11 +52,8 @@ def test_weights_move_the_top_ranked_design(sweep):
 
 
 @pytest.mark.parametrize("kind", ["auto", "pairs", "parallel", "inputs", "convergence", "winners"])
-def test_a_run_with_no_rows_yet(sweep, legible, kind):
-    folder = sweep(inputs={"x": {"range": [0, 1]}, "y": {"each": [0, 1]}}, budget=4, out="run").folder
-    shutil.rmtree(folder / "evaluations.parquet")
-    write_summary(folder, read_summary(folder).model_copy(update={"complete": False, "counts": Counts()}))
-    assert "No design has been evaluated yet" in legible(draw(load_space("run"), kind))
+def test_a_run_with_no_rows_yet(run_without_rows, legible, kind):
+    assert "No design has been evaluated yet" in legible(tradespace.load(run_without_rows).plot(kind))
 
 
 def test_a_scorecard_shows_the_totals_of_table_5_1(legible):
