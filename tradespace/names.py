@@ -1,8 +1,8 @@
-"""Matching a name that someone typed to the names that exist."""
+"""Matching a name that someone typed to the names that exist, and listing names in a sentence."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .errors import InputError, unknown
 
@@ -30,3 +30,10 @@ def listed(given: str | Iterable[object]) -> list[str]:
     if not isinstance(given, str):
         return [str(name) for name in given]
     return [name for part in re.split(r",(?![^\[(]*[\])])", given) if (name := part.strip())]
+
+
+def joined(parts: Sequence[str], most: int | None = None) -> str:
+    """Such as 'a, b and c', or 'a, b and 3 more' where there are over `most`."""
+    if most and len(parts) > most:
+        parts = [*parts[:most], f"{len(parts) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -1,8 +1,8 @@
 """Names, shares and lists as people read them, alike in every view."""
 
 import re
-from collections.abc import Sequence
 
+from tradespace.names import joined as joined
 from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
 
@@ -10,13 +10,6 @@ from tradespace.units import format_number, pretty
 def title(name: str) -> str:
     """A column's name for a heading or a sentence: 'loss fraction' for `loss_fraction`."""
     return re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", name)
-
-
-def joined(parts: Sequence[str], most: int | None = None) -> str:
-    """Such as 'a, b and c', or 'a, b and 3 more' where there are over `most`."""
-    if most and len(parts) > most:
-        parts = [*parts[:most], f"{len(parts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def amount_text(column: Column, amount: float) -> str:

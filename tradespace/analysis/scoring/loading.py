@@ -15,11 +15,10 @@ from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.trade_space.sources import space_of
 from tradespace.errors import InputError, suggestion
 from tradespace.files import read_toml, shipped_files
-from tradespace.names import listed, name_key
+from tradespace.names import joined, listed, name_key
 from tradespace.runs.run import Run, load_run
 from tradespace.tables.options import TableOptions, checked, flag
 from tradespace.tables.records.headers import spellings
-from tradespace.tables.records.sheets import in_words
 
 from .decision import Decision
 from .hints import run_hint
@@ -75,7 +74,7 @@ def _read(
             method=given.method or (DEFAULT_METHOD if given.scales else None),
         )
     if options:
-        flags = in_words([flag(key) for key in options])
+        flags = joined([flag(key) for key in options])
         verb = "is for tables; leave it out" if len(options) == 1 else "are for tables; leave them out"
         raise InputError(f"{source if isinstance(source, Path) else 'the run'}: {flags} {verb}")
     if isinstance(source, Path):

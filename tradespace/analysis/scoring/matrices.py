@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tradespace.errors import InputError, located
-from tradespace.names import name_key
+from tradespace.names import joined, name_key
 from tradespace.study.goals.weights import checked_weight
 from tradespace.tables.matrix.reader import DecisionMatrix, MatrixCriterion, read_matrix
 from tradespace.tables.options import NONE, TableOptions
 from tradespace.tables.records.headers import columns_called, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader
-from tradespace.tables.records.sheets import in_words
 from tradespace.tables.records.summaries import is_summary_word
 from tradespace.tables.writing import unguarded
 
@@ -64,7 +63,7 @@ def from_table(
             )
         if name_key(method) == "raw sum" and len(units := {each.unit for each in matrix.criteria} - {""}) > 1:
             notes.append(
-                f"raw_sum adds {in_words(sorted(units))} as they stand, so the units decide the winner."
+                f"raw_sum adds {joined(sorted(units))} as they stand, so the units decide the winner."
             )
         ranking = own_ranking(matrix)
         cases = split_cases(matrix, whole.values, ranking, options, name, notes)
@@ -159,16 +158,15 @@ def _ranked_part(
 def _account(matrix: DecisionMatrix, weighted: Collection[str], is_overruled: bool) -> str:
     """How the sheet was read, in a line."""
     sheet, count = matrix.sheet, len(matrix.names)
-    more = [f"{count - _MOST_NAMED:,} more"] if count > _MOST_NAMED else []
     has_names = count and sheet.named_by is not None
-    names = f" ({in_words([*(name[:40] for name in matrix.names[:_MOST_NAMED]), *more])})"
+    names = f" ({joined([name[:40] for name in matrix.names], _MOST_NAMED)})"
     where = f" from the sheet '{sheet.grid.title}'" if sheet.grid.title else ""
     parts = [
         f"Read {count:,} alternative{'s' * (count != 1)}{names if has_names else ''}"
         f"{where}, one in each {'column' if sheet.across == 'row' else 'row'}"
     ]
     ways = [
-        f"{in_words(own)} to {verb}"
+        f"{joined(own)} to {verb}"
         for verb, upward in (("minimize", False), ("maximize", True))
         if (own := [each.name for each in matrix.criteria if each.maximize == upward])
     ]
@@ -201,7 +199,7 @@ def _unscored(matrix: DecisionMatrix) -> list[str]:
     if not names:
         return []
     return [
-        f"The sheet has a weight but no direction for {in_words(names)}, which did not count; "
+        f"The sheet has a weight but no direction for {joined(names)}, which did not count; "
         "add --minimize or --maximize to score it."
     ]
 

@@ -5,11 +5,11 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from tradespace.names import joined
 from tradespace.tables.matrix.reader import DecisionMatrix
 from tradespace.tables.options import NONE, TableOptions, list_of
 from tradespace.tables.records.headers import split_header, tidy
 from tradespace.tables.records.numerals import read_cell
-from tradespace.tables.records.sheets import in_words
 from tradespace.tables.writing import unguarded
 from tradespace.units import format_number, pretty
 
@@ -45,7 +45,7 @@ def split_cases(
     cases = {_case_name(matrix, columns, rows[0], exact=False): rows for rows in groups}
     if len(cases) < len(groups):
         cases = {_case_name(matrix, columns, rows[0], exact=True): rows for rows in groups}
-    headers = in_words([split_header(matrix.sheet.headers[column])[0] for column in columns])
+    headers = joined([split_header(matrix.sheet.headers[column])[0] for column in columns])
     notes.append(
         f"Ranked each of the {len(cases):,} cases of {headers} on its own; --cases none ranks all together."
     )

@@ -6,11 +6,11 @@ import numpy as np
 
 from tradespace.errors import InputError, located, suggestion
 from tradespace.evaluation.rows import PLACE, Columns, Failure, Fault, Rows, Source, is_empty
+from tradespace.names import joined
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Options
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.tables.records.reader import RecordTable, TableColumn, read_table
-from tradespace.tables.records.sheets import in_words
 from tradespace.tables.records.statuses import State, says_failed
 from tradespace.units import convert, pretty
 
@@ -87,9 +87,9 @@ def _statuses(
         if mark.state is State.FAILED:
             errors |= {row: (reason and reason.text[row]) or mark.why for row in rows}
         unfinished += rows * (mark.state is State.UNFINISHED)
-        places = [table.places[row] for row in rows[:3]] + [f"{len(rows) - 3:,} more"] * (len(rows) > 3)
+        places = [table.places[row] for row in rows]
         if rows or mark.words:
-            which = f"{in_words(places)}, where {mark.why}" if rows else f"the rows {mark.why}"
+            which = f"{joined(places, 3)}, where {mark.why}" if rows else f"the rows {mark.why}"
             notes.append(f"{_MEANINGS[mark.state]}: {which}.")
     return errors, unfinished
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from tradespace.errors import InputError
-from tradespace.names import name_key
+from tradespace.names import joined, name_key
 from tradespace.tables.formats.grid import HEADER_DEPTH, CellGrid, Row, filled
 from tradespace.tables.options import TableOptions
 from tradespace.tables.records.header_rows import (
@@ -18,7 +18,7 @@ from tradespace.tables.records.header_rows import (
 from tradespace.tables.records.headers import tidy
 from tradespace.tables.records.numerals import number_in
 from tradespace.tables.records.outline import find_table, keep_rows
-from tradespace.tables.records.sheets import Sheet, in_words
+from tradespace.tables.records.sheets import Sheet
 
 from .directions import direction_of
 
@@ -150,6 +150,6 @@ def _name_by_group(sheet: Sheet) -> None:
     elif not sheet.kept:
         first, last = (sheet.grid.mark(sheet.rows[index][0]) for index in (0, -1))
         raise InputError(
-            f"{in_words(list(parts)[:4])} each have the columns {in_words(own)}; leave all but one out, "
+            f"{joined(list(parts)[:4])} each have the columns {joined(own)}; leave all but one out, "
             f'as in --skip "{own[-1]}", or pass --keep {first}-{last} if each is an alternative'
         )

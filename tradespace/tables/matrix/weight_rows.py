@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from tradespace.errors import InputError
+from tradespace.names import joined
 from tradespace.tables.formats.grid import HEADER_DEPTH, Row
 from tradespace.tables.options import NONE, TableOptions
 from tradespace.tables.records.headers import columns_called, split_direction, split_weight, tidy
 from tradespace.tables.records.numerals import number_in, read_cell
-from tradespace.tables.records.sheets import Sheet, in_words
+from tradespace.tables.records.sheets import Sheet
 from tradespace.tables.records.summaries import is_summary_word
 
 from .weight_evidence import holds_weights, is_called_weights
@@ -50,7 +51,7 @@ def take_weights(sheet: Sheet, criteria: Sequence[int], options: TableOptions) -
     shares = [each / (each.sum() or 1) for each in shares]
     if typed is None and not all(np.allclose(each, shares[0], atol=0.01) for each in shares):
         raise InputError(
-            f"{in_words([sheet.called(row) for row in rows])} seem to hold different weights; choose with "
+            f"{joined([sheet.called(row) for row in rows])} seem to hold different weights; choose with "
             "--weights-in, or name an alternative with --keep"
         )
     sheet.doubts.clear()

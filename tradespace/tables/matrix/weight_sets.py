@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from tradespace.errors import InputError
+from tradespace.names import joined
 from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.records.extra_rows import drop_unread
 from tradespace.tables.records.headers import columns_called, keys_of, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader, is_missing, read_cell
-from tradespace.tables.records.sheets import in_words
 from tradespace.tables.records.summaries import drop_summaries, is_summary_word
 from tradespace.tables.writing import unguarded
 
@@ -43,10 +43,10 @@ def read_weight_sets(path: Path, criteria: Sequence[str]) -> tuple[dict[str, dic
             else:
                 unused.append(f"'{header}'")
     if not names:
-        raise InputError(f"no {sheet.across} is called after a criterion; they are {in_words(criteria)}")
+        raise InputError(f"no {sheet.across} is called after a criterion; they are {joined(criteria)}")
     if unused:
         sheet.notes.append(
-            f"Left out the {sheet.across}{'s' * (len(unused) > 1)} {in_words(unused)}: no weights."
+            f"Left out the {sheet.across}{'s' * (len(unused) > 1)} {joined(unused)}: no weights."
         )
     reader = sheet.reader(None)
     weights = {name: _entries(reader, column, sheet.headers[column]) for column, name in names.items()}

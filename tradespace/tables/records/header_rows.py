@@ -140,7 +140,7 @@ def _is_unit(text: str) -> bool:
     return len(text) < 8
 
 
-def joined(grid: CellGrid, rows: list[Row]) -> tuple[list[str], list[str]]:
+def column_headers(grid: CellGrid, rows: list[Row]) -> tuple[list[str], list[str]]:
     """Each column's header, and the group that it stands under. Its group joins a header that repeats."""
     width = max(len(cells) for _, cells in rows)
     *uppers, lowest = ([tidy(cell) for cell in (cells + [""] * width)[:width]] for _, cells in rows)

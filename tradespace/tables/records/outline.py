@@ -10,7 +10,7 @@ from tradespace.tables.formats.text import SPACES
 from tradespace.tables.matrix.labels import is_name_header
 from tradespace.tables.options import TableOptions, list_of
 
-from .header_rows import has_numbers, header_index, header_span, joined, matches
+from .header_rows import column_headers, has_numbers, header_index, header_span, matches
 from .headers import tidy
 from .numerals import number_in, read_cell
 from .second_tables import cut_at_second_table
@@ -37,7 +37,7 @@ def find_table(
             f"the header is missing: {grid.place(first)} holds values. Add a {grid.word} that names the "
             f"columns{'' if is_records else remedy}"
         )
-    headers, groups = ([*given], []) if given else joined(grid, grid.rows[span.start : span.stop])
+    headers, groups = ([*given], []) if given else column_headers(grid, grid.rows[span.start : span.stop])
     # numpy.savetxt and many solvers write their header as a comment.
     if grid.delimiter and name_key(headers[0]) not in keys:
         headers[0] = re.sub(r"^[#%] ?(?!of )(?=[^\W\d])", "", headers[0])

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tradespace.errors import InputError
+from tradespace.names import joined
 from tradespace.tables.writing import unguarded
 
 from .headers import tidy
 from .numerals import is_missing, number_in, read_cell
-from .sheets import Sheet, in_words
+from .sheets import Sheet
 
 _PUGH = {"+++": 3, "++": 2, "+": 1, "s": 0, "=": 0, "same": 0, "datum": 0, "-": -1, "--": -2, "---": -3}
 _YES = ("yes", "y", "true", "✓", "✔")
@@ -35,7 +36,7 @@ def apply_ratings(sheet: Sheet, ratings: Mapping[str, float], criteria: Sequence
         for column in criteria:
             if isinstance(cells[column], str):
                 cells[column] = numbers.get(_word(cells[column]), cells[column])
-    sheet.notes.append(f"Read {in_words([f'{word} as {number:g}' for word, number in ratings.items()])}.")
+    sheet.notes.append(f"Read {joined([f'{word} as {number:g}' for word, number in ratings.items()])}.")
 
 
 def read_signs(sheet: Sheet, criteria: Sequence[int]) -> bool:

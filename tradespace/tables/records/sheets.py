@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tradespace.errors import InputError, suggestion
-from tradespace.names import name_key
+from tradespace.names import joined, name_key
 from tradespace.tables.formats.grid import CellGrid, Row
 
 from .headers import columns_called, find_column, tidy
@@ -144,7 +144,7 @@ class Sheet:
         if taken := self.take(rows):
             more = len(taken) - _MOST_LISTED
             names = [*map(self.called, taken[:_MOST_LISTED]), *([f"{more:,} more"] if more > 0 else [])]
-            self.notes.append(f"Left out {in_words(names)}: {why}.")
+            self.notes.append(f"Left out {joined(names)}: {why}.")
 
     def reader(self, decimal: str | None) -> NumberReader:
         """A reader of the columns as they now stand. Its notes are the sheet's."""
@@ -161,8 +161,3 @@ def is_mostly_numbers(cells: Sequence[Any], ties: bool = False) -> bool:
     """Such a column holds a quantity, even with a cell such as 10-12 in it."""
     count = sum(read_cell(cell) is not None for cell in cells[:SAMPLE])
     return count > 0 and 2 * count + ties > len(cells[:SAMPLE])
-
-
-def in_words(items: Sequence[str]) -> str:
-    """'a, b and c'."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

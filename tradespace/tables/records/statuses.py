@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from tradespace.names import name_key
+from tradespace.names import joined, name_key
 
 from .headers import tidy
 from .ratings import yes_or_no
-from .sheets import Row, Sheet, in_words
+from .sheets import Row, Sheet
 
 _GOOD = {
     "ok",
@@ -87,7 +87,7 @@ def _by_status(sheet: Sheet, column: int, key: str) -> Iterator[Mark]:
         unknown = [tidy(cell) for cell, word in words.items() if word not in _GOOD and cell not in bad]
         if any(unknown) and len(cells) - len(bad) > 1 and (key != "state" or len(unknown) < len(cells)):
             named = [*filter(None, unknown)]
-            yield Mark(State.UNKNOWN, [], header, f"whose {header} is {in_words(named[:4])}", named)
+            yield Mark(State.UNKNOWN, [], header, f"whose {header} is {joined(named[:4])}", named)
     for cell in sorted(bad, key=str):
         rows = [row for row in sheet.rows if row[1][column] == cell]
         yield Mark(bad[cell], rows, header, f"the {header} is {tidy(cell)}")
