@@ -26,24 +26,24 @@ def test_columns_have_names_units_numbers_and_text(saved):
         ("power", "kW"),
         ("note", ""),
     ]
-    assert table.column("grade").text == ["304 L", "316"]
-    np.testing.assert_array_equal(table.column("mass").values, [1.5, np.nan])
-    assert table.column("power").values.tolist() == [1, 0.5]
-    assert (table.column("note").values.tolist(), table.find("price")) == (["new", ""], None)
+    assert table.find("grade").text == ["304 L", "316"]
+    np.testing.assert_array_equal(table.find("mass").numbers(), [1.5, np.nan])
+    assert table.find("power").numbers().tolist() == [1, 0.5]
+    assert (table.find("note").text, table.find("price")) == (["new", ""], None)
     assert table.places == ["line 4", "line 5"]
     assert "line 7" in table.notes[-1]
 
 
 def test_decibels_are_converted_as_logarithms():
     frame = pd.DataFrame({"power [W]": ["30 dBm", "2 W"], "level": ["30 dBm", "10 W"]})
-    assert [each.values.tolist() for each in read_table(frame).columns] == [
+    assert [each.numbers().tolist() for each in read_table(frame).columns] == [
         pytest.approx([1, 2]),
         pytest.approx([30, 40]),
     ]
 
 
 def test_text_among_numbers_is_refused_with_its_place_or_left_blank(saved):
-    column = read_table(saved("x,y / 1,2 / 2,crashed / 3,4")).column("y")
+    column = read_table(saved("x,y / 1,2 / 2,crashed / 3,4")).find("y")
     with pytest.raises(InputError, match=r"t\.csv: line 3, column 'y': 'crashed'"):
         column.numbers()
     np.testing.assert_array_equal(column.numbers(strict=False), [2, np.nan, 4])
@@ -56,9 +56,9 @@ def test_a_header_alone_is_a_table_and_repeated_tests_are_records(saved):
 
 def test_a_workbooks_number_is_a_label_as_it_is_shown(xlsx):
     table = read_table(xlsx([["grade", "price"], [316, 5], [304, "=B2*2"]]))
-    assert table.column("grade").text == ["316", "304"]
+    assert table.find("grade").text == ["316", "304"]
     with pytest.raises(InputError, match="no saved result"):
-        table.column("price").numbers()
+        table.find("price").numbers()
 
 
 STAKEHOLDERS = [
@@ -104,4 +104,4 @@ def test_a_vectors_entry_is_a_name_and_not_a_unit(saved):
         ("w[1]", "mm"),
         ("w[10]", "mm"),
     ]
-    assert (table.column("w[1]").values.tolist(), table.find("w")) == ([2], None)
+    assert (table.find("w[1]").numbers().tolist(), table.find("w")) == ([2], None)

@@ -145,21 +145,17 @@ def _print_design(
     bounds: Iterable[Bound],
 ) -> None:
     from tradespace.study.goals.bounds import broken_bounds
-    from tradespace.study.inputs.vectors import vector_name
-    from tradespace.study.units.columns import Column
+    from tradespace.study.units.columns import column_of
     from tradespace.units import pretty
-
-    def column_of(name: str) -> Column:
-        return columns.get(name) or columns.get(vector_name(name)) or Column(name)
 
     rows = []
     for name in names:
         if name not in ("status", "reason"):
-            column, value = column_of(name), design[name]
+            column, value = column_of(columns, name), design[name]
             shown = value if value is None or isinstance(value, str) else column.shown(value)
             rows.append([name, shown, pretty(column.display), remarks.get(name, column.description)])
     print_table(["Name", "Value", "Unit", ""], rows)
     say(f"\nStatus: {design['status']}" + (f": {design['reason']}" if design["status"] == "failed" else ""))
     known = {name: value for name, value in design.items() if value is not None}
     for bound in broken_bounds(bounds, known):
-        say(f"  {bound.describe_miss(column_of(bound.name), known)}")
+        say(f"  {bound.describe_miss(column_of(columns, bound.name), known)}")

@@ -12,7 +12,8 @@ from tradespace.models.definition import Choice, Value
 from .definition import Study
 from .inputs.values import read_value
 from .inputs.variables import Options, Range
-from .inputs.vectors import entry_names, vector_name
+from .inputs.vectors import entry_names
+from .units.columns import column_of
 from .units.undeclared import as_meant
 
 
@@ -89,7 +90,7 @@ def _read(study: Study, name: str, value: Any) -> Value:
         return read_value(Choice([False, True]), value)
     if isinstance(options[0], str):
         return str(value) if name in study.fixed else read_value(Choice(options), value)
-    column = study.columns.get(name) or study.columns[vector_name(name)]
+    column = column_of(study.columns, name)
     number = column.read(as_meant(name, value) if column.unit == "K" else value)
     must_be_whole = getattr(variable, "integer", False) or getattr(declared, "integer", False)
     if must_be_whole and not number.is_integer():

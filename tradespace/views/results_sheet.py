@@ -14,10 +14,11 @@ import pandas as pd
 
 from tradespace.analysis.suggestions import Suggestions
 from tradespace.errors import InputError
+from tradespace.runs.sources.tables import read_results
 from tradespace.study.definition import Study
 from tradespace.study.inputs.vectors import vector_name
-from tradespace.study.units.columns import Column
-from tradespace.tables.records.reader import RecordTable, read_table
+from tradespace.study.units.columns import Column, column_of
+from tradespace.tables.records.reader import RecordTable
 from tradespace.tables.writing import write_table
 from tradespace.units import convert
 
@@ -35,31 +36,29 @@ def write_sheet(study: Study, found: Suggestions, earlier: Path | None, out: Pat
     """Write the rows of `earlier` and then the suggestions. Returns the copy of `out`, if one was kept."""
     if out.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{out}: the sheet is written as .csv or .xlsx")
-    table = (
-        read_table(earlier, wanted=[*study.searched, *study.each, *study.needed_outputs]) if earlier else None
-    )
+    table = read_results(study, earlier) if earlier else None
     kept = _carried_over(study, table) if table else {}
     old = {column.header: column.cells for column in kept.values()}
     new: dict[str, Any] = {}
 
-    def add(name: str, own: Column, values: Any) -> None:
+    def add(name: str, own: Column, values: Any, digits: int = 13) -> None:
         """A column that the table has keeps its header, and so its unit."""
         there = kept.get(id(table.find(name))) if table else None
-        header = there.header if there else f"{name} [{own.display}]" if own.display else name
+        header = there.header if there else replace(own, name=name).header
         unit = (there.unit or own.unit) if there else own.display
         if values.dtype.kind in "iuf" and unit != own.unit and (own.unit or unit == "%"):
             values = np.array(convert(values.astype(float), own.unit, unit, own.difference))
-        digits = 4 if name.startswith("predicted_") else 13
         new[header] = [_number(value, digits) for value in values.tolist()]
 
     for name in found.designs:
-        add(name, column_of(study, name), found.designs[name].to_numpy())
+        add(name, column_of(study.columns, name), found.designs[name].to_numpy())
     for name in study.needed_outputs:
         if not (table and any(vector_name(column.name) == name != column.name for column in table.columns)):
-            add(name, column_of(study, name), np.full(len(found.designs), np.nan))
+            add(name, column_of(study.columns, name), np.full(len(found.designs), np.nan))
     for header, (name, values) in found.predicted_columns.items():
-        own, measured = column_of(study, name), kept.get(id(table.find(name))) if table else None
-        add(header, replace(own, display=measured.unit) if measured and measured.unit else own, values)
+        own, measured = column_of(study.columns, name), kept.get(id(table.find(name))) if table else None
+        shown = replace(own, display=measured.unit) if measured and measured.unit else own
+        add(header, shown, values, digits=4)
 
     lengths = len(table or ()), len(found.designs)
     cells = {
@@ -69,10 +68,6 @@ def write_sheet(study: Study, found: Suggestions, earlier: Path | None, out: Pat
     copy = _keep_copy(out) if out.exists() and not _rewrites_whole(table, earlier, out) else None
     write_table(pd.DataFrame({header: _series(own) for header, own in cells.items()}), out)
     return copy
-
-
-def column_of(study: Study, name: str) -> Column:
-    return study.columns.get(name) or study.columns.get(vector_name(name)) or Column(name)
 
 
 def _carried_over(study: Study, table: RecordTable) -> dict[int, _Kept]:

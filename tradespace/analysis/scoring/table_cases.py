@@ -8,7 +8,7 @@ import numpy as np
 from tradespace.names import joined
 from tradespace.tables.matrix.reader import DecisionMatrix
 from tradespace.tables.options import NONE, TableOptions, list_of
-from tradespace.tables.records.headers import split_header, tidy
+from tradespace.tables.records.headers import ADDED_HEADERS, split_header, tidy
 from tradespace.tables.records.numerals import read_cell
 from tradespace.tables.writing import unguarded
 from tradespace.units import format_number, pretty
@@ -108,8 +108,7 @@ def _ranked_apart(matrix: DecisionMatrix, losses: Floats, ranking: Floats) -> Se
 
     if is_one_ranking(ranked):
         return []
-    bookkeeping = ("rank", "score", "status", "reason", "overall_rank", "overall_score")
-    free = [column for column in _free_columns(matrix) if matrix.sheet.headers[column] not in bookkeeping]
+    free = [column for column in _free_columns(matrix) if matrix.sheet.headers[column] not in ADDED_HEADERS]
     codes = {column: _codes(matrix, column)[ranked] for column in free}
     # Each case has a first place, so there are no more cases than those.
     most = max(int(np.count_nonzero(ranking[:, 0] == 1)), 2)

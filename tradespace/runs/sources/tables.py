@@ -1,5 +1,6 @@
 """A table of results that someone measured or computed, in the study's declared units."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from tradespace.names import joined
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Options
 from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.units.columns import column_of
+from tradespace.tables.records.headers import ADDED_HEADERS
+from tradespace.tables.records.numerals import is_missing
+from tradespace.tables.records.ratings import truths
 from tradespace.tables.records.reader import RecordTable, TableColumn, read_table
-from tradespace.tables.records.statuses import State, says_failed
+from tradespace.tables.records.statuses import State, failed_cells
 from tradespace.units import convert, pretty
 
-#: What tradespace adds to the tables that it writes.
-_ADDED = ("status", "reason", "origin", "rank", "score")
-_TRUTHS = {"true": 1.0, "yes": 1.0, "pass": 1.0, "false": 0.0, "no": 0.0}
 _MEANINGS = {
     State.FAILED: "Failed",
     State.UNFINISHED: "Not finished",
@@ -25,9 +27,13 @@ _MEANINGS = {
 }
 
 
+def read_results(study: Study, source: Any) -> RecordTable:
+    return read_table(source, wanted=[*study.searched, *study.each, *study.needed_outputs])
+
+
 def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows:
     """`notes` is told what was left out or assumed."""
-    table = read_table(source, wanted=[*study.searched, *study.each, *study.needed_outputs])
+    table = read_results(study, source)
     notes += table.notes
     used: list[TableColumn] = []
 
@@ -96,8 +102,9 @@ def _statuses(
 
 def _is_output(study: Study, name: str) -> bool:
     """A column such as a date or an operator is kept too, unless the model lists its outputs."""
+    is_added = name.lower() in (*ADDED_HEADERS, "origin")
     # `suggest` heads its own columns predicted_NAME, and a sheet has nothing but a header to tell them by.
-    if name in study.derived or name.lower() in _ADDED or name.lower().startswith(("predicted", "_")):
+    if name in study.derived or is_added or name.lower().startswith(("predicted", "_")):
         return False
     return name in study.model.outputs or not study.model.outputs
 
@@ -141,16 +148,11 @@ def _result(
     notes: list[str],
 ) -> np.ndarray:
     """A cell that says the test failed makes a failed row. Any other text is refused as a slip."""
-    failures = {row: text for row, text in enumerate(column.text) if says_failed(text)}
-    if any(text.casefold() == "pass" for text in column.text):
-        return np.array(
-            [_TRUTHS.get(x.casefold(), 0.0 if x.casefold() == "fail" else np.nan) for x in column.text]
-        )
-    errors |= {
-        row: f"{name} is given as '{text[:60]}'" for row, text in failures.items() if row not in errors
-    }
+    errors |= {row: why for row, why in failed_cells(name, column.text).items() if row not in errors}
+    # Beside a pass, any word that is no verdict leaves its test waiting.
+    excused = range(len(table)) if "pass" in map(str.casefold, column.text) else {*errors, *unfinished}
     try:
-        return _numbers(study, name, column, table, notes, excused={*errors, *unfinished})
+        return _numbers(study, name, column, table, notes, excused)
     except InputError as error:
         raise (
             error if column.is_numeric else InputError(f"{error} (for a test that failed, write 'failed')")
@@ -160,7 +162,7 @@ def _result(
 def _other_output(study: Study, column: TableColumn, table: RecordTable, notes: list[str]) -> np.ndarray:
     if column.is_numeric and column.name in study.columns:
         return _numbers(study, column.name, column, table, notes)
-    return column.values if column.is_numeric and not column.unit else np.array(_with_unit(column), object)
+    return column.numbers() if column.is_numeric and not column.unit else np.array(_with_unit(column), object)
 
 
 def _with_unit(column: TableColumn) -> list[str | None]:
@@ -173,26 +175,32 @@ def _with_unit(column: TableColumn) -> list[str | None]:
 
 
 def _numbers(
-    study: Study, name: str, column: TableColumn, table: RecordTable, notes: list[str], excused: Any = ()
+    study: Study,
+    name: str,
+    column: TableColumn,
+    table: RecordTable,
+    notes: list[str],
+    excused: Collection[int] = (),
 ) -> np.ndarray:
-    words = [text.casefold() for text in column.text]
-    if any(words) and all(word in _TRUTHS or not word for word in words):
-        return np.array([_TRUTHS.get(word, np.nan) for word in words])
+    answers = {} if column.is_numeric else truths(column.text)
+    others = (text for row, text in enumerate(column.text) if text not in answers and row not in excused)
+    if answers and all(map(is_missing, others)):
+        return np.array([answers.get(text, np.nan) for text in column.text], float)
     numbers = np.array(column.numbers(strict=not excused), float)
     for row in np.flatnonzero(np.isnan(numbers)).tolist():
         if row not in excused and any(map(str.isdigit, column.text[row])):
             raise InputError(
                 f"{table.source}: {table.places[row]}: {name} is '{column.text[row]}', not a number"
             )
-    own = study.columns.get(name) or study.columns.get(vector_name(name))
-    unit = own.unit if own else ""
-    if own and unit and not column.unit and own.display != unit and len(table):
+    own = column_of(study.columns, name)
+    unit = own.unit
+    if unit and not column.unit and own.display != unit and len(table):
         notes.append(f"{name} has no unit in its header, and was read in {pretty(unit)}.")
     if not column.unit or (not unit and not study.model.callable and column.unit != "%"):
         return numbers
     with located(f"{table.source}: column '{column.header}'"):
         try:
-            return np.array(convert(numbers, column.unit, unit, bool(own and own.difference)), float)
+            return np.array(convert(numbers, column.unit, unit, own.difference), float)
         except InputError:
             if unit or study.model.declares_units:
                 raise

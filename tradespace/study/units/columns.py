@@ -1,8 +1,10 @@
 """A column of a run's table: its unit, and how people see it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from tradespace.study.inputs.vectors import vector_name
 from tradespace.units import format_number, pretty, to_number
 
 #: A statistic sums up a robust study's scenarios, and a standard error tells how well repeats agree.
@@ -44,3 +46,8 @@ class Column:
             return str(value)
         number = value * self.scale if difference else self.shown(value)
         return f"{format_number(number)} {pretty(self.display)}".strip()
+
+
+def column_of(columns: Mapping[str, Column], name: str) -> Column:
+    """An entry has its vector's column, and an output that nobody declared has no unit."""
+    return columns.get(name) or columns.get(vector_name(name)) or Column(name)

@@ -22,7 +22,7 @@ from tradespace.tables.records.headers import keys_of, spellings, split_header, 
 from tradespace.tables.records.numerals import NumberReader, number_in
 from tradespace.tables.records.ratings import apply_ratings, read_signs, refuse_words
 from tradespace.tables.records.sheets import Sheet
-from tradespace.tables.records.statuses import drop_unusable
+from tradespace.tables.records.statuses import drop_failed, drop_unusable
 from tradespace.tables.records.summaries import drop_summaries
 
 from .directions import take_directions
@@ -156,6 +156,7 @@ def _keep_alternatives(
     has_products = sheet.across == "row" and drop_workings(sheet, columns, weights.by_column)
     measured = {column for column in sheet.numeric if not _counts_up(sheet, column)}
     drop_summaries(sheet, sorted(measured.union(columns)))
+    drop_failed(sheet, columns)
     sheet.notes += [sheet.doubts[number] for number, _ in sheet.edge_rows() if number in sheet.doubts]
     unread = [row for row in sheet.above if len(columns) > 1 and _has_own_numbers(row, columns)]
     sheet.leave_out(

@@ -28,7 +28,7 @@ def read_weight_sets(path: Path, criteria: Sequence[str]) -> tuple[dict[str, dic
         raise InputError("expected a row for each stakeholder: a name, then a column for each criterion")
     names = {sheet.column(name): name for name in criteria if columns_called(name, sheet.headers)}
     if sheet.named_by is None:
-        sheet.named_by = label_column(sheet.headers, sheet.reader(None).columns, names) or 0
+        sheet.named_by = label_column(sheet.headers, sheet.reader().columns, names) or 0
     drop_unread(sheet)
     if sheet.across == "row":
         remarks = [row for row in sheet.rows if not sheet.has_values(row, list(names))]
@@ -48,7 +48,7 @@ def read_weight_sets(path: Path, criteria: Sequence[str]) -> tuple[dict[str, dic
         sheet.notes.append(
             f"Left out the {sheet.across}{'s' * (len(unused) > 1)} {joined(unused)}: no weights."
         )
-    reader = sheet.reader(None)
+    reader = sheet.reader()
     weights = {name: _entries(reader, column, sheet.headers[column]) for column, name in names.items()}
     sets: dict[str, dict[str, Any]] = {}
     for row, (number, cells) in enumerate(sheet.rows):

@@ -1,7 +1,7 @@
 """Ratings that are words or signs: a Pugh matrix's +, S and −, yes and no, and the user's own."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tradespace.errors import InputError
@@ -13,8 +13,8 @@ from .numerals import is_missing, number_in, read_cell
 from .sheets import Sheet
 
 _PUGH = {"+++": 3, "++": 2, "+": 1, "s": 0, "=": 0, "same": 0, "datum": 0, "-": -1, "--": -2, "---": -3}
-_YES = ("yes", "y", "true", "✓", "✔")
-_NO = ("no", "n", "false", "✗", "✘")
+_TRUTHS = dict.fromkeys(("yes", "y", "true", "✓", "✔"), 1) | dict.fromkeys(("no", "n", "false", "✗", "✘"), 0)
+_VERDICTS = {"pass": 1, "fail": 0}
 _NUMBERED = re.compile(r"(?P<rating>\d{1,2}) ?(?:/ ?(?P<out_of>5|10)|[-–:=(] ?[^\W\d_]{2}[^\d]*)")
 _DASHES = str.maketrans("−–—", "---")
 
@@ -25,8 +25,14 @@ def _word(cell: Any) -> str:
 
 
 def yes_or_no(cell: Any) -> int | None:
-    word = _word(cell)
-    return 1 if word in _YES else 0 if word in _NO else None
+    return _TRUTHS.get(_word(cell))
+
+
+def truths(cells: Iterable[str]) -> dict[str, int]:
+    """1 or 0 for each of a column's cells that says yes or no. Fail is a no only beside a pass."""
+    words = {cell: _word(cell) for cell in set(cells)}
+    known = _TRUTHS | _VERDICTS if "pass" in words.values() else _TRUTHS
+    return {cell: known[word] for cell, word in words.items() if word in known}
 
 
 def apply_ratings(sheet: Sheet, ratings: Mapping[str, float], criteria: Sequence[int]) -> None:
@@ -65,17 +71,24 @@ def read_signs(sheet: Sheet, criteria: Sequence[int]) -> bool:
             sheet.notes.append(f"Read {sheet.called(row)} as the datum, with 0 for every criterion.")
             for column in pugh:
                 row[1][column] = 0
-    answered = [column for column in criteria if column not in pugh and words[column] & {*_YES, *_NO}]
-    for _, cells in sheet.rows if pugh or answered else ():
+    for _, cells in sheet.rows if pugh else ():
         for column in pugh:
             cells[column] = _PUGH.get(_word(cells[column]), cells[column])
-        for column in answered:
-            cells[column] = cells[column] if (answer := yes_or_no(cells[column])) is None else answer
     if pugh:
         sheet.notes.append("Read + as 1, S as 0 and - as -1; --ratings gives them other numbers.")
-    if answered:
-        sheet.notes.append("Read yes as 1 and no as 0; --ratings gives them other numbers.")
+    for column in criteria:
+        # Among numbers, a pass is a remark.
+        if column not in pugh and truths(words[column] - ({"pass"} if column in sheet.numeric else set())):
+            _read_truths(sheet, column)
     return len(pugh) == len(criteria)
+
+
+def _read_truths(sheet: Sheet, column: int) -> None:
+    numbers = truths(str(cells[column]) for _, cells in sheet.rows)
+    for _, cells in sheet.rows:
+        cells[column] = numbers.get(str(cells[column]), cells[column])
+    yes, no = ("pass", "fail") if "pass" in map(_word, numbers) else ("yes", "no")
+    sheet.note(f"Read {yes} as 1 and {no} as 0; --ratings gives them other numbers.")
 
 
 def _read_numbered(sheet: Sheet, column: int) -> None:
@@ -86,8 +99,7 @@ def _read_numbered(sheet: Sheet, column: int) -> None:
         for _, cells in sheet.rows:
             if (match := _NUMBERED.fullmatch(tidy(cells[column]))) and match["out_of"] == out_of:
                 cells[column] = int(match["rating"])
-        if (note := "Read ratings such as '5 - Good' or '5/10' as their first number.") not in sheet.notes:
-            sheet.notes.append(note)
+        sheet.note("Read ratings such as '5 - Good' or '5/10' as their first number.")
 
 
 def refuse_words(sheet: Sheet, column: int) -> None:

@@ -7,14 +7,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import located
 from tradespace.tables.formats.detection import open_grid
-from tradespace.tables.options import checked
 from tradespace.tables.writing import unguarded
 
 from .extra_rows import drop_unread, take_unit_row
@@ -58,11 +57,6 @@ class TableColumn:
             return self._stated_unit
         return next(units, "")
 
-    @cached_property
-    def values(self) -> NDArray[Any]:
-        """The numbers if the column is numeric, and otherwise its text."""
-        return self.numbers() if self.is_numeric else np.array(self.text, dtype=object)
-
     def numbers(self, strict: bool = True) -> NDArray[np.float64]:
         """The values in `unit`, with NaN for empty cells. Other text is refused, or NaN if not `strict`."""
         with located(self._source):
@@ -84,11 +78,6 @@ class RecordTable:
     def __len__(self) -> int:
         return len(self.places)
 
-    def column(self, name: str) -> TableColumn:
-        """The column that a name means, with or without its unit, in any letter case."""
-        with located(self.source):
-            return self.columns[find_column(name, [each.header for each in self.columns])]
-
     def marks(self, used: Iterable[TableColumn]) -> list[tuple[Mark, list[int]]]:
         """What its status columns say, as for `score`, each with the positions of its rows."""
         positions = {number: position for position, (number, _) in enumerate(self.sheet.rows)}
@@ -96,16 +85,14 @@ class RecordTable:
         return [(mark, [positions[number] for number, _ in mark.rows]) for mark in found]
 
     def find(self, name: str) -> TableColumn | None:
-        """As `column`, but None where there is no such column."""
-        return self.column(name) if columns_called(name, [each.header for each in self.columns]) else None
+        """The column that a name means, with or without its unit, in any letter case."""
+        headers = [each.header for each in self.columns]
+        with located(self.source):
+            return self.columns[find_column(name, headers)] if columns_called(name, headers) else None
 
 
 def read_table(
-    source: str | os.PathLike[str] | pd.DataFrame,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    *,
-    wanted: Sequence[str] = (),
+    source: str | os.PathLike[str] | pd.DataFrame, sheet: str | None = None, *, wanted: Sequence[str] = ()
 ) -> RecordTable:
     """Read a text file, an XLSX, ODS or XLS workbook, or a DataFrame, with a row for each record.
 
@@ -114,16 +101,14 @@ def read_table(
     Args:
         source: A path or a DataFrame.
         sheet: The sheet of a workbook. By default it is the one with the `wanted` columns.
-        decimal: The decimal mark, "." or ",", where the table does not show it.
         wanted: Names of columns that the table should have, which help to find its header.
 
     Examples:
         >>> import pandas as pd
-        >>> mass = read_table(pd.DataFrame({"Mass": ["1.2 kg", "950 g"]})).column("mass")
-        >>> mass.values.tolist(), mass.unit
+        >>> mass = read_table(pd.DataFrame({"Mass": ["1.2 kg", "950 g"]})).find("mass")
+        >>> mass.numbers().tolist(), mass.unit
         ([1.2, 0.95], 'kg')
     """
-    checked({"sheet": sheet, "decimal": decimal})
     readable = Path(source) if isinstance(source, str | os.PathLike) else source
     name = str(readable) if isinstance(readable, Path) else "the DataFrame"
     keys = keys_of(wanted)
@@ -133,7 +118,7 @@ def read_table(
             take_unit_row(found, found.numeric)
             drop_unread(found)
             drop_summaries(found, found.numeric, doubts=False)
-    reader = found.reader(decimal)
+    reader = found.reader()
     columns = [
         TableColumn(name, header, reader, index)
         for index, header in enumerate(found.headers)

@@ -131,6 +131,11 @@ class Sheet:
             )
         return named
 
+    def note(self, sentence: str) -> None:
+        """Say something once, however many columns it is true of."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
     def take(self, rows: Iterable[Row]) -> list[Row]:
         """Remove these rows, but for those that are to be kept. Returns the ones removed."""
         taken = [row for row in rows if row[0] not in self.kept]
@@ -146,7 +151,7 @@ class Sheet:
             names = [*map(self.called, taken[:_MOST_LISTED]), *([f"{more:,} more"] if more > 0 else [])]
             self.notes.append(f"Left out {joined(names)}: {why}.")
 
-    def reader(self, decimal: str | None) -> NumberReader:
+    def reader(self, decimal: str | None = None) -> NumberReader:
         """A reader of the columns as they now stand. Its notes are the sheet's."""
         rows, width = self.rows, len(self.headers)
         columns = list(zip(*(cells for _, cells in rows), strict=False))[:width] or [()] * width

@@ -1,14 +1,15 @@
-"""Rows of results that a status column marks as failed, infeasible or unfinished."""
+"""Rows of results that a status column, or a result itself, marks as failed, infeasible or unfinished."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tradespace.names import joined, name_key
 
 from .headers import tidy
-from .ratings import yes_or_no
+from .ratings import truths, yes_or_no
 from .sheets import Row, Sheet
 
 _GOOD = {
@@ -53,8 +54,17 @@ class Mark(NamedTuple):
     words: Sequence[str] = ()
 
 
-def says_failed(text: str) -> bool:
+def _says_failed(text: str) -> bool:
     return text.startswith("#") or _state(name_key(text)) is State.FAILED
+
+
+def failed_cells(name: str, cells: Sequence[Any]) -> dict[int, str]:
+    """By position, the reason for each cell of a column of results that says that its test failed."""
+    words = {cell for cell in cells if isinstance(cell, str) and not cell.lstrip(" +-.")[:1].isdigit()}
+    failed = {cell for cell in words - truths(words).keys() if _says_failed(tidy(cell))}
+    return {
+        row: f"{name} is given as '{tidy(cell)[:60]}'" for row, cell in enumerate(cells) if cell in failed
+    }
 
 
 def marks(sheet: Sheet, used: Collection[int]) -> Iterator[Mark]:
@@ -83,7 +93,7 @@ def _by_status(sheet: Sheet, column: int, key: str) -> Iterator[Mark]:
         # Optuna's own tables may hold TrialState.PRUNED.
         words = {cell: name_key(tidy(cell).removeprefix("TrialState.")) for cell in cells}
         bad = {cell: state for cell, word in words.items() if (state := _state(word))}
-        bad |= {cell: State.FAILED for cell in cells if says_failed(tidy(cell))}
+        bad |= {cell: State.FAILED for cell in cells if _says_failed(tidy(cell))}
         unknown = [tidy(cell) for cell, word in words.items() if word not in _GOOD and cell not in bad]
         if any(unknown) and len(cells) - len(bad) > 1 and (key != "state" or len(unknown) < len(cells)):
             named = [*filter(None, unknown)]
@@ -107,6 +117,17 @@ def drop_unusable(sheet: Sheet, criteria: list[int]) -> None:
             sheet.notes.append(f"Ranked the alternatives {mark.why}; to leave some out, pass {skip}.")
         else:
             sheet.leave_out(mark.rows, mark.why)
+
+
+def drop_failed(sheet: Sheet, criteria: list[int]) -> None:
+    """An error value such as #REF! stays, to be refused: the fault may be the sheet's own."""
+    for column in criteria:
+        cells, by_reason = [cells[column] for _, cells in sheet.rows], defaultdict(list)
+        for position, why in failed_cells(sheet.headers[column], cells).items():
+            if not tidy(cells[position]).startswith("#"):
+                by_reason[why].append(sheet.rows[position])
+        for why, rows in by_reason.items():
+            sheet.leave_out(rows, why)
 
 
 def _is_violated(cell: object) -> bool:

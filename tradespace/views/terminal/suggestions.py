@@ -6,9 +6,9 @@ import pandas as pd
 
 from tradespace.analysis.suggestions import Suggestions
 from tradespace.study.definition import Study
+from tradespace.study.units.columns import column_of
 from tradespace.units import format_number, pretty
 from tradespace.views.blocks import Block
-from tradespace.views.results_sheet import column_of
 
 
 def as_dict(found: Suggestions) -> dict[str, Any]:
@@ -33,15 +33,17 @@ def page(found: Suggestions, study: Study) -> list[Block]:
         return list(found.notes)
 
     def header(name: str, prefix: str = "") -> str:
-        return f"{prefix}{name}\n{pretty(column_of(study, name).display)}"
+        return f"{prefix}{name}\n{pretty(column_of(study.columns, name).display)}"
 
     def setting(name: str, value: Any) -> str:
         if isinstance(value, str | bool):
             return str(value)
-        return "" if pd.isna(value) else f"{column_of(study, name).shown(value):.8g}"
+        return "" if pd.isna(value) else f"{column_of(study.columns, name).shown(value):.8g}"
 
     def prediction(name: str, row: int) -> str:
-        value, low, high = map(format_number, column_of(study, name).shown(found.predictions[name][:, row]))
+        value, low, high = map(
+            format_number, column_of(study.columns, name).shown(found.predictions[name][:, row])
+        )
         return f"{value} ({low} to {high})"
 
     rows = [
