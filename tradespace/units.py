@@ -85,12 +85,22 @@ def parse_unit(unit: str) -> Any:
     return _registry().Unit(powers)
 
 
-def is_logarithmic(unit: str) -> bool:
-    """Whether it is dB, dBm or the like. Text that is no unit is not."""
+def is_unit(text: str) -> bool:
     try:
-        return _logarithm(parse_unit(unit)) is not None
+        parse_unit(text)
     except InputError:
         return False
+    return True
+
+
+def is_difference(unit: str) -> bool:
+    """Whether it is delta_degC or the like."""
+    return unit.startswith("delta_")
+
+
+def is_logarithmic(unit: str) -> bool:
+    """Whether it is dB, dBm or the like. Text that is no unit is not."""
+    return is_unit(unit) and _logarithm(parse_unit(unit)) is not None
 
 
 @cache
@@ -196,7 +206,7 @@ def from_quantity(quantity: Any, unit: str | None = None) -> tuple[Any, str]:
         raise InputError(
             f"it is in {own or 'plain numbers'}, which does not convert to {target or 'a plain number'}"
         )
-    return convert(magnitude, source, target, difference=own.startswith("delta_")), target
+    return convert(magnitude, source, target, difference=is_difference(own)), target
 
 
 def _spelling(unit: str) -> str:

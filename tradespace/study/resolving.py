@@ -144,7 +144,7 @@ def resolve(
         folder=folder.resolve(),
         start_from=start_from,
         time_limit=time_limit,
-        readings=tuple(dict.fromkeys(known.notes.readings)),
+        readings=tuple(dict.fromkeys(f"{key}: {line}" for key, line in known.notes.readings)),
         warnings=tuple(known.notes.warnings),
         baselines=baselines,
         unitless=frozenset(known.unitless),
@@ -215,13 +215,13 @@ def _written_units(file: StudyFile) -> Iterator[tuple[str, str, str]]:
 
 def _note_units(known: Declarations, file: StudyFile, columns: Mapping[str, Any]) -> None:
     """Say the unit of a formula, and the one assumed for an output that is shown in another."""
-    said = {line.partition(":")[0] for line in known.notes.readings} | known.inputs
+    said = {key for key, _ in known.notes.readings} | known.inputs
     for key, column in columns.items():
         unit = column.unit or "plain numbers"
         if key in file.derived:
-            line = "" if is_coherent(column.unit) else f"it is in {unit}, and so is a bound without a unit"
+            if not is_coherent(column.unit):
+                known.notes.tell(key, f"it is in {unit}, and so is a bound without a unit.")
         elif key not in said and known.is_assumed(key) and (column.scale, column.offset) != (1, 0):
-            line = f"the model's result is taken to be in {unit}, and is shown in {column.display}"
-        else:
-            continue
-        known.notes.readings += [f"{key}: {line}."] if line else []
+            known.notes.tell(
+                key, f"the model's result is taken to be in {unit}, and is shown in {column.display}."
+            )

@@ -8,6 +8,10 @@ class Heading(str):
     pass
 
 
+class Item(str):
+    """An indented line, which belongs to the one above it."""
+
+
 #: A header row, then the body. A header may have a second line, for its unit.
 TextTable = list[list[str]]
 #: An empty text parts two paragraphs.

@@ -64,18 +64,6 @@ class Recommendation:
     def ranking(self) -> Ranking:
         return self.space.rankings[self.case]
 
-    @property
-    def question(self) -> str:
-        """What the study asks."""
-        goals = [f"{'high' if each.maximize else 'low'} {title(each.name)}" for each in self.space.criteria]
-        choice = f"choice of {joined([title(name) for name in self.space.searched], 6)}"
-        subject = choice if self.space.run and self.space.searched else "alternative"
-        where = f" for {title(self.ranking.decision.name)}" if len(self.space.cases) > 1 else ""
-        if self.space.is_scorecard:
-            criteria = joined([title(name) for name in self.space.objectives], 6)
-            return f"Which alternative rates best on {criteria}{where}?"
-        return f"Which {subject} best gives {joined(goals, 6)}{where}?"
-
     @cached_property
     def sentence(self) -> str:
         """The winner and how firm it is, or why there is none."""

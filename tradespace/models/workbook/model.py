@@ -22,6 +22,11 @@ from .recognising import OTHER_SUFFIXES
 from .saving import copy_with
 from .tracing import Trace
 
+_NO_OUTPUTS = (
+    "No cell with a formula has a name. Name the inputs and results in Excel (Formulas > Define Name), or "
+    "list them under `cells` in a study, which `tradespace new` starts for you"
+)
+
 
 def find_workbook(reference: Any, folder: Path) -> Model:
     table = reference if isinstance(reference, Mapping) else {"workbook": reference}
@@ -100,10 +105,7 @@ class Workbook(Model):
             if value is None
         ]
         if not self.outputs:
-            remarks.append(
-                "No cell with a formula has a name. Name the inputs and results in Excel (Formulas > Define "
-                "Name), or list them under `cells` in a study, which `tradespace new` starts for you."
-            )
+            remarks.append(f"{_NO_OUTPUTS}.")
         return remarks + self._unchecked(self.outputs)
 
     def _unchecked(self, outputs: Collection[str]) -> list[str]:
@@ -138,7 +140,7 @@ class Workbook(Model):
             for name in inputs:
                 self._check_input(name)
             if not self.outputs:
-                raise InputError(self._remarks()[-1].removesuffix("."))
+                raise InputError(_NO_OUTPUTS)
             for name in outputs or (() if self._read else self._faults):
                 if name in self._faults:
                     raise InputError(f"{name} cannot be used: {self._faults[name]}")

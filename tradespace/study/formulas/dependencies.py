@@ -13,7 +13,7 @@ from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.inputs.when import possible_values, resolve_conditions
 from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
 from tradespace.study.units.undeclared import meant_unit, names_a_difference
-from tradespace.units import has_offset, is_logarithmic, si_unit
+from tradespace.units import has_offset, is_difference, is_logarithmic, si_unit
 
 from .formula import Formula, build_term, column_term
 from .syntax import Syntax
@@ -48,11 +48,11 @@ class Linker:
                 self.outputs[name] = tuple(dict.fromkeys(output for each in needs for output in each))
                 known.warn_if_mixed(name, reads)
                 if set("*/^") & set(texts[name]):
-                    degrees = (read for read in reads if has_offset(known.model_units.get(read, "")))
-                    known.notes.readings += [
-                        f"{name}: {read} is taken in K wherever it is multiplied or divided."
-                        for read in degrees
-                    ]
+                    for read in reads:
+                        if has_offset(known.model_units.get(read, "")):
+                            known.notes.tell(
+                                name, f"{read} is taken in K wherever it is multiplied or divided."
+                            )
                 term = self._tie(name, term) if tied else self._derive(name, term, texts[name], reads)
                 integer = tied and term.whole
                 self.formulas[name] = Formula(name, texts[name], parsed[name], operands, term, integer)
@@ -116,9 +116,7 @@ class Linker:
             declared = Input(si_unit(term.unit), display=term.unit, difference=bool(term.difference))
             known.add_input(name, declared)
             if declared.unit != term.unit:
-                known.notes.readings.append(
-                    f"{name}: the formula gives {term.unit}, and the model gets {declared.unit}."
-                )
+                known.notes.tell(name, f"the formula gives {term.unit}, and the model gets {declared.unit}.")
         elif known.is_assumed(name):
             declared = known.number(name, self._written.get(name))
         if name not in known.unitless:
@@ -144,7 +142,7 @@ class Linker:
                 term = replace(
                     term, unit=declared.unit, bare=False, difference=declared.difference or term.difference
                 )
-        elif term.difference is None and meant_unit(name, self._written.get(name, "")).startswith("delta_"):
+        elif term.difference is None and is_difference(meant_unit(name, written)):
             term = replace(term, difference=True)
         degrees = [unit for read in reads if has_offset(unit := known.model_units.get(read, ""))]
         if degrees and term.unit == "K" and not term.difference:

@@ -11,7 +11,7 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.study.goals.roundoff import ROUND_OFF
 from tradespace.study.inputs.vectors import entry_name, entry_names
-from tradespace.units import parse_unit, split_quantity
+from tradespace.units import is_difference, parse_unit, split_quantity
 
 from .arithmetic import add, multiply, power
 from .functions import PARTIAL_FUNCTIONS, call, compare, negative, truth, where
@@ -162,7 +162,7 @@ def _quantity(number: float, unit: str, whole: bool = False) -> Term:
     if not unit:
         return constant(np.float64(number), bare=True, whole=whole)
     parse_unit(unit)
-    return constant(np.float64(number), unit, difference=unit.startswith("delta_") or None)
+    return constant(np.float64(number), unit, difference=is_difference(unit) or None)
 
 
 def _arithmetic(sign: ast.operator, left: Term, right: Term) -> Term:

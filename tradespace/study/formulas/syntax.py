@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from tradespace.errors import InputError
 from tradespace.study.units.undeclared import written_unit
-from tradespace.units import parse_unit
+from tradespace.units import is_unit
 
 MAX_FORMULA_LENGTH = 2000
 MAX_BRACKETS = 30
@@ -121,12 +121,12 @@ def _unit_after(number: str, text: str, start: int, columns: Container[str]) -> 
     first = _FIRST_UNIT.match(text, start)
     if not first or (first[1] in _WORDS and not re.match(r"in(?!\s*[(\[])", text[first.start(1) :])):
         return "", start
-    if not _is_unit(first[0].strip()):
+    if not is_unit(first[0].strip()):
         raise InputError(
             f"'{first[0].strip()}' after {number} is not a unit; to multiply, write * between them"
         )
     end = first.end()
-    while (further := _NEXT_UNIT.match(text, end)) and _is_unit(further[1]):
+    while (further := _NEXT_UNIT.match(text, end)) and is_unit(further[1]):
         if further[1] in columns:
             whole = f"{number}{text[start : further.end()]}"
             raise InputError(
@@ -135,11 +135,3 @@ def _unit_after(number: str, text: str, start: int, columns: Container[str]) -> 
             )
         end = further.end()
     return text[start:end].strip(), end
-
-
-def _is_unit(text: str) -> bool:
-    try:
-        parse_unit(text)
-    except InputError:
-        return False
-    return True

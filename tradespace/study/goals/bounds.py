@@ -150,8 +150,12 @@ class Bound:
             return np.where(np.isinf(limits), self.sign * (values - limits), shares)
 
     def describe(self, column: Column) -> str:
+        return f"{self.name} {self.requirement(column)}"
+
+    def requirement(self, column: Column) -> str:
+        """What follows the name: '≤ 20 mm'."""
         relation = "=" if self.equality else {"min": "≥", "max": "≤", "above": ">"}[self.side]
-        text = f"{self.name} {relation} {self.other or column.format(self.value)}"
+        text = f"{relation} {self.other or column.format(self.value)}"
         if self.exact_if_whole and not self.other and float(self.value).is_integer():
             return f"{text} ± {column.format(self.tolerance, difference=True)} (exact for whole numbers)"
         if self.relative_tolerance:
@@ -159,9 +163,6 @@ class Bound:
         return f"{text} ± {column.format(self.tolerance, difference=True)}" if self.tolerance else text
 
     def describe_miss(self, column: Column, design: Any) -> str:
-        """`design` may also be just the value, for a bound that is a number on a plain column."""
-        if not hasattr(design, "keys"):
-            design = {self.name: design}
         value, limit = self.measure(design)
         gap = column.format(abs(value - limit), difference=True)
         bound = f"the {self.kind} {self.describe(column)}"

@@ -149,9 +149,7 @@ class Goals:
         if assumed and is_output:
             known.notes.warn(name, unit_doubt(name, [value]))
             if shown := reading([value], [number], declared.unit):
-                known.notes.readings.append(
-                    f"{name}: the model's result is compared with {shown[1]}, for {shown[0]}."
-                )
+                known.notes.tell(name, f"the model's result is compared with {shown[1]}, for {shown[0]}.")
         if assumed and not written_unit(value):
             known.notes.warn(name, bare_bound_doubt(number, declared.display or "", declared.unit))
         if not declared.difference and not has_offset(declared.unit):
@@ -204,9 +202,7 @@ class Goals:
             bound = replace(bound, tolerance=self._zero_tolerance(bound.name, declared, table))
         bound = replace(bound, exact_if_whole=bool(bound.other) or (bound.tolerance or 0.0) > WHOLE_TOLERANCE)
         rule = bound.describe(self._known.columns()[self._known.key(bound.name)])
-        self._known.notes.readings.append(
-            f"{bound.name}: the equality is held as {rule}; `tolerance` changes that."
-        )
+        self._known.notes.tell(bound.name, f"the equality is held as {rule}; `tolerance` changes that.")
         return bound
 
     def _zero_tolerance(self, name: str, declared: Input | Output, table: ConstraintTable) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.study.schema import MAX_CHOICES, CatalogueTable, parse
 from tradespace.study.units.undeclared import may_be_label
-from tradespace.units import parse_unit
+from tradespace.units import is_unit
 
 from .variables import Floats, Options
 
@@ -112,11 +112,8 @@ def read_catalogue(name: str, source: Any, folder: Path, sheet: str | None = Non
             raise InputError(f"{table.source}: two columns would both be called {key}; rename one")
         catalogue.columns[key] = numbers if numeric else np.array(column.text)[kept]
         if numeric and column.unit:
-            try:
-                parse_unit(column.unit)
-                catalogue.units[key] = column.unit
-            except InputError:
-                catalogue.unknown_units[key] = column.unit
+            units = catalogue.units if is_unit(column.unit) else catalogue.unknown_units
+            units[key] = column.unit
         elif numeric and np.all(numbers == np.rint(numbers)) and np.abs(numbers).max() < 2**53:
             catalogue.columns[key] = numbers.astype(np.int64)
     return catalogue

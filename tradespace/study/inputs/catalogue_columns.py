@@ -10,10 +10,10 @@ from tradespace.errors import InputError, located
 from tradespace.models.definition import Input, PlainInput
 from tradespace.study.units.declarations import Declarations, takes
 from tradespace.study.units.undeclared import meant_unit, unit_doubt
-from tradespace.units import convert, is_coherent, is_logarithmic, si_unit
+from tradespace.units import convert, is_coherent, is_logarithmic
 
 from .catalogue import Catalogue
-from .values import read_values
+from .values import read_values, si_input
 
 
 def declare_catalogue(
@@ -31,19 +31,18 @@ def declare_catalogue(
                 if known.is_assumed(column):
                     known.notes.warn(column, unit_doubt(column, [f"1 {unit}"]))
                     unit = meant_unit(column, unit)
-                    declared = Input(si_unit(unit), display=unit, difference=unit.startswith("delta_"))
+                    declared = si_input(unit)
                 converted = convert(values.astype(float), unit, declared.unit, declared.difference)
                 catalogue.columns[column] = np.array([float(f"{x:.14g}") for x in converted])
                 catalogue.units[column] = declared.unit
                 if known.is_assumed(column) and takes(known.model, column) and not is_coherent(unit):
                     target = declared.unit or "a plain number"
-                    known.notes.readings.append(
-                        f"{column}: the catalogue's {unit} reach the model as {target}."
-                    )
+                    known.notes.tell(column, f"the catalogue's {unit} reach the model as {target}.")
                 if not declared.display and not is_logarithmic(unit):
                     declared = replace(declared, display=unit)
         known.add_input(column, declared, labels=values.dtype.kind == "U")
-    known.notes.readings += [f"{name}: {note}" for note in catalogue.notes]
+    for note in catalogue.notes:
+        known.notes.tell(name, note)
     for column, unit in catalogue.unknown_units.items():
         if column in catalogue.used:
             known.notes.warn(column, f"'{unit}' is not a known unit, so its numbers are not converted.")

@@ -9,7 +9,7 @@ from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.study.schema import MAX_LEVELS, InputTable
 from tradespace.study.units.undeclared import is_counted, written_unit
-from tradespace.units import si_unit, to_number
+from tradespace.units import is_difference, si_unit, to_number
 
 from .variables import Distribution, Range
 
@@ -22,16 +22,17 @@ def with_unit(declared: Input | Choice, values: Sequence[Any], numeric: bool = F
     # Without the space, '304L' is an alloy and not a volume.
     units = [unit for text in texts if (numeric or " " in text.strip()) and (unit := written_unit(text))]
     if units and numeric:
-        return _in_si(units[0])
+        return si_input(units[0])
     # The function's own default says what it expects, and is never a quantity.
     if units and len(units) == len(texts) and declared.default not in texts and not is_counted(units[0]):
         with suppress(InputError):
-            return _in_si(units[0])
+            return si_input(units[0])
     return Input() if numeric else declared
 
 
-def _in_si(unit: str) -> Input:
-    return Input(si_unit(unit), display=unit, difference=unit.startswith("delta_"))
+def si_input(unit: str) -> Input:
+    """One that the model gets in SI, and that is shown as it was written."""
+    return Input(si_unit(unit), display=unit, difference=is_difference(unit))
 
 
 def read_value(declared: Input | Choice, value: Any) -> Value:

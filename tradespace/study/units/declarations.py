@@ -10,7 +10,15 @@ from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Input, Output, PlainInput
 from tradespace.models.protocol import Model
 from tradespace.study.inputs.vectors import vector_name
-from tradespace.units import conversion, convert, is_coherent, is_logarithmic, parse_unit, si_unit
+from tradespace.units import (
+    conversion,
+    convert,
+    is_coherent,
+    is_difference,
+    is_logarithmic,
+    parse_unit,
+    si_unit,
+)
 
 from .columns import Column
 from .undeclared import Notes, meant_unit
@@ -103,7 +111,7 @@ class Declarations:
         if name in self._own or name not in self.model_units:
             return declared
         unit = self.model_units[name]
-        return replace(declared, unit=unit, difference=unit.startswith("delta_"))
+        return replace(declared, unit=unit, difference=is_difference(unit))
 
     def key(self, name: str) -> str:
         """The name under which a column is declared."""
@@ -128,7 +136,7 @@ class Declarations:
             self.unitless.remove(key)
             unit = meant_unit(key, unit)
             declared = self.declared[key] = Output(
-                si_unit(unit), display=unit, difference=unit.startswith("delta_")
+                si_unit(unit), display=unit, difference=is_difference(unit)
             )
         return declared
 
@@ -159,7 +167,7 @@ class Declarations:
         with suppress(InputError):
             declared = self.number(key, unit)
             # An amount of 5 delta_degC says nothing of how the temperature itself is best shown.
-            if declared.display is None and (declared.difference or not unit.startswith("delta_")):
+            if declared.display is None and (declared.difference or not is_difference(unit)):
                 self._display[key] = declared_column(key, declared, unit).display
 
     def warn_if_mixed(self, place: str, names: list[str]) -> None:

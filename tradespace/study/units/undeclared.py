@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tradespace.errors import InputError
-from tradespace.units import has_offset, is_logarithmic, si_unit, split_quantity, unit_names
+from tradespace.units import has_offset, is_difference, is_logarithmic, si_unit, split_quantity, unit_names
 
 
 def _set(words: str) -> frozenset[str]:
@@ -45,8 +45,12 @@ _PREFIX = re.compile("^(?:femto|pico|nano|micro|milli|centi|deci(?!bel)|hecto|ki
 class Notes:
     """What a user is shown before the run."""
 
-    readings: list[str] = field(default_factory=list)
+    #: Each with the column that it is about.
+    readings: list[tuple[str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def tell(self, name: str, reading: str) -> None:
+        self.readings.append((name, reading))
 
     def warn(self, name: str, doubt: str | None) -> None:
         if doubt and f"{name}: {doubt}" not in self.warnings:
@@ -108,7 +112,7 @@ def unit_doubt(name: str, values: Sequence[Any], listed: bool = False) -> str | 
             continue
         meant = meant_unit(name, unit)
         label = f'if it is a label, write {name} = {{ labels = ["{value}"] }}' if listed else own
-        if meant.startswith("delta_") and meant != unit:
+        if is_difference(meant) and meant != unit:
             return (
                 f'"{value}" is read as a temperature difference, going by the name. To say so, write '
                 f'it in K or delta_degC; if it is a temperature, add [model_units] {name} = "K".'

@@ -4,11 +4,10 @@ import re
 from collections import Counter
 from typing import Any
 
-from tradespace.errors import InputError
 from tradespace.names import name_key
 from tradespace.tables.formats.grid import HEADER_DEPTH, CellGrid, Row, filled
 from tradespace.tables.matrix.directions import direction_of, is_called_directions
-from tradespace.units import parse_unit
+from tradespace.units import is_unit
 
 from .headers import spellings, tidy
 from .numerals import read_cell
@@ -129,15 +128,11 @@ def _is_split(upper: Row, lower: Row) -> bool:
 
 def _is_units(cells: list[Any]) -> bool:
     texts = [text for cell in cells[1:] if (text := tidy(cell).strip("[]()-"))]
-    return 2 * sum(map(_is_unit, texts)) > len(texts)
+    return 2 * sum(map(_is_short_unit, texts)) > len(texts)
 
 
-def _is_unit(text: str) -> bool:
-    try:
-        parse_unit(text)
-    except InputError:
-        return False
-    return len(text) < 8
+def _is_short_unit(text: str) -> bool:
+    return len(text) < 8 and is_unit(text)
 
 
 def column_headers(grid: CellGrid, rows: list[Row]) -> tuple[list[str], list[str]]:
@@ -155,7 +150,9 @@ def column_headers(grid: CellGrid, rows: list[Row]) -> tuple[list[str], list[str
     for each in parts:
         # A unit belongs to the name above it, unless it is one of several parts, as in mass: kg, lb.
         is_alone = len(each) > 1 and under[" ".join(each[:-1])] == 1
-        if len(each) > 1 and (re.fullmatch(r"[\[(].*[\])]", each[-1]) or (is_alone and _is_unit(each[-1]))):
+        if len(each) > 1 and (
+            re.fullmatch(r"[\[(].*[\])]", each[-1]) or (is_alone and _is_short_unit(each[-1]))
+        ):
             each[-2:] = [f"{each[-2]} {each[-1]}" if each[-1][0] in "[(" else f"{each[-2]} [{each[-1]}]"]
     repeats = Counter(name_key(each[-1]) for each in parts)
     groups = [" ".join(each[:-1]) for each in parts]

@@ -46,7 +46,7 @@ def study_facts(run: Run) -> dict[str, Any]:
         "bounds": [
             StudyLine(
                 bound.name,
-                bound.describe(summary.column(bound.name)).removeprefix(bound.name),
+                bound.requirement(summary.column(bound.name)),
                 bound.description,
                 bound.kind,
             )

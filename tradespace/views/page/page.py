@@ -15,6 +15,7 @@ from tradespace.analysis.trade_space.sources import run_space
 from tradespace.analysis.wording import title
 from tradespace.files import write_text
 from tradespace.runs.run import Run
+from tradespace.views.blocks import Item
 
 from .command import command
 from .contents import Contents
@@ -94,4 +95,5 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"grouped": "{:,}".format, "readable": title}
+    environment.tests["item"] = lambda block: isinstance(block, Item)
     return environment.get_template("page.html.j2")

@@ -219,8 +219,7 @@ class Scene:
                 position = scale.column.shown(bound.value)
                 is_line = scale.name == bound.name and not (scale.levels or bound.other)
                 if is_line and scale.low < position < scale.high:
-                    name, relation = bound.name, bound.describe(scale.column).removeprefix(f"{bound.name} ")
-                    text = f"{title(name)} {relation.replace(' ', TIE)}"
+                    text = f"{title(bound.name)} {bound.requirement(scale.column).replace(' ', TIE)}"
                     number = [*self._bounds, text].index(text)
                     dashes: Any = _DASHES[number % len(_DASHES)]
                     self._bounds[text] = line(position, color=SOFT_INK, lw=1, ls=dashes, zorder=3)

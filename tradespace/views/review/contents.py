@@ -60,14 +60,18 @@ def detailed(space: TradeSpace, most: int = MOST_DETAILED) -> list[Recommendatio
 
 def question(space: TradeSpace) -> str:
     """Of all the cases together."""
-    asked = Recommendation(space).question
     # A low rating for reliability is not low reliability.
     if space.is_scorecard or space.rankings[0].decision.method == "raw_sum":
-        asked = f"Which alternative rates best on {joined([title(name) for name in space.objectives], 8)}?"
+        asked = f"Which alternative rates best on {joined([title(name) for name in space.objectives], 8)}"
+    else:
+        goals = [f"{'high' if each.maximize else 'low'} {title(each.name)}" for each in space.criteria]
+        choice = f"choice of {joined([title(name) for name in space.searched], 6)}"
+        subject = choice if space.run and space.searched else "alternative"
+        asked = f"Which {subject} best gives {joined(goals, 6)}"
     if len(space.rankings) == 1:
-        return asked
+        return f"{asked}?"
     each = f"value of {joined([title(name) for name in space.each])}" if space.each else case_word(space)
-    return f"{asked[:-1].removesuffix(f' for {case_name(space, 0)}')}, for each {each}?"
+    return f"{asked}, for each {each}?"
 
 
 def described(space: TradeSpace) -> list[str]:

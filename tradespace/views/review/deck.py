@@ -62,14 +62,14 @@ class Deck:
 
     def start(self, title: str) -> None:
         """The slide itself is added with its first content."""
-        self._title, self._slide, self._top = writable(title, 70), None, TOP
+        self._title, self._slide, self._top = title, None, TOP
 
     def _ready(self, height: float, layout: int) -> Any:
-        if self._slide is not None and self._top + height > _BOTTOM:
-            self.start(f"{self._title.removesuffix(' (continued)')} (continued)")
-        if self._slide is None:
+        is_continued = self._slide is not None and self._top + height > _BOTTOM
+        if self._slide is None or is_continued:
             self._slide = self.presentation.slides.add_slide(self.presentation.slide_layouts[layout])
-            self._slide.shapes.title.text = self._title
+            self._slide.shapes.title.text = writable(self._title + " (continued)" * is_continued, 70)
+            self._top = TOP
         return self._slide
 
     def sentences(self, sentences: Sequence[str]) -> None:

@@ -167,5 +167,5 @@ def _write_assumptions(sheet: Worksheet, cases: list[Recommendation]) -> None:
     for name, settings in sections.items():
         if settings:
             sheet.section(name)
-            rows = [[title(each.name), each.value.strip(), each.tag, each.description] for each in settings]
+            rows = [[title(each.name), each.value, each.tag, each.description] for each in settings]
             sheet.table([["name", "value", "kind", "meaning"], *rows])

@@ -9,7 +9,7 @@ from typing import Any
 from tradespace.analysis.explanation.findings import Case, Contender, Findings
 from tradespace.runs.summary import Summary
 from tradespace.units import format_number, pretty
-from tradespace.views.blocks import Block, Heading, TextTable
+from tradespace.views.blocks import Block, Heading, Item, TextTable
 from tradespace.views.sentences import (
     NEGLIGIBLE,
     driver_sentence,
@@ -143,7 +143,7 @@ def price_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
         if polish:
             yield polish
         for label, own in groupby(prices.binding, lambda price: limit_label(price, summary)):
-            yield from (f"  {label}: {sentence}" for sentence in limit_sentences(list(own), summary))
+            yield from (Item(f"  {label}: {sentence}") for sentence in limit_sentences(list(own), summary))
     if len(summary.objectives) > 1 and any(case.prices.binding for case in cases):
         yield "For each gain the design is optimized again, with the other objectives no worse than now."
     yield from _notes(cases, [case.prices.notes for case in cases], summary)
@@ -226,5 +226,7 @@ def _notes(cases: Sequence[Case], notes: Sequence[Sequence[str]], summary: Summa
     for note, own_cases in about.items():
         labels = [summary.describe(each) for each in own_cases]
         if len(summary.each) == 1:
-            labels = [", ".join([labels[0], *(label.partition(" = ")[2] for label in labels[1:])])]
+            (name,) = summary.each
+            values = [summary.column(name).format(each[name]) for each in own_cases]
+            labels = [f"{name} = {', '.join(values)}"]
         yield note if len(own_cases) == len(cases) else f"For {'; '.join(labels)}: {note}"
