@@ -50,7 +50,7 @@ class WorkingFiles:
         """For what looks like a forgotten include file, which would fail every design."""
         for name, data in self._data.items():
             words = set(re.findall(rb"(?<![\w./-])[\w./-]{1,200}\.[A-Za-z]\w{0,20}", data))
-            for word in sorted(filter(None, (_inside(word.decode()) for word in words))):
+            for word in sorted(filter(None, (inside(word.decode()) for word in words))):
                 if word not in self.sources and word not in written and (self._folder / word).is_file():
                     yield (
                         f"{name} mentions {word}, which is not copied to the working folder. If the solver "
@@ -58,7 +58,7 @@ class WorkingFiles:
                     )
 
 
-def _inside(name: str) -> str | None:
+def inside(name: str) -> str | None:
     """The name with forward slashes, unless it leads out of the folder that it starts from."""
     path = PureWindowsPath(name)
     return None if path.anchor or ".." in path.parts else path.as_posix()
@@ -85,7 +85,7 @@ def _sources(entries: Any, folder: Path) -> dict[str, Path]:
 def _named(entries: list[str] | Mapping[str, str], folder: Path) -> Iterator[tuple[str, Path]]:
     pairs = entries.items() if isinstance(entries, Mapping) else [("", entry) for entry in entries]
     for name, entry in pairs:
-        if name and not _inside(name):
+        if name and not inside(name):
             raise InputError(f"'{name}' must be a name within the working folder")
         # A study written on Windows may be run elsewhere.
         entry = entry.replace("\\", "/")
@@ -96,4 +96,4 @@ def _named(entries: list[str] | Mapping[str, str], folder: Path) -> Iterator[tup
             raise InputError(f"there is no file '{entry}' beside the study; {suggestion(entry, nearby)}")
         for match in matches:
             path = Path(os.path.normpath(folder / match))
-            yield _inside(name or match) or path.name, path
+            yield inside(name or match) or path.name, path

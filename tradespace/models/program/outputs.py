@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from tradespace.errors import InputError, unknown
 from tradespace.models.protocol import NoResult
 
+from .files import inside
 from .templates import decode_as_found
 
 MAX_LOG_BYTES = 500_000_000
@@ -87,10 +88,10 @@ class OutputRule:
                 f"the pattern has {pattern.groups} groups in brackets, and only the number may have one; "
                 "write the others as (?:...), or a printed bracket as \\("
             )
-        file = PureWindowsPath(entry["file"]) if "file" in entry else None
-        if file and (file.anchor or ".." in file.parts):
+        file = inside(entry["file"]) if "file" in entry else None
+        if "file" in entry and not file:
             raise InputError("file must be a name within the working folder, which is each design's own")
-        return cls(**{**entry, "pattern": pattern, "file": file and file.as_posix()})
+        return cls(**{**entry, "pattern": pattern, "file": file})
 
     def table(self) -> dict[str, str]:
         """As a study writes it."""

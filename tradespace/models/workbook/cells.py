@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from tradespace.tables.formats.grid import column_letters, column_number
+
 LAST_ROW = 1_048_576
 LAST_COLUMN = 16_384
 
@@ -19,11 +21,7 @@ class Cell(NamedTuple):
 
     @property
     def a1(self) -> str:
-        letters, number = "", self.column
-        while number:
-            number, place = divmod(number - 1, 26)
-            letters = chr(ord("A") + place) + letters
-        return f"{letters}{self.row}"
+        return f"{column_letters(self.column)}{self.row}"
 
 
 class Area(NamedTuple):
@@ -37,7 +35,7 @@ class Area(NamedTuple):
     def parse(cls, sheet: int, text: str) -> "Area":
         """From B2, $B$2:C9, B:C or 2:9."""
         corners = [_CORNER.fullmatch(corner) for corner in text.split(":")]
-        columns = [_column_number(corner[1]) for corner in corners if corner and corner[1]]
+        columns = [column_number(corner[1]) for corner in corners if corner and corner[1]]
         rows = [int(corner[2]) for corner in corners if corner and corner[2]]
         rows, columns = rows or [1, LAST_ROW], columns or [1, LAST_COLUMN]
         return cls(sheet, min(rows), min(columns), max(rows), max(columns))
@@ -61,10 +59,3 @@ class Area(NamedTuple):
         for row in range(self.top, self.bottom + 1):
             for column in range(self.left, self.right + 1):
                 yield Cell(self.sheet, row, column)
-
-
-def _column_number(letters: str) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = number * 26 + ord(letter) - ord("A") + 1
-    return number

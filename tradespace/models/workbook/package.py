@@ -8,13 +8,12 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from tradespace.errors import InputError
-from tradespace.tables.formats.grid import MAX_BYTES, MAX_CELLS, MAX_ROWS
+from tradespace.tables.formats.grid import MAX_BYTES, OLD_OFFICE, check_size
 
 from .cells import Area, Cell
 from .formulas import Definitions, keep_brackets, lone_area, spell_out_names
 
 BOOK_PART = "xl/workbook.xml"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 #: Comments, links and conditional formats decide no value, and IronCalc fails on some of them.
 _CALCULATED = ("}sheetPr", "}dimension", "}cols", "}sheetData", "}tableParts")
 
@@ -51,7 +50,7 @@ class WorkbookZip:
 
 
 def read_package(data: bytes) -> WorkbookZip:
-    if data.startswith(_OLD_OFFICE):
+    if data.startswith(OLD_OFFICE):
         raise InputError(
             "this is an .xls or a password-protected workbook; save it as .xlsx, with no password"
         )
@@ -96,7 +95,7 @@ def _read(parts: dict[str, bytes]) -> WorkbookZip:
     cells = 0
     for index, part in enumerate(package.sheet_parts):
         cells += parts[part].count(b"<c ") + parts[part].count(b":c ")
-        _check_size(parts[part].count(b"</row>"), cells)
+        check_size(parts[part].count(b"</row>"), cells, "workbook")
         sheet = ElementTree.fromstring(parts[part])
         _read_formulas(package, index, sheet)
         _read_validations(package, index, sheet)
@@ -109,11 +108,6 @@ def _read(parts: dict[str, bytes]) -> WorkbookZip:
             archive.writestr(name, content)
     package.for_ironcalc = copy.getvalue()
     return package
-
-
-def _check_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(f"the workbook is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
 
 
 def _mend_relations(parts: dict[str, bytes], owner: str, only: str = "") -> dict[str, tuple[str, str]]:
@@ -149,7 +143,7 @@ def _read_formulas(package: WorkbookZip, index: int, sheet: Element) -> None:
         own = Area.parse(index, element.attrib["r"])
         kind = formula.get("t")
         area = Area.parse(index, formula.get("ref", "A1")) if kind in ("array", "dataTable") else own
-        _check_size(0, len(package.calculated) + area.size)
+        check_size(0, len(package.calculated) + area.size, "workbook")
         package.calculated |= dict.fromkeys(area.cells(), own.corner)
         if not element.findtext(f"{namespace}v") and element.get("t") not in ("str", "inlineStr"):
             package.unsaved.update(area.cells())

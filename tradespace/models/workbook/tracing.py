@@ -29,6 +29,9 @@ class Reading:
     fault: str = ""
     reads_clock: bool = False
 
+    def all_areas(self, guessing: bool = True) -> list[Area]:
+        return [*self.areas, *self.indexed, *(self.guessed if guessing else ())]
+
 
 class Trace:
     def __init__(self, book: Book) -> None:
@@ -69,8 +72,7 @@ class Trace:
         found = list(dict.fromkeys(cell for cell in cells if cell in self.book.package.calculated))
         seen: set[Cell | Area] = set(found)
         for cell in found:
-            reading = self.reading(cell)
-            for area in (*reading.areas, *reading.indexed, *(reading.guessed if guessing else ())):
+            for area in self.reading(cell).all_areas(guessing):
                 if area not in seen:
                     fresh = [other for other in self.calculated_in(area) if other not in seen]
                     seen.update([area, *fresh])
@@ -79,15 +81,13 @@ class Trace:
 
     def areas_read(self, cells: Iterable[Cell]) -> set[Area]:
         """All that any of these calculated cells may read directly."""
-        readings = map(self.reading, cells)
-        return {area for each in readings for area in (*each.areas, *each.indexed, *each.guessed)}
+        return {area for cell in cells for area in self.reading(cell).all_areas()}
 
     def downstream(self, cells: Iterable[Cell], guessing: bool = True) -> set[Cell]:
         """The calculated cells that may change with `cells`."""
         readers: dict[Area, list[Cell]] = {}
         for cell in self.book.package.calculated:
-            reading = self.reading(cell)
-            for area in (*reading.areas, *reading.indexed, *(reading.guessed if guessing else ())):
+            for area in self.reading(cell).all_areas(guessing):
                 readers.setdefault(area, []).append(cell)
         holders: dict[Cell, list[Area]] = {}
         for area in readers:

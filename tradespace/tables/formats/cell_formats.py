@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from tradespace.tables.records.numerals import Formatted
 
-from .grid import Block, CellFormula
+from .grid import Block, CellFormula, column_number
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥₹])|\[[^\]]*\]|[_*].')
 _CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥₹]|USD|EUR|GBP|CHF")
@@ -44,7 +44,7 @@ def formula_of(text: str, down: int = 0, across: int = 0) -> CellFormula:
     """`down` and `across` move the references that have no $, as copying the formula does."""
 
     def corner(fixed_column: str, letters: str, fixed_row: str, digits: str) -> tuple[int, int]:
-        column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+        column = column_number(letters) - 1
         return int(digits) + (0 if fixed_row else down), column + (0 if fixed_column else across)
 
     blocks = []

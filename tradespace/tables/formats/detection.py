@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +16,7 @@ from tradespace.tables.records.header_rows import column_matches, fit
 from tradespace.tables.records.headers import tidy
 
 from . import grid as limits
-from .grid import CellGrid
+from .grid import OLD_OFFICE, CellGrid, Sheets
 from .ods import ods_sheets
 from .text import text_grid
 from .xls import xls_sheets
@@ -26,20 +25,18 @@ from .xlsx import xlsx_sheets
 if TYPE_CHECKING:
     import pandas as pd
 
-_OLD_OFFICE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
-
-Sheets = dict[str, tuple[bool, Callable[[bool], CellGrid]]]
+_ZIP = b"PK\x03\x04"
 
 
 def open_grid(source: Path | pd.DataFrame, keys: set[str], sheet: str | None = None) -> CellGrid:
     """`keys` are names that the table is expected to hold. Errors do not name the file."""
     data = read_bytes(source, limits.MAX_BYTES) if isinstance(source, Path) else b""
-    if not data.startswith((_OLD_OFFICE, _ZIP)):
+    if not data.startswith((OLD_OFFICE, _ZIP)):
         if sheet is not None:
             raise InputError("only a workbook has sheets; leave out --sheet")
         return text_grid(data, keys) if isinstance(source, Path) else _frame_grid(source)
     try:
-        return _chosen(xls_sheets(data) if data.startswith(_OLD_OFFICE) else _zipped(data), keys, sheet)
+        return _chosen(xls_sheets(data) if data.startswith(OLD_OFFICE) else _zipped(data), keys, sheet)
     except (InputError, ImportError):
         raise
     except Exception:  # a damaged archive or its XML raises many kinds

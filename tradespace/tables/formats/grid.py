@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from tradespace.errors import InputError
 
+#: How a file of Excel 97 to 2003 begins, and so does a newer one that has a password.
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 MAX_BYTES = 100_000_000
 MAX_ROWS = 1_000_000
 MAX_CELLS = 5_000_000
@@ -92,6 +95,10 @@ class CellGrid:
         )
 
 
+#: For each sheet of a workbook: whether it is visible, and a function that reads all of it, or else its top.
+Sheets = dict[str, tuple[bool, Callable[[bool], CellGrid]]]
+
+
 def filled(cells: list[Any]) -> int:
     return sum(1 for cell in cells if str(cell).strip())
 
@@ -100,6 +107,11 @@ def column_letters(number: int) -> str:
     return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
-def check_size(rows: int, cells: int) -> None:
+def column_number(letters: str) -> int:
+    """1 for A."""
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1]))
+
+
+def check_size(rows: int, cells: int, what: str = "table") -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(f"the table is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+        raise InputError(f"the {what} is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 from xml.etree import ElementTree
@@ -11,15 +11,14 @@ from xml.etree.ElementTree import Element
 from tradespace.tables.records.numerals import Formatted, Unsaved, read_cell
 
 from .cell_formats import formula_of
-from .grid import FORMULA_DEPTH, HEADER_DEPTH, Block, CellGrid, check_size, filled
+from .grid import FORMULA_DEPTH, HEADER_DEPTH, Block, CellGrid, Sheets, check_size, filled
 
 _TABLE, _OFFICE, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style")
 )
 
 
-def ods_sheets(archive: zipfile.ZipFile) -> dict[str, tuple[bool, Callable[[bool], CellGrid]]]:
-    """For each sheet: whether it is visible, and a function that reads all of it, or else its top."""
+def ods_sheets(archive: zipfile.ZipFile) -> Sheets:
     content = ElementTree.fromstring(archive.read("content.xml"))
     hidden = {
         style.get(f"{_STYLE}name")

@@ -1,16 +1,14 @@
 """The sheets of a workbook in the format of Excel 97 to 2003, as grids."""
 
 import io
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from .cell_formats import as_shown
-from .grid import HEADER_DEPTH, Block, CellGrid, check_size, filled
+from .grid import HEADER_DEPTH, Block, CellGrid, Sheets, check_size, filled
 
 
-def xls_sheets(data: bytes) -> dict[str, tuple[bool, Callable[[bool], CellGrid]]]:
-    """For each sheet: whether it is visible, and a function that reads all of it, or else its top."""
+def xls_sheets(data: bytes) -> Sheets:
     import xlrd
 
     book = xlrd.open_workbook(

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -14,13 +14,12 @@ from tradespace.tables.records.numerals import Unsaved
 
 from . import grid as limits
 from .cell_formats import as_shown, formula_of
-from .grid import FORMULA_DEPTH, HEADER_DEPTH, CellGrid, Row, check_size
+from .grid import FORMULA_DEPTH, HEADER_DEPTH, CellGrid, Row, Sheets, check_size
 
 _TRUE = ("1", "true")
 
 
-def xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, tuple[bool, Callable[[bool], CellGrid]]]:
-    """For each sheet: whether it is visible, and a function that reads all of it, or else its top."""
+def xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> Sheets:
     from openpyxl import load_workbook
 
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))

@@ -9,7 +9,7 @@ from tradespace.names import name_key
 from tradespace.tables.formats.grid import Row
 from tradespace.tables.options import NONE, TableOptions
 from tradespace.tables.records.headers import split_direction, tidy
-from tradespace.tables.records.numerals import is_missing, number_in
+from tradespace.tables.records.numerals import is_missing, number_in, numbers_in
 from tradespace.tables.records.ratings import yes_or_no
 from tradespace.tables.records.sheets import Sheet
 from tradespace.tables.writing import unguarded
@@ -150,10 +150,5 @@ def _is_signs(sheet: Sheet, row: Row) -> bool:
     own = {number_in(row[1][column]) for column in sheet.numeric}
     if len(sheet.numeric) < 2 or -1 not in own or not own <= {1, -1}:
         return False
-    rest = [
-        number_in(cells[column])
-        for number, cells in sheet.sample
-        if number != row[0]
-        for column in sheet.numeric
-    ]
-    return not any(value < 0 for value in rest) and any(value > 2 for value in rest)
+    rest = numbers_in((each for each in sheet.sample if each[0] != row[0]), sheet.numeric)
+    return bool(not (rest < 0).any() and (rest > 2).any())

@@ -16,7 +16,7 @@ from tradespace.tables.records.header_rows import (
     matches,
 )
 from tradespace.tables.records.headers import tidy
-from tradespace.tables.records.numerals import number_in
+from tradespace.tables.records.numerals import numbers_in
 from tradespace.tables.records.outline import find_table, keep_rows
 from tradespace.tables.records.sheets import Sheet
 
@@ -100,10 +100,7 @@ def drop_workings(sheet: Sheet, criteria: list[int], weights: dict[int, float]) 
 
     Returns whether there were such products.
     """
-
-    def numbers(row: Row) -> np.ndarray:
-        return np.array([number_in(row[1][column]) for column in criteria])
-
+    values = numbers_in(sheet.rows, criteria)
     shares = np.array([weights.get(column, np.nan) for column in criteria])
     marked, matching = [], []
     for position, row in enumerate(sheet.rows[1:], start=1):
@@ -116,9 +113,9 @@ def drop_workings(sheet: Sheet, criteria: list[int], weights: dict[int, float]) 
         )
         if _WEIGHTED.search(name_key(sheet.label(row))) or (has_formulas and weights):
             marked.append(row)
-        elif numbers(row).any() and any(
-            np.allclose(numbers(row), numbers(earlier) * shares / whole, rtol=0.02, atol=0)
-            for earlier in sheet.rows[max(position - _MOST_APART, 0) : position]
+        elif values[position].any() and any(
+            np.allclose(values[position], earlier * shares / whole, rtol=0.02, atol=0)
+            for earlier in values[max(position - _MOST_APART, 0) : position]
             for whole in (1, 100, shares.sum() or 1)
         ):
             matching.append(row)

@@ -19,7 +19,7 @@ from tradespace.tables.formats.grid import Row
 from tradespace.tables.options import NONE, TableOptions, list_of
 from tradespace.tables.records.extra_rows import drop_limits, drop_unread, take_unit_row
 from tradespace.tables.records.headers import keys_of, spellings, split_header, tidy
-from tradespace.tables.records.numerals import NumberReader, number_in
+from tradespace.tables.records.numerals import NumberReader, numbers_in
 from tradespace.tables.records.ratings import apply_ratings, read_signs, refuse_words
 from tradespace.tables.records.sheets import Sheet
 from tradespace.tables.records.statuses import drop_failed, drop_unusable
@@ -176,7 +176,7 @@ def _keep_alternatives(
 
 def _has_own_numbers(row: Row, columns: list[int]) -> bool:
     """A number for every criterion, which do more than count them."""
-    numbers = np.array([number_in(row[1][column]) for column in sorted(columns)])
+    (numbers,) = numbers_in([row], sorted(columns))
     return bool(np.isfinite(numbers).all() and not (np.diff(numbers) == 1).all())
 
 

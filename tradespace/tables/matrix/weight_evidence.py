@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tradespace.names import name_key
 from tradespace.tables.formats.grid import Row
 from tradespace.tables.records.headers import tidy
-from tradespace.tables.records.numerals import number_in, read_cell
+from tradespace.tables.records.numerals import number_in, numbers_in, read_cell
 from tradespace.tables.records.sheets import Sheet
 
 Floats = NDArray[np.float64]
@@ -41,7 +41,7 @@ def holds_weights(sheet: Sheet, row: Row, criteria: Sequence[int]) -> bool:
     if len(others) < 2 or len(criteria) < 2 or is_ordinary:
         return False
     columns = [column for column in sorted({*sheet.numeric, *criteria}) if read_cell(row[1][column])]
-    own = np.array([number_in(row[1][column]) for column in columns])
+    (own,) = numbers_in([row], columns)
     if (own < 0).any() or np.count_nonzero(own) < 2:
         return False
     if _multiplies_the_others(sheet, row, others, criteria) or (
@@ -49,7 +49,7 @@ def holds_weights(sheet: Sheet, row: Row, criteria: Sequence[int]) -> bool:
     ):
         return True
 
-    rest = np.array([[number_in(cells[column]) for column in columns] for _, cells in others])
+    rest = numbers_in(others, columns)
     whole = _whole(own, rest, np.isin(columns, criteria))
     if is_nameless and row not in sheet.above:
         if whole and row is sheet.rows[0] and _is_of_another_kind(row, others[-1], columns, own, rest):

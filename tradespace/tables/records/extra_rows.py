@@ -10,7 +10,7 @@ from tradespace.tables.formats.grid import filled
 
 from .header_rows import first_filled, has_numbers
 from .headers import split_header, tidy
-from .numerals import is_missing, number_in
+from .numerals import is_missing, numbers_in
 from .sheets import Sheet
 
 _REMARK = re.compile(r"[#*]|(notes?|sources?)\b|(generated|exported|printed) |\(?\d+ rows?\b", re.IGNORECASE)
@@ -59,13 +59,10 @@ def drop_limits(sheet: Sheet, upward: dict[int, bool]) -> None:
     sheet.leave_out(
         [row for row in sheet.rows if row[0] in limits], "limits or targets, which are not applied"
     )
-    values = np.array(
-        [
-            [number_in(cells[column]) * (1 if up else -1) for column, up in upward.items()]
-            for _, cells in sheet.sample
-        ]
-    )
-    for index, row in enumerate(sheet.sample if len(values) > 2 and len(upward) > 1 else ()):
+    if len(sheet.sample) <= 2 or len(upward) <= 1:
+        return
+    values = numbers_in(sheet.sample, upward) * [1 if up else -1 for up in upward.values()]
+    for index, row in enumerate(sheet.sample):
         own, rest = values[index], np.delete(values, index, axis=0)
         if limits & {row[0] - 1, row[0] + 1} and (own > rest).all():
             sheet.doubts[row[0]] = (

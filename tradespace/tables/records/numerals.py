@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import InputError
+from tradespace.tables.formats.grid import Row
 from tradespace.units import convert
 
 _CURRENCY = "$€£¥₹"
@@ -100,6 +101,11 @@ def number_in(cell: Any, mark: str = ".") -> float:
     """A cell's number, or NaN, for telling what a row is. `NumberReader` reads the values that count."""
     reading = read_cell(cell)
     return reading.values.get(mark, next(iter(reading.values.values()))) if reading else math.nan
+
+
+def numbers_in(rows: Iterable[Row], columns: Collection[int], mark: str = ".") -> NDArray[np.float64]:
+    """`number_in` for these columns of each row."""
+    return np.array([[number_in(cells[column], mark) for column in columns] for _, cells in rows])
 
 
 def _marks_shown(readings: Iterable[CellReading | None]) -> set[str]:

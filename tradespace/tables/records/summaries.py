@@ -13,7 +13,7 @@ from tradespace.names import name_key
 from tradespace.tables.formats.grid import Row
 
 from .headers import tidy
-from .numerals import number_in, read_cell
+from .numerals import number_in, numbers_in, read_cell
 from .sheets import Sheet
 
 #: Words that are evidence by themselves, since nothing is called so but a summary.
@@ -182,7 +182,7 @@ def _is_scale_end(row: Row, word: str, others: Sequence[Row], columns: Sequence[
     """Called the least, the most, the best or the worst, and nowhere between the others."""
     if len(others) < 2 or not _END.fullmatch(word):
         return False
-    own, *rest = np.array([[number_in(cells[column]) for column in columns] for _, cells in (row, *others)])
+    own, *rest = numbers_in([row, *others], columns)
     is_below, is_above = ~(np.array(rest) < own).any(axis=0), ~(np.array(rest) > own).any(axis=0)
     return bool({"min": is_below, "max": is_above}.get(word[:3], is_below | is_above).all())
 
@@ -202,8 +202,7 @@ def _evidence(row: Row, others: Sequence[Row], columns: Sequence[int]) -> _Evide
     digits = [_digits(row[1][column]) for column in used]
     texts = "".join(str(cells[column]) for _, cells in (*others[:20], row) for column in used)
     for mark in ".," if "," in texts or "." in texts else ".":
-        own = np.array([number_in(row[1][column], mark) for column in used])
-        values = np.array([[number_in(cells[column], mark) for column in used] for _, cells in others])
+        own, values = numbers_in([row], used, mark)[0], numbers_in(others, used, mark)
         slack = np.array([_rounding(row[1][column], mark) for column in used]) + 1e-9 * np.abs(own)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about a column that is empty, or has one value
