@@ -27,7 +27,7 @@ from searching.studies import built_in, from_pymoo
 
 from tradespace.search.contract import Task
 from tradespace.search.space.cube import Space
-from tradespace.search.surrogate import Surrogate
+from tradespace.search.surrogate.method import Surrogate
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Range
 

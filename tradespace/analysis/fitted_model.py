@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri, stdtrit
 
 from tradespace.evaluation.rows import Columns
-from tradespace.search.space.cube import Space
+from tradespace.search.space.cube import Space, likenesses_of
 from tradespace.search.surrogate.features import distinct_features
 from tradespace.search.surrogate.history import spread_out, usable
 from tradespace.search.surrogate.response import Response
@@ -42,11 +42,7 @@ class FittedModel:
         self.study = study
         each = {name: Options(values) for name, values in study.each.items()}
         variables = study.searched | each
-        alike = {
-            name: parts.likeness(variables[name].extremes)
-            for name, parts in study.catalogues.items()
-            if name in variables
-        }
+        alike = likenesses_of(study, variables)
         self.space = Space({name: _unstepped(v) for name, v in variables.items()}, likenesses=alike)
         self._spacings = distinct_features(self.space)
         count = len(next(iter(results.values())))
@@ -140,11 +136,9 @@ class FittedModel:
 
     def _fit(self, rows: np.ndarray) -> dict[str, Response]:
         study, responses = self.study, {}
-        figures = [*(each.name for each in study.statistics), *(each.margin_column for each in study.chances)]
-        for name in (
-            e for whole in (*study.needed_outputs, *figures) for e in entry_names(whole, self.results)
-        ):
-            values = np.asarray(self.results.get(name, np.full(len(rows), np.nan)), float)
+        wanted = (*study.needed_outputs, *study.robust_columns)
+        for name in (entry for whole in wanted for entry in entry_names(whole, self.results)):
+            values = np.asarray(self.results[name], float)
             own = rows & usable(values)
             if own.sum() >= FEWEST_RESULTS - (not rows.all()):
                 with small_matrices():

@@ -25,7 +25,8 @@ from tradespace.runs.store.tables import design_table, study_table
 from tradespace.study.definition import Evaluation, Study
 from tradespace.study.goals.entries import problem_limits
 from tradespace.study.goals.judge import Judge
-from tradespace.study.inputs.entries import declared_inputs, read_value, read_values, with_unit
+from tradespace.study.inputs.entries import declared_inputs
+from tradespace.study.inputs.values import read_value, read_values, with_unit
 from tradespace.study.units.undeclared import as_meant, unit_doubt
 
 

@@ -65,7 +65,8 @@ def _read_assignment(assignment: str, may_be_list: bool) -> tuple[str, Any]:
 
 def _try_model(reference: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
     from tradespace.api.designs import evaluate_model
-    from tradespace.study.goals.entries import declared_columns, problem_limits
+    from tradespace.study.goals.entries import problem_limits
+    from tradespace.study.units.declarations import declared_columns
 
     model = load_model(reference)
     _check_marked_units(model, given)

@@ -65,7 +65,8 @@ def list_all(as_json: JsonFlag = False) -> None:
 
 def show(problem: ProblemOrStudy, as_json: JsonFlag = False) -> None:
     """Show a model's inputs, outputs, units, limits and source."""
-    from tradespace.study.goals.entries import declared_columns, problem_limits
+    from tradespace.study.goals.entries import problem_limits
+    from tradespace.study.units.declarations import declared_columns
     from tradespace.units import pretty
 
     model = _model_of_study(problem) if names_a_study(problem) else load_model(problem)

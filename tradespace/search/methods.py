@@ -15,7 +15,7 @@ _METHODS = {
     "nsga3": ("pymoo_methods", "Nsga3"),
     "smsemoa": ("pymoo_methods", "SmsEmoa"),
     "tpe": ("tpe", "Tpe"),
-    "surrogate": ("surrogate", "Surrogate"),
+    "surrogate": ("surrogate.method", "Surrogate"),
     "grid": ("sweeps", "GridSweep"),
     "sobol": ("sweeps", "Sobol"),
     "lhs": ("sweeps", "LatinHypercube"),

@@ -9,17 +9,17 @@ from dataclasses import replace
 from typing import Any
 
 from .definition import Study
+from .inputs.variables import DISTRIBUTIONS
 from .resolving import resolve
 
 _ORDERED = ("inputs", "derived", "objectives", "constraints", "baselines")
-_DISTRIBUTIONS = ("uniform", "normal", "triangular")
 
 
 def uncertain_inputs(resolved: Mapping[str, Any]) -> list[str]:
     return [
         name
         for name, entry in resolved["inputs"].items()
-        if isinstance(entry, Mapping) and not entry.keys().isdisjoint(_DISTRIBUTIONS)
+        if isinstance(entry, Mapping) and not entry.keys().isdisjoint(DISTRIBUTIONS)
     ]
 
 

@@ -7,8 +7,9 @@ from search.driving import cube, in_batches, in_slots, judged
 import tradespace
 from tradespace.search.contract import Task
 from tradespace.search.space.cube import Space
-from tradespace.search.surrogate import Surrogate, response
+from tradespace.search.surrogate import response
 from tradespace.search.surrogate.history import MOST_ROWS
+from tradespace.search.surrogate.method import Surrogate
 from tradespace.search.surrogate.share import surrogate_share
 from tradespace.study.inputs.variables import Options, Range
 

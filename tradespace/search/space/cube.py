@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tradespace.study.definition import Study
 from tradespace.study.inputs.conditions import Condition, among, holds
-from tradespace.study.inputs.variables import Floats, Options, Variable
+from tradespace.study.inputs.variables import Floats, Options, Variable, every_value
 
 from .branches import Branches
 from .equalities import find_mixtures
@@ -58,7 +58,7 @@ class Space:
         for axis, name in enumerate(plain):
             for parent, wanted in self._conditions.get(name, ()):
                 tables, deciding = switches.setdefault(axis, {}), self.names.index(parent)
-                tables[deciding] = among(_values(axes[parent]), wanted) & tables.get(deciding, True)
+                tables[deciding] = among(every_value(axes[parent]), wanted) & tables.get(deciding, True)
         self._branches = Branches(self.variables, switches)
         #: The axes that have a `when`, and those that one names.
         self.conditional = np.isin(np.arange(self.dimensions), list(switches))
@@ -80,18 +80,12 @@ class Space:
             open_ones = tuple(pair for pair in whole if pair[0] in searched)
             possible = all(
                 holds(
-                    tuple(x for x in open_ones if x[0] == parent), {parent: _values(searched[parent])}
+                    tuple(x for x in open_ones if x[0] == parent), {parent: every_value(searched[parent])}
                 ).any()
                 for parent, _ in open_ones
             )
             conditions[name] = open_ones if settled and possible else ((name, ()),)
-        catalogues = study.catalogues
-        likenesses = {
-            name: catalogues[name].likeness(searched[name].extremes)
-            for name in catalogues
-            if name in searched
-        }
-        return cls(searched, conditions, find_mixtures(study, constants), likenesses)
+        return cls(searched, conditions, find_mixtures(study, constants), likenesses_of(study, searched))
 
     def decode(self, points: Floats) -> dict[str, NDArray[Any]]:
         values = self._decode_plain(points)
@@ -185,5 +179,7 @@ class Space:
         return numbers
 
 
-def _values(variable: Variable) -> NDArray[Any]:
-    return variable.decode(variable.centre(np.arange(variable.levels)))
+def likenesses_of(study: Study, variables: Mapping[str, Variable]) -> dict[str, Floats | None]:
+    """For each of the variables that is a catalogue."""
+    names = study.catalogues.keys() & variables.keys()
+    return {name: study.catalogues[name].likeness(variables[name].extremes) for name in names}

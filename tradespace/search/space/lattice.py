@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.study.inputs.variables import Floats, Range, Variable
+from tradespace.study.inputs.variables import Floats, Range, Variable, every_value
 
 from .mixtures import Mixture, Values, ends
 
@@ -122,7 +122,7 @@ def _edges(
     for k, variable in enumerate(members.values()):
         if (spent := spent + len(sums) * variable.levels) > MAX_EDGES:
             raise TooManySteps
-        values = variable.decode(variable.centre(np.arange(variable.levels))).astype(float)
+        values = every_value(variable).astype(float)
         reached = sums[:, None] + values[:, None] * slopes[:, k]
         left = totals - reached
         possible = (left >= least[:, k + 1 :].sum(axis=1) - slack) & (

@@ -1,6 +1,7 @@
 """What the results so far predict for any design: its objectives, and its chance of being feasible."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -88,31 +89,33 @@ class Forecast:
 
     def __call__(self, points: Floats) -> Prediction:
         objectives, deviations = np.zeros((2, len(points), self._task.objectives))
-        places = _Places(points)
+        places = _places(points)
         for column, response in enumerate(self.objectives if self.has_objectives else ()):
-            mean, deviation = response.model.predict(places[response.features])
+            mean, deviation = response.model.predict(places(response.features))
             low, middle, high = response.scale.back(np.array([mean - deviation, mean, mean + deviation]))
             objectives[:, column] = middle
             deviations[:, column] = np.minimum(high - middle, middle - low) + 1e-13 * abs(middle) + 1e-100
         log_chance, plausible = np.zeros(len(points)), np.ones(len(points), dtype=bool)
-        for slack in self._slack_in_deviations(places):
+        for response, bound in self._constraints:
+            mean, deviation = response.model.predict(places(response.features))
+            slack = (bound - mean) / deviation
             log_chance += log_ndtr(slack)
             plausible &= slack > 0
         margin = (
-            self._boundary.margin(places[self.features]) if self._boundary else np.full(len(points), np.inf)
+            self._boundary.margin(places(self.features)) if self._boundary else np.full(len(points), np.inf)
         )
         return Prediction(objectives, deviations, log_chance, margin, plausible & (margin > 0))
 
     def smooth(self, points: Floats, caution: float) -> tuple[Floats, Floats]:
         """For a gradient search: the objectives, and slacks that allow for `caution` deviations."""
-        places = _Places(points)
-        objectives = [each.scale.back(each.model.mean(places[each.features])) for each in self.objectives]
+        places = _places(points)
+        objectives = [each.scale.back(each.model.mean(places(each.features))) for each in self.objectives]
         slacks = []
         for response, bound in self._constraints:
-            mean, deviation = response.model.predict(places[response.features])
+            mean, deviation = response.model.predict(places(response.features))
             slacks.append(bound - mean - caution * deviation - 1e-9)
         if self._boundary:
-            slacks.append(self._boundary.margin(places[self.features]))
+            slacks.append(self._boundary.margin(places(self.features)))
         return np.column_stack(objectives), np.reshape(slacks, (len(slacks), len(points))).T
 
     def denoised(self, history: History) -> Floats:
@@ -124,11 +127,6 @@ class Forecast:
                 own = usable(objectives[:, column])
                 objectives[own, column] = response.mean(history.points[own])
         return objectives
-
-    def _slack_in_deviations(self, places: "_Places") -> Iterator[Floats]:
-        for response, bound in self._constraints:
-            mean, deviation = response.model.predict(places[response.features])
-            yield (bound - mean) / deviation
 
     def _sloped(self, history: History, constraints: Floats) -> list[int]:
         """The constraints to model: those with more values than pass and fail, the most pressing first."""
@@ -143,12 +141,6 @@ class Forecast:
         return [column for column in pressing if not idle[column]][:_MOST_CONSTRAINTS]
 
 
-class _Places(dict[Features, Floats]):
-    """Some points in each spacing, worked out when first wanted."""
-
-    def __init__(self, points: Floats) -> None:
-        self._points = points
-
-    def __missing__(self, features: Features) -> Floats:
-        self[features] = features(self._points)
-        return self[features]
+def _places(points: Floats) -> Callable[[Features], Floats]:
+    """The points in each spacing, worked out when first wanted."""
+    return cache(lambda features: features(points))

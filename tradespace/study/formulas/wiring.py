@@ -1,7 +1,7 @@
 """The columns that follow from others: inactive inputs, catalogue columns, tied inputs and `[derived]`."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -24,14 +24,14 @@ Columns = dict[str, NDArray[Any]]
 @dataclass(frozen=True)
 class Wiring:
     #: By column, like `idle`.
-    conditions: dict[str, Condition] = field(default_factory=dict)
+    conditions: dict[str, Condition]
     #: What the model gets for an inactive input.
-    idle: dict[str, Value] = field(default_factory=dict)
-    catalogues: dict[str, Catalogue] = field(default_factory=dict)
+    idle: dict[str, Value]
+    catalogues: dict[str, Catalogue]
     #: The tied inputs and the derived columns that they read, each after all that it reads.
-    ties: tuple[Formula, ...] = ()
+    ties: tuple[Formula, ...]
     #: In the same kind of order.
-    derived: tuple[Formula, ...] = ()
+    derived: tuple[Formula, ...]
 
     @property
     def completes(self) -> bool:

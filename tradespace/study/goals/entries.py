@@ -18,7 +18,6 @@ from tradespace.study.inputs.variables import Range
 from tradespace.study.schema import MAX_SAMPLES, ConstraintTable, Direction
 from tradespace.study.units.columns import Column
 from tradespace.study.units.declarations import Declarations
-from tradespace.study.units.declarations import declared_columns as declared_columns
 from tradespace.study.units.undeclared import (
     as_meant,
     bare_bound_doubt,

@@ -14,20 +14,16 @@ from tradespace.study.units.undeclared import as_meant, is_counted, reading, uni
 
 from .catalogue import Catalogue, read_catalogue
 from .catalogue_columns import declare_catalogue
-from .values import read_distribution, read_range
-from .values import read_value as read_value
-from .values import read_values as read_values
-from .values import with_unit as with_unit
-from .variables import Distribution, Options, Variable
+from .values import read_distribution, read_range, read_value, read_values, with_unit
+from .variables import DISTRIBUTIONS, Distribution, Options, Variable
 from .vectors import entry_name
 
-_DISTRIBUTIONS = ("uniform", "normal", "triangular")
 _KEYS_OF_KIND = {
     "formula": {"integer", "size", "when"},
     "range": {"scale", "step", "integer", "size", "when"},
     "choices": {"labels", "catalogue", "sheet", "size", "when"},
     "each": {"labels", "catalogue", "sheet"},
-    **{kind: {"value", "size", "when"} for kind in _DISTRIBUTIONS},
+    **{kind: {"value", "size", "when"} for kind in DISTRIBUTIONS},
     "value": {"labels", "catalogue", "sheet", "size", "when"},
 }
 
@@ -148,7 +144,7 @@ class Inputs:
                 self._known.notes.warn(name, f"it keeps its default, because {said}")
 
     def _read(self, name: str, declared: Input | Choice, kind: str, table: InputTable) -> dict[str, Any]:
-        numeric = kind == "range" or kind in _DISTRIBUTIONS
+        numeric = kind == "range" or kind in DISTRIBUTIONS
         typed = given = _as_list(getattr(table, kind))
         assumed = self._known.is_assumed(name) and isinstance(declared, PlainInput)
         if table.labels and declared.__class__ is not Choice and (declared.unit or not assumed):  # type: ignore[union-attr]

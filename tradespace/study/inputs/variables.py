@@ -13,6 +13,7 @@ from tradespace.models.definition import Value
 Floats = NDArray[np.float64]
 #: A value that has been through a file or a change of unit is still this close to what it was.
 SAME_VALUE = 1e-9
+DISTRIBUTIONS = ("uniform", "normal", "triangular")
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,11 @@ class Options:
 
 
 Variable = Range | Options
+
+
+def every_value(variable: Variable) -> NDArray[Any]:
+    """Of a discrete input, in the order of its levels."""
+    return variable.decode(variable.centre(np.arange(variable.levels)))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from tradespace.study.units.undeclared import as_meant
 from .conditions import Condition, Span, Wanted, among
 from .entries import Inputs
 from .values import read_value
-from .variables import Range
+from .variables import Range, every_value
 from .vectors import vector_name
 
 
@@ -52,7 +52,7 @@ def possible_values(inputs: Inputs, name: str) -> tuple[Value, ...] | None:
         variable = inputs.searched[name]
         if not 0 < variable.levels <= MAX_CHOICES:
             return None
-        return tuple(variable.decode(variable.centre(np.arange(variable.levels))).tolist())
+        return tuple(every_value(variable).tolist())
     for catalogue in inputs.catalogues.values():
         if name in catalogue.columns:
             return tuple(dict.fromkeys(catalogue.columns[name].tolist()))
