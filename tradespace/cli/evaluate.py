@@ -20,7 +20,7 @@ from tradespace.views.terminal.console import (
     warn,
 )
 
-from .model_argument import ProblemOrStudy, load_model, names_a_study
+from .model_argument import ProblemOrStudy, load_model, names_a_study, warn_before_running
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
@@ -102,17 +102,14 @@ def _check_marked_units(model: Model, given: Mapping[str, Any]) -> None:
 
 def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
     from tradespace.api.designs import evaluate_design
-    from tradespace.api.studies import check_model, working_folder
+    from tradespace.api.studies import working_folder
     from tradespace.runs.store.folder import RESULTS
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design
 
     with model_output_to_stderr(), working_folder():
         study = load_study(source)
-        for line in study.readings:
-            warn(line)
-        for line in (*study.warnings, *check_model(study)):
-            warn(f"warning: {line}")
+        warn_before_running(study)
         chosen = one_design(study, given)
         if save:
             study.model.save_copy(chosen.arguments(study), save)

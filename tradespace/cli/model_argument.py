@@ -1,4 +1,4 @@
-"""The argument by which `show`, `new` and `eval` name a model or a study."""
+"""How commands name a model or a study, and what they say of it before it runs."""
 
 from __future__ import annotations
 
@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tradespace.views.terminal.console import model_output_to_stderr
+from tradespace.views.terminal.console import model_output_to_stderr, warn
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
+    from tradespace.study.definition import Study
 
 _MODELS = "A built-in problem's name, model.py:name, package.module:name or a workbook"
 ProblemName = Annotated[str, typer.Argument(help=f"{_MODELS}.")]
 ProblemOrStudy = Annotated[str, typer.Argument(help=f"{_MODELS}; or a study.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", help="Override a key, as in search.seed=2.", metavar="KEY=VALUE")
+]
 
 
 def names_a_study(name: str) -> bool:
@@ -32,3 +36,12 @@ def load_model(reference: Any, folder: Path = Path()) -> Model:
 
     with model_output_to_stderr():
         return find_model(reference, folder)
+
+
+def warn_before_running(study: Study) -> None:
+    from tradespace.api.studies import check_model
+
+    for line in study.readings:
+        warn(line)
+    for line in (*study.warnings, *check_model(study)):
+        warn(f"warning: {line}")

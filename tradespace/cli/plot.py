@@ -9,7 +9,7 @@ import typer
 from tradespace.views.terminal.console import say
 
 from .score import Maximize, Method, Minimize, Scale, Weights, Worth, parse_scales, parse_weights, parse_worth
-from .table_flags import with_table_flags
+from .table_flags import Source, with_table_flags
 
 _KINDS = (
     "pareto, pairs, parallel, inputs, choices, convergence, winners or ranking. auto takes the most telling."
@@ -18,9 +18,7 @@ _KINDS = (
 
 @with_table_flags
 def plot(
-    source: Annotated[
-        str, typer.Argument(help="A run folder, a scorecard, or a CSV, XLSX, ODS or XLS table.")
-    ],
+    source: Source,
     kind: Annotated[str, typer.Option("--kind", help=_KINDS, metavar="KIND")] = "auto",
     x: Annotated[str | None, typer.Option("--x", help="The column across.", metavar="NAME")] = None,
     y: Annotated[str | None, typer.Option("--y", help="The column up.", metavar="NAME")] = None,

@@ -8,14 +8,12 @@ import typer
 from tradespace.views.terminal.console import say
 
 from .score import Maximize, Method, Minimize, Scale, Weights, Worth, parse_scales, parse_weights, parse_worth
-from .table_flags import with_table_flags
+from .table_flags import Source, with_table_flags
 
 
 @with_table_flags
 def report(
-    source: Annotated[
-        str, typer.Argument(help="A run folder, a scorecard, or a CSV, XLSX, ODS or XLS table.")
-    ],
+    source: Source,
     out: Annotated[
         Path | None,
         typer.Option(

@@ -17,6 +17,8 @@ from tradespace.views.terminal.console import (
     warn,
 )
 
+from .model_argument import Settings, warn_before_running
+
 #: After a longer run, the warnings from its start are printed again with the results.
 _STILL_IN_VIEW_SECONDS = 30
 
@@ -33,10 +35,7 @@ def run(
     out: Annotated[
         Path | None, typer.Option(help="The run folder; results/STUDY by default.", metavar="DIR")
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", help="Override a key, as in search.seed=2.", metavar="KEY=VALUE"),
-    ] = None,
+    settings: Settings = None,
     start_from: StartFrom = None,
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Evaluate the stored designs that failed again.")
@@ -48,7 +47,7 @@ def run(
 ) -> None:
     """Run or resume a study, and print the best designs."""
     from tradespace.api.running import run_study
-    from tradespace.api.studies import check_model, starting_from, working_folder
+    from tradespace.api.studies import starting_from, working_folder
     from tradespace.study.loading import load_study
     from tradespace.views.terminal.run import findings_document, print_findings
 
@@ -56,10 +55,7 @@ def run(
     try:
         with model_output_to_stderr(), working_folder() as home:
             checked = starting_from(load_study(study, settings or []), start_from, home)
-            for line in checked.readings:
-                warn(line)
-            for line in (*checked.warnings, *check_model(checked)):
-                warn(f"warning: {line}")
+            warn_before_running(checked)
             with progress_bar(checked.name) as progress:
                 finished, reused = run_study(
                     checked,

@@ -14,6 +14,8 @@ from tradespace.views.terminal.console import (
     warn,
 )
 
+from .model_argument import Settings
+
 
 def suggest(
     study: Annotated[str, typer.Argument(help="A study file. It need not name a problem.")],
@@ -30,10 +32,7 @@ def suggest(
             help="Write the table with the new rows added, to fill in: .csv or .xlsx.", metavar="FILE"
         ),
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", help="Override a key, as in search.seed=2.", metavar="KEY=VALUE"),
-    ] = None,
+    settings: Settings = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Propose the next designs to try in a lab or a queue, from the results so far."""

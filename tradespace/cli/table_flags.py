@@ -7,6 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
+from tradespace.tables.options import flag
+
+Source = Annotated[str, typer.Argument(help="A run folder, a scorecard, or a CSV, XLSX, ODS or XLS table.")]
+
 #: By key of `TableOptions`: what the flag takes, and its help.
 _FLAGS = {
     "sheet": ("NAME", "The sheet of a workbook."),
@@ -38,9 +42,7 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
         each for each in inspect.signature(command, eval_str=True).parameters.values() if each.name != "table"
     ]
     for key, (metavar, text) in _FLAGS.items():
-        option = typer.Option(
-            f"--{key.replace('_', '-')}", help=text, metavar=metavar, rich_help_panel="Reading a table"
-        )
+        option = typer.Option(flag(key), help=text, metavar=metavar, rich_help_panel="Reading a table")
         kind: Any = list[str] | None if key in _REPEATABLE else str | None
         parameters.append(
             inspect.Parameter(

@@ -60,15 +60,8 @@ function drawComparison() {
       return element("th", { className: "number" }, name, element("small", {}, `${kind}${fault}`));
     }),
   ];
-  fill(
-    find("#compare table"),
-    element("thead", {}, element("tr", {}, element("th"), headings)),
-    element(
-      "tbody",
-      {},
-      columns.map((column) => comparedRow(column, rows, references)),
-    ),
-  );
+  const body = columns.map((column) => comparedRow(column, rows, references));
+  fill(find("#compare table"), tableParts([element("th"), headings], body));
   find("#compare-note").textContent = note;
   find("#clear-picks").hidden = !state.picks.size;
   find("#more-rows").hidden = others.length <= FEW_OTHERS;

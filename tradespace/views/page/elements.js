@@ -23,6 +23,12 @@ function refill(parent, ...children) {
   focusable()[place]?.focus({ preventScroll: true });
 }
 
+/** The head and the body of a table. */
+const tableParts = (headings, rows) => [
+  element("thead", {}, element("tr", {}, headings)),
+  element("tbody", {}, rows),
+];
+
 function shortened(text, most) {
   const letters = [...text];
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;

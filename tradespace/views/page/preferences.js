@@ -45,7 +45,7 @@ const controls = PAGE.criteria.map(({ key, maximize }, index) => {
   const better = `${maximize ? "higher" : "lower"} is better`;
   find("#weights").append(controlRow(index, slider, weight, better));
   find("#worth").append(controlRow(index, lever, worth, unit ? `in ${unit}; ${better}` : better));
-  find("#scales").append(element("span", {}, unit ? `${name} [${unit}]` : name), best, worst);
+  find("#scales").append(element("span", {}, titleOf({ name, unit })), best, worst);
   return { weight, slider, worth, lever, best, worst };
 });
 

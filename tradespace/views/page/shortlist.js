@@ -22,19 +22,9 @@ function drawShortlist() {
     ? "These hold for the preferences that the page opened with. The command gives them for yours."
     : "Click an option to compare it.";
   const headings = criteria.map((column) => element("th", { className: "number" }, headingOf(column)));
-  fill(
-    find("#shortlist table"),
-    element(
-      "thead",
-      {},
-      element("tr", {}, element("th"), element("th", {}, "option"), headings, element("th")),
-    ),
-    element(
-      "tbody",
-      {},
-      options.map((option) => optionRow(option, criteria)),
-    ),
-  );
+  const body = options.map((option) => optionRow(option, criteria));
+  const head = [element("th"), element("th", {}, "option"), headings, element("th")];
+  fill(find("#shortlist table"), tableParts(head, body));
   const part = (heading, lines) =>
     lines.length > 0 && [element("h3", {}, heading), lines.map((line) => element("p", {}, line))];
   fill(find("#grounds"), part("What it rests on", basis), part("What would overturn it", flips));

@@ -96,15 +96,8 @@ function drawTable() {
   const rows = sortedSelection();
   const start = state.page * PAGE_ROWS;
   const end = Math.min(start + PAGE_ROWS, rows.length);
-  refill(
-    find("#designs"),
-    element("thead", {}, element("tr", {}, element("th"), columns.map(sortingHeading))),
-    element(
-      "tbody",
-      {},
-      rows.slice(start, end).map((row) => designRow(row, columns)),
-    ),
-  );
+  const body = rows.slice(start, end).map((row) => designRow(row, columns));
+  refill(find("#designs"), tableParts([element("th"), columns.map(sortingHeading)], body));
   find("#order-note").hidden = !PAGE.isNameless || state.sort.id !== null || rows.length <= PAGE_ROWS;
   find("#pager").hidden = rows.length <= PAGE_ROWS;
   find("#page").textContent = `${grouped(start + 1)} to ${grouped(end)} of ${grouped(rows.length)}`;

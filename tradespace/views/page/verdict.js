@@ -50,15 +50,11 @@ function drawVerdict() {
 }
 
 function marginsTable(margins) {
-  const row = (tag, texts) =>
-    element(
-      "tr",
-      {},
-      texts.map((text) => element(tag, { className: text === "binds" ? "best" : "" }, text)),
-    );
-  const head = element("thead", {}, row("th", ["constraint", "value", "margin", ""]));
-  const body = margins.map((texts) => row("td", texts));
-  return margins.length > 0 && element("table", { id: "margins" }, head, element("tbody", {}, body));
+  const cells = (tag, texts) =>
+    texts.map((text) => element(tag, { className: text === "binds" ? "best" : "" }, text));
+  const head = cells("th", ["constraint", "value", "margin", ""]);
+  const body = margins.map((texts) => element("tr", {}, cells("td", texts)));
+  return margins.length > 0 && element("table", { id: "margins" }, tableParts(head, body));
 }
 
 function figure(column, row) {
@@ -115,20 +111,8 @@ function drawDecisions() {
       leaderCells(decision, columns),
     );
   });
-  refill(
-    find("#decisions table"),
-    element(
-      "thead",
-      {},
-      element(
-        "tr",
-        {},
-        titles.map((title) => element("th", {}, title)),
-        headings,
-      ),
-    ),
-    element("tbody", {}, rows),
-  );
+  const head = [titles.map((title) => element("th", {}, title)), headings];
+  refill(find("#decisions table"), tableParts(head, rows));
 }
 
 function leaderCells(decision, columns) {

@@ -39,7 +39,8 @@ class PlotAxis:
     def place(self, rows: pd.DataFrame) -> np.ndarray:
         """Each row's position; NaN where it has none."""
         if self.levels:
-            return rows[self.name].astype(object).map(_positions(self.levels)).to_numpy(float)
+            places = {value: place for place, value in enumerate(self.levels)}
+            return np.array([places.get(value, np.nan) for value in rows[self.name]], float)
         values = numbers(self.column, rows[self.name])
         return np.where(values > 0, values, np.nan) if self.log else values
 
@@ -202,8 +203,3 @@ def _levels(space: TradeSpace, name: str, others: pd.DataFrame) -> dict[Any, str
     # Of a catalogue's thousands of parts, those that were tried are enough.
     listed = [value for value in listed if value in found] if len(listed) > FEW else listed
     return {value: plain(value, 24) for value in [*listed, *sorted(found - set(listed), key=str)]}
-
-
-def _positions(levels: dict[Any, str]) -> Any:
-    positions = {value: float(position) for position, value in enumerate(levels)}
-    return lambda value: positions.get(value, np.nan)

@@ -13,6 +13,7 @@ from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
 from tradespace.analysis.wording import joined, title
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
+from tradespace.views.page.columns import clipped
 
 #: The first row is the header. A cell is text, or a number in display units.
 Cells = list[list[Any]]
@@ -25,8 +26,7 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 def writable(text: object, most: int = 2000) -> str:
     """Text that XML can hold, of a length that a cell can show."""
-    clean = _UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", str(text))
-    return clean if len(clean) <= most else f"{clean[: most - 1]}…"
+    return clipped(_UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", str(text)), most)
 
 
 def name_of(space: TradeSpace) -> str:

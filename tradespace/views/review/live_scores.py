@@ -42,6 +42,9 @@ class LiveScores:
         #: Columns of the sheet Scores.
         self.name, self.letter, self.rank, self.score = range(self.has_cases, self.has_cases + 4)
         self.values = {name: self.score + 1 + index for index, name in enumerate(described(self.space))}
+        #: The headers of the columns from the name to the last value.
+        self.headers = ["name", "shortlist", "rank", "score"]
+        self.headers += [heading(self.space.column(name)) for name in self.values]
         self._parts = self.score + 1 + len(self.values)
         self.place = self._parts + len(self.space.criteria)
         #: The sheet's row of each alternative, by case and by its own row, and each case's rows.
@@ -81,8 +84,7 @@ class LiveScores:
         part = {"topsis": "shortfall", "tchebycheff": "weighted shortfall"}.get(method, "points")
         header = [
             *[case_word(self.space)] * self.has_cases,
-            *("name", "shortlist", "rank", "score"),
-            *(heading(self.space.column(name)) for name in self.values),
+            *self.headers,
             *(f"{title(each.name)}: {part}" for each in self.space.criteria),
             "place in the list",
         ]

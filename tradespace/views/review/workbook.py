@@ -60,13 +60,7 @@ def _write_leaders(sheet: Worksheet, cases: list[Recommendation], live: LiveScor
     if not live.spans:
         return
     columns = [live.name, live.letter, live.rank, live.score, *live.values.values()]
-    header = [
-        "name",
-        "shortlist",
-        "rank",
-        "score",
-        *(contents.heading(space.column(name)) for name in live.values),
-    ]
+    header = live.headers
     if live.has_cases:
         sheet.section("First place in each case, under these weights")
         rows = [
