@@ -250,10 +250,10 @@ def test_a_file_that_is_no_workbook_is_refused(write, content, message):
         sweep()
 
 
-@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_BYTES"])
+@pytest.mark.parametrize("limit", ["tables.formats.grid.MAX_CELLS", "models.workbook.package.MAX_BYTES"])
 def test_the_size_limits_of_tables_apply(workbook, monkeypatch, limit):
     workbook({"B1": ("=A1", 2)})
-    monkeypatch.setattr(f"tradespace.models.workbook.package.{limit}", 1)
+    monkeypatch.setattr(f"tradespace.{limit}", 1)
     with pytest.raises(InputError, match="the limit of"):
         sweep()
 
