@@ -108,7 +108,8 @@ def _ranked_apart(matrix: DecisionMatrix, losses: Floats, ranking: Floats) -> Se
 
     if is_one_ranking(ranked):
         return []
-    free = [column for column in _free_columns(matrix) if matrix.sheet.headers[column] not in ADDED_HEADERS]
+    bookkeeping = (*ADDED_HEADERS, "overall_rank", "overall_score")
+    free = [column for column in _free_columns(matrix) if matrix.sheet.headers[column] not in bookkeeping]
     codes = {column: _codes(matrix, column)[ranked] for column in free}
     # Each case has a first place, so there are no more cases than those.
     most = max(int(np.count_nonzero(ranking[:, 0] == 1)), 2)

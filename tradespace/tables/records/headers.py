@@ -8,8 +8,8 @@ from tradespace.errors import InputError, unknown
 from tradespace.names import name_key
 from tradespace.tables.writing import unguarded
 
-#: What tradespace adds to every ranked table that it writes. The last two give way to a source's own.
-ADDED_HEADERS = ("status", "reason", "rank", "score", "overall_rank", "overall_score")
+#: What tradespace adds to the tables that it writes.
+ADDED_HEADERS = ("status", "reason", "rank", "score")
 #: Units with brackets of their own: dB(A), bar(g), MW(th).
 _QUALIFIED = r"(?:dB|bar|psi|[kM]?Pa|[kMG]W)\(\w{1,2}\)"
 _HEADER = re.compile(

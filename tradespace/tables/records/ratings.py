@@ -78,7 +78,8 @@ def read_signs(sheet: Sheet, criteria: Sequence[int]) -> bool:
         sheet.notes.append("Read + as 1, S as 0 and - as -1; --ratings gives them other numbers.")
     for column in criteria:
         # Among numbers, a pass is a remark.
-        if column not in pugh and truths(words[column] - ({"pass"} if column in sheet.numeric else set())):
+        own_words = words[column] - {"pass"} if any(map(read_cell, words[column])) else words[column]
+        if column not in pugh and truths(own_words):
             _read_truths(sheet, column)
     return len(pugh) == len(criteria)
 
