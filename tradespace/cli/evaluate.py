@@ -20,7 +20,7 @@ from tradespace.views.terminal.console import (
     warn,
 )
 
-from .model_argument import ProblemOrStudy, load_model, names_a_study
+from .model_argument import ProblemOrStudy, load_model, names_a_study, warn_before_running
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
@@ -65,7 +65,8 @@ def _read_assignment(assignment: str, may_be_list: bool) -> tuple[str, Any]:
 
 def _try_model(reference: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
     from tradespace.api.designs import evaluate_model
-    from tradespace.study.goals.entries import declared_columns, problem_limits
+    from tradespace.study.goals.entries import problem_limits
+    from tradespace.study.units.declarations import declared_columns
 
     model = load_model(reference)
     _check_marked_units(model, given)
@@ -101,17 +102,14 @@ def _check_marked_units(model: Model, given: Mapping[str, Any]) -> None:
 
 def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
     from tradespace.api.designs import evaluate_design
-    from tradespace.api.studies import check_model, working_folder
+    from tradespace.api.studies import working_folder
     from tradespace.runs.store.folder import RESULTS
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design
 
     with model_output_to_stderr(), working_folder():
         study = load_study(source)
-        for line in study.readings:
-            warn(line)
-        for line in (*study.warnings, *check_model(study)):
-            warn(f"warning: {line}")
+        warn_before_running(study)
         chosen = one_design(study, given)
         if save:
             study.model.save_copy(chosen.arguments(study), save)
@@ -145,21 +143,17 @@ def _print_design(
     bounds: Iterable[Bound],
 ) -> None:
     from tradespace.study.goals.bounds import broken_bounds
-    from tradespace.study.inputs.vectors import vector_name
-    from tradespace.study.units.columns import Column
+    from tradespace.study.units.columns import column_of
     from tradespace.units import pretty
-
-    def column_of(name: str) -> Column:
-        return columns.get(name) or columns.get(vector_name(name)) or Column(name)
 
     rows = []
     for name in names:
         if name not in ("status", "reason"):
-            column, value = column_of(name), design[name]
+            column, value = column_of(columns, name), design[name]
             shown = value if value is None or isinstance(value, str) else column.shown(value)
             rows.append([name, shown, pretty(column.display), remarks.get(name, column.description)])
     print_table(["Name", "Value", "Unit", ""], rows)
     say(f"\nStatus: {design['status']}" + (f": {design['reason']}" if design["status"] == "failed" else ""))
     known = {name: value for name, value in design.items() if value is not None}
     for bound in broken_bounds(bounds, known):
-        say(f"  {bound.describe_miss(column_of(bound.name), known)}")
+        say(f"  {bound.describe_miss(column_of(columns, bound.name), known)}")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tradespace.errors import InputError, suggestion
-from tradespace.names import name_key
+from tradespace.names import joined, name_key
 from tradespace.tables.formats.grid import CellGrid, Row
 
 from .headers import columns_called, find_column, tidy
@@ -131,6 +131,11 @@ class Sheet:
             )
         return named
 
+    def note(self, sentence: str) -> None:
+        """Say something once, however many columns it is true of."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
     def take(self, rows: Iterable[Row]) -> list[Row]:
         """Remove these rows, but for those that are to be kept. Returns the ones removed."""
         taken = [row for row in rows if row[0] not in self.kept]
@@ -144,9 +149,9 @@ class Sheet:
         if taken := self.take(rows):
             more = len(taken) - _MOST_LISTED
             names = [*map(self.called, taken[:_MOST_LISTED]), *([f"{more:,} more"] if more > 0 else [])]
-            self.notes.append(f"Left out {in_words(names)}: {why}.")
+            self.notes.append(f"Left out {joined(names)}: {why}.")
 
-    def reader(self, decimal: str | None) -> NumberReader:
+    def reader(self, decimal: str | None = None) -> NumberReader:
         """A reader of the columns as they now stand. Its notes are the sheet's."""
         rows, width = self.rows, len(self.headers)
         columns = list(zip(*(cells for _, cells in rows), strict=False))[:width] or [()] * width
@@ -161,8 +166,3 @@ def is_mostly_numbers(cells: Sequence[Any], ties: bool = False) -> bool:
     """Such a column holds a quantity, even with a cell such as 10-12 in it."""
     count = sum(read_cell(cell) is not None for cell in cells[:SAMPLE])
     return count > 0 and 2 * count + ties > len(cells[:SAMPLE])
-
-
-def in_words(items: Sequence[str]) -> str:
-    """'a, b and c'."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

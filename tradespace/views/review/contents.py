@@ -13,6 +13,7 @@ from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
 from tradespace.analysis.wording import joined, title
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
+from tradespace.views.page.columns import clipped
 
 #: The first row is the header. A cell is text, or a number in display units.
 Cells = list[list[Any]]
@@ -25,8 +26,7 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 def writable(text: object, most: int = 2000) -> str:
     """Text that XML can hold, of a length that a cell can show."""
-    clean = _UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", str(text))
-    return clean if len(clean) <= most else f"{clean[: most - 1]}…"
+    return clipped(_UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", str(text)), most)
 
 
 def name_of(space: TradeSpace) -> str:
@@ -60,14 +60,18 @@ def detailed(space: TradeSpace, most: int = MOST_DETAILED) -> list[Recommendatio
 
 def question(space: TradeSpace) -> str:
     """Of all the cases together."""
-    asked = Recommendation(space).question
     # A low rating for reliability is not low reliability.
     if space.is_scorecard or space.rankings[0].decision.method == "raw_sum":
-        asked = f"Which alternative rates best on {joined([title(name) for name in space.objectives], 8)}?"
+        asked = f"Which alternative rates best on {joined([title(name) for name in space.objectives], 8)}"
+    else:
+        goals = [f"{'high' if each.maximize else 'low'} {title(each.name)}" for each in space.criteria]
+        choice = f"choice of {joined([title(name) for name in space.searched], 6)}"
+        subject = choice if space.run and space.searched else "alternative"
+        asked = f"Which {subject} best gives {joined(goals, 6)}"
     if len(space.rankings) == 1:
-        return asked
+        return f"{asked}?"
     each = f"value of {joined([title(name) for name in space.each])}" if space.each else case_word(space)
-    return f"{asked[:-1].removesuffix(f' for {case_name(space, 0)}')}, for each {each}?"
+    return f"{asked}, for each {each}?"
 
 
 def described(space: TradeSpace) -> list[str]:
