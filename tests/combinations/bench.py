@@ -126,9 +126,9 @@ class Bench:
             checks.check_explanation(self, study, result, found.to_dict())
 
     def excuse_retry(self, study, out="run"):
-        """Failed rows are evaluated again outside the budget."""
-        failed = (tradespace.load(self.home / out).evaluations["status"] == "failed").sum()
-        self.ledgers[out].excused += int(failed) * study.calls_per_design
+        """Failed rows are evaluated again outside the budget. A run with no others starts afresh."""
+        failed, ledger = tradespace.load(self.home / out).evaluations["status"] == "failed", self.ledgers[out]
+        ledger.excused += len(ledger.calls) if failed.all() else int(failed.sum()) * study.calls_per_design
 
     def summary(self, out):
         return json.loads((self.home / out / "summary.json").read_text())

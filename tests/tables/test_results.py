@@ -76,3 +76,15 @@ def test_score_names_a_failed_test_and_refuses_a_broken_formula(saved):
     assert "Left out line 6 ('C'): Mass [g] is given as 'failed'." in decision["notes"]
     with pytest.raises(InputError, match="line 3, column 'mass': '#REF!' is not a finite number"):
         tradespace.score(saved("name,mass\nA,1\nB,#REF!\nC,2\n"), minimize="mass")
+
+
+def test_a_direction_in_a_header_leaves_its_unit_alone(saved):
+    path = saved("size [mm],mass [g] ↓\n10,900\n20,700\n")
+    study = STUDY | {"objectives": {"mass": "minimize"}}
+    assert tradespace.run(study, start_from=path).front.mass.item() == pytest.approx(0.7)
+
+
+def test_what_a_failed_test_left_in_an_unused_column_does_not_make_it_text(saved):
+    path = saved("size [mm],mass,stress,status,remark\n10,9,4.5,ok,\n20,inf,inf,failed,burnt\n30,7,2.5,ok,\n")
+    rows = tradespace.run(STUDY | {"objectives": {"mass": "minimize"}}, start_from=path).evaluations
+    assert (rows.stress.dropna().tolist(), rows.remark.dropna().tolist()) == ([4.5, 2.5], ["burnt"])

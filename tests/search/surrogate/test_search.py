@@ -151,5 +151,5 @@ def test_a_model_that_shows_nothing_still_gets_new_designs(value):
 
 
 def test_its_share_of_a_budget_falls_gradually_and_ends_before_the_thousands():
-    shares = [surrogate_share(Task(cube(5), 2, 1, 1), budget) for budget in range(1, 3001)]
+    shares = [surrogate_share(budget) for budget in range(1, 3001)]
     assert abs(np.diff(shares)).max() <= 16 and shares[99] == 100 and not any(shares[1999:])

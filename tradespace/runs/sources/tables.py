@@ -67,7 +67,7 @@ def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows
         notes.append(f"Its rows are left out, because it has no {lacking[0]} to judge them by.")
     for column in table.columns:
         if column not in used and _is_output(study, column.name):
-            outputs[column.name] = _other_output(study, column, table, notes)
+            outputs[column.name] = _other_output(study, column, table, notes, {*errors, *unfinished})
     for name in (name for name in study.searched if name not in study.conditions):
         for row in np.flatnonzero(is_empty(inputs[name]))[:1]:
             raise InputError(
@@ -159,10 +159,17 @@ def _result(
         ) from None
 
 
-def _other_output(study: Study, column: TableColumn, table: RecordTable, notes: list[str]) -> np.ndarray:
-    if column.is_numeric and column.name in study.columns:
-        return _numbers(study, column.name, column, table, notes)
-    return column.numbers() if column.is_numeric and not column.unit else np.array(_with_unit(column), object)
+def _other_output(
+    study: Study, column: TableColumn, table: RecordTable, notes: list[str], excused: set[int]
+) -> np.ndarray:
+    """What a failed test left in a column of numbers does not make it text."""
+    words = set() if column.is_numeric else column.rows_with_words
+    has_numbers = any(text and row not in words for row, text in enumerate(column.text))
+    if words and not (has_numbers and words <= excused):
+        return np.array(_with_unit(column), object)
+    if column.name in study.columns:
+        return _numbers(study, column.name, column, table, notes, words)
+    return np.array(_with_unit(column), object) if column.unit else column.numbers(strict=not words)
 
 
 def _with_unit(column: TableColumn) -> list[str | None]:

@@ -23,7 +23,7 @@ class Auto(Search):
     def ask(self, remaining: int, count: int | None = None) -> Floats:
         self.budget = max(self.budget, remaining)
         spent = self.budget - remaining
-        if self._portfolio is None and spent < surrogate_share(self.task, self.budget):
+        if self._portfolio is None and spent < surrogate_share(self.budget):
             self._surrogate = self._surrogate or self._start_surrogate()
             self._surrogate.budget = self.budget
             points = self._surrogate.ask(remaining, count)

@@ -18,7 +18,7 @@ from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.formats.grid import Row
 from tradespace.tables.options import NONE, TableOptions, list_of
 from tradespace.tables.records.extra_rows import drop_limits, drop_unread, take_unit_row
-from tradespace.tables.records.headers import keys_of, spellings, split_header, tidy
+from tradespace.tables.records.headers import keys_of, spellings, split_header, tidy, unit_of
 from tradespace.tables.records.numerals import NumberReader, numbers_in
 from tradespace.tables.records.ratings import apply_ratings, read_signs, refuse_words
 from tradespace.tables.records.sheets import Sheet
@@ -191,13 +191,13 @@ def _criterion_names(
     """By column, a name and a unit. Where the bare names are alike, the whole headers tell them apart."""
     found = {}
     for column in columns:
-        whole, _, untagged, _ = spellings(sheet.headers[column])
+        whole = spellings(sheet.headers[column])[0]
         called, _, plain, _ = spellings(typed.get(column, whole))
         # A percentage that is no weight belongs to the name: efficiency (50%), or time to 80%.
         if column not in weights.by_column and re.search(r"\d ?%[)\]]?$", whole):
             found[column] = (called, "")
         else:
-            found[column] = (split_header(plain)[0], split_header(untagged)[1])
+            found[column] = (split_header(plain)[0], unit_of(sheet.headers[column]))
     repeats = Counter(name_key(name) for name, _ in found.values())
     return {
         column: (name, unit)

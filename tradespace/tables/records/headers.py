@@ -81,6 +81,11 @@ def spellings(header: str) -> tuple[str, ...]:
     return header, split_header(header)[0], untagged, split_header(untagged)[0]
 
 
+def unit_of(header: str) -> str:
+    """The unit, beside any direction or weight: g for 'mass [g] ↓'."""
+    return split_header(spellings(header)[2])[1]
+
+
 def keys_of(names: Iterable[str]) -> set[str]:
     """The names that a table is expected to hold, as its cells are compared with them."""
     return {name_key(split_header(tidy(name))[0]) for name in names}

@@ -17,7 +17,7 @@ from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.writing import unguarded
 
 from .extra_rows import drop_unread, take_unit_row
-from .headers import columns_called, find_column, keys_of, split_header, tidy
+from .headers import columns_called, find_column, keys_of, split_header, tidy, unit_of
 from .numerals import NumberReader, is_missing, read_cell
 from .outline import find_table
 from .sheets import Sheet
@@ -33,7 +33,7 @@ class TableColumn:
 
     def __init__(self, source: str, header: str, reader: NumberReader, index: int) -> None:
         self.header = unguarded(header)
-        self.name, self._stated_unit = split_header(self.header)
+        self.name, self._stated_unit = split_header(self.header)[0], unit_of(header)
         self._source, self._reader, self.index = source, reader, index
         self._cells = reader.columns[index]
 
@@ -45,8 +45,11 @@ class TableColumn:
     @cached_property
     def is_numeric(self) -> bool:
         """Every cell is a number or empty. So is '304 L', in litres: take labels from `text`."""
-        is_plain = self._reader.plain(self._cells) is not None
-        return is_plain or all(is_missing(cell) or read_cell(cell) for cell in self._cells)
+        return self._reader.plain(self._cells) is not None or not self.rows_with_words
+
+    @cached_property
+    def rows_with_words(self) -> set[int]:
+        return {row for row, cell in enumerate(self._cells) if not (is_missing(cell) or read_cell(cell))}
 
     @property
     def unit(self) -> str:
