@@ -68,3 +68,50 @@ def test_a_run_with_nothing_feasible_or_other_objectives_is_still_compared():
     assert repr(tradespace.compare(run(), lab)).endswith("it has heat 3 as a new input and no size.")
     with pytest.raises(InputError, match="two runs or more"):
         tradespace.compare(empty)
+
+
+def sweep(least, each, **tables):
+    """In every case the best design has the least x, so a run with a lower one beats the other."""
+    inputs = {"x": {"range": [least, 5], "integer": True}} | {
+        name: {"each": own} for name, own in each.items()
+    }
+    study = {"problem": lambda **given: {"y": given["x"]}, "objectives": {"y": "minimize"}, "inputs": inputs}
+    return tradespace.run(study | tables)
+
+
+@pytest.mark.parametrize(
+    ("values", "first", "second"), [(["1 m", "2 m"], "m", "cm"), (["273.15 K", "300 K"], "degC", "K")]
+)
+def test_cases_in_other_units_are_the_same_cases(values, first, second):
+    runs = (sweep(least, {"q": values}, units={"q": unit}) for least, unit in ((3, first), (1, second)))
+    comparison = tradespace.compare(*runs)
+    front, document = comparison.front, comparison.to_dict()
+    assert front["unbeaten"].tolist() == [False, False, True, True]
+    assert front["case"][:2].tolist() == front["case"][2:].tolist()
+    assert [each["differences"] for each in document["recommendations"][2:]] == [{"y": -2}] * 2
+    assert not document["notes"]
+
+
+def test_cases_are_matched_in_any_order():
+    first, second = sweep(3, {"p": [1, 2], "q": ["a", "b"]}), sweep(1, {"q": ["b", "a"], "p": [2.0, 1.0]})
+    assert tradespace.compare(first, second).front["unbeaten"].tolist() == [False] * 4 + [True] * 4
+
+
+def test_cases_that_round_alike_stay_apart():
+    both = sweep(3, {"f": [2400.1, 2400.2]})
+    assert list(both.score().winners) == ["f = 2400.1", "f = 2400.2"]
+    comparison = tradespace.compare(both, sweep(1, {"f": [2400.2]}))
+    assert comparison.front[["case", "unbeaten"]].values.tolist() == [
+        ["f = 2400.1", True],
+        ["f = 2400.2", False],
+        ["f = 2400.2", True],
+    ]
+    assert "different cases" in repr(comparison)
+
+
+def test_where_the_models_differ_unbeaten_is_said_to_rest_on_each_one_s_own_figures(command):
+    run("old"), run("new", problem=RodInGrams), run("dense", density=3)
+    warning = "compares each model's own figures"
+    assert warning in command("compare", "old", "new").out
+    assert warning in repr(tradespace.compare(run(), run(problem=RodInGrams)))
+    assert warning not in command("compare", "old", "dense").out

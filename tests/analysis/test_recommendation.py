@@ -3,10 +3,12 @@
 import io
 import json
 import sys
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 import tradespace
 from tradespace.analysis.recommendation.choices import own_fronts
@@ -124,10 +126,56 @@ def test_a_vector_is_summed_up_and_its_worst_entry_gives_the_margin():
     assert [each.texts for each in vector.margins] == [("stress ≤ 2", "2 at stress[1]", "0 (0 %)", "binds")]
 
 
-def test_an_imported_winner_says_where_it_came_from(write):
+def test_an_imported_winner_that_the_model_has_confirmed_needs_no_remark(write, command):
     write("earlier.csv", "x,metal,mass,heat_loss,size\n0.5,tin,0.5,0.25,2\n")
-    imported = found(search={"method": "sobol", "budget": 4, "from": ["earlier.csv"]})
-    assert "earlier.csv" in " ".join(imported.remarks)
+    tradespace.run(
+        STUDY | {"search": {"method": "sobol", "budget": 4, "from": ["earlier.csv"]}}, "run", report=False
+    )
+    out = command("score", "run").out
+    assert "has x 0.5 and metal tin" in out and "earlier.csv" not in out
+
+
+def test_without_a_model_the_winner_s_table_and_row_are_named(write, command):
+    write("cfd.csv", "angle,drag\n1,5\n2,3\n3,4\n")
+    write(
+        "lab.toml", 'inputs.angle.range = [0, 4]\nobjectives.drag = "minimize"\nsearch.from = ["cfd.csv"]\n'
+    )
+    assert "taken from cfd.csv, line 3." in command("run", "lab.toml", "--no-report").out
+
+
+def test_outputs_called_origin_or_error_are_only_outputs(command):
+    readings = cycle([99, 101])
+
+    def governor(x):
+        return {"speed": next(readings), "speed_error": 30, "origin": "Sweden"}
+
+    study = {"problem": governor, "inputs": {"x": {"choices": [1]}}, "objectives": {"speed": "maximize"}}
+    tradespace.run(study | {"evaluation": {"repeats": 2, "vectorized": False}}, "run", report=False)
+    out = command("score", "run").out
+    # The standard error of the mean of two readings is half their difference.
+    assert "is speed 100 ± 1." in out and "Sweden" not in out
+
+
+@pytest.mark.parametrize(("output", "result"), [("mass", np.inf), ("mass", np.nan), ("size", np.nan)])
+def test_a_baseline_that_failed_is_said_to_have_failed(command, output, result):
+    def failing(x, metal):
+        return model(x, metal) | {output: np.where(x == 1, result, x)}
+
+    baselines = {"now": {"x": 1, "metal": "lead"}}
+    run = tradespace.run(STUDY | {"problem": failing, "baselines": baselines}, "run", report=False)
+    said = f"failed, so there is nothing to compare: {output} is NaN or infinite"
+    assert f"The baseline 'now' {said}" in command("score", "run").out
+    assert said in run.report("page.html").read_text(encoding="utf-8")
+    assert any("The baseline now failed." in text.get_text() for text in run.plot().findobj(Text))
+    (baseline,) = run.score().to_dict()["decisions"][0]["recommendation"]["baselines"]
+    assert baseline == {
+        "name": "now",
+        "values": {"mass": None, "heat_loss": None, "x": 1, "metal": "lead"},
+        "differences": {},
+        "breaks": [],
+        "failed": True,
+        "reason": f"{output} is NaN or infinite",
+    }
 
 
 def test_json_is_strict_and_plain_ascii(capsys):

@@ -1,6 +1,7 @@
 """Several runs side by side: what differs, their fronts together, and how the recommendation moved."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,19 +11,24 @@ import pandas as pd
 from tradespace.errors import InputError
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
+from tradespace.study.definition import each_case
+from tradespace.study.goals.roundoff import without_residue
+from tradespace.study.units.columns import Column
 from tradespace.units import convert
 
 from .recommendation.descriptions import Difference, differences
 from .recommendation.record import Recommendation
 from .scoring.decision import Criterion
-from .scoring.ranking import nondominated
+from .scoring.dominance import losses_of, nondominated_within
 from .settings import input_text, stated_bounds
-from .trade_space.record import CASE, ROW, TradeSpace
+from .trade_space.record import CASE, ROW, Design, TradeSpace
 from .trade_space.sources import run_space
 from .wording import amount_text, joined, title
 
 #: Columns of the joint front: a design's run, and whether it is beaten by no design of any run.
 RUN, UNBEATEN = "\0run", "\0unbeaten"
+#: The number that stands, in every comparison, for the one case of a study without `each`.
+_NO_CASE = 0
 
 
 @dataclass(frozen=True)
@@ -56,32 +62,48 @@ def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
     first = next(iter(spaces.values()))
     fronts = {label: _in_units_of(first, space) for label, space in spaces.items()}
     criteria = tuple(each for each in first.criteria if all(each.name in rows for rows in fronts.values()))
+    cases, names = _matched_cases(spaces)
     frames = [
-        rows.assign(
-            **{RUN: label, CASE: [_case_name(spaces[label], case) for case in rows[CASE]], ROW: rows.index}
-        )
+        rows.assign(**{RUN: label, CASE: np.take(cases[label], rows[CASE]), ROW: rows.index})
         for label, rows in fronts.items()
     ]
     front = pd.concat([rows for rows in frames if len(rows)] or frames[:1], ignore_index=True)
-    losses = front[[each.name for each in criteria]].to_numpy(float) * [
-        -1 if each.maximize else 1 for each in criteria
-    ]
-    known, unbeaten = np.isfinite(losses).all(axis=1), np.zeros(len(front), bool)
-    for rows in front.groupby(CASE).indices.values() if criteria else ():
-        rows = np.asarray(rows)[known[rows]]
-        unbeaten[rows] = nondominated(losses[rows])
+    losses = losses_of(front, {each.name: each.maximize for each in criteria})
+    front[UNBEATEN] = nondominated_within(losses, front[CASE].to_numpy()) if criteria else False
     return RunComparison(
         spaces,
         _differing([run.summary for run in runs.values()]),
         criteria,
-        front.assign(**{UNBEATEN: unbeaten}),
-        list(_moves(spaces, fronts, criteria)),
-        list(_notes(runs, criteria)),
+        front.assign(**{CASE: [names[case] for case in front[CASE]]}),
+        list(_moves(spaces, fronts, criteria, cases, names)),
+        list(_notes(runs, criteria, cases)),
     )
 
 
-def _case_name(space: TradeSpace, case: int) -> str:
-    return space.rankings[case].decision.name if space.each else ""
+def _matched_cases(spaces: dict[str, TradeSpace]) -> tuple[dict[str, list[int]], dict[int, str]]:
+    """A number for each case of each run, shared by cases with the same values, and each number's name."""
+    numbers: dict[frozenset[Any], int] = {frozenset(): _NO_CASE}
+    columns: dict[str, Column] = {}
+    cases, names = {}, {_NO_CASE: ""}
+    for label, space in spaces.items():
+        columns = {name: space.column(name) for name in space.each} | columns
+        each: dict[str, Any] = {
+            name: [_comparable(value, space.column(name), columns[name]) for value in values]
+            for name, values in space.each.items()
+        }
+        cases[label] = [numbers.setdefault(frozenset(case.items()), len(numbers)) for case in each_case(each)]
+        own = zip(cases[label], space.rankings, strict=True)
+        names = {number: ranking.decision.name for number, ranking in own} | names
+    return cases, names
+
+
+def _comparable(value: Any, source: Column, target: Column) -> Any:
+    """A label as it is, and a number in the target's unit if it can be, less the round-off of converting."""
+    if isinstance(value, str):
+        return value
+    with suppress(InputError):
+        value, source = convert(value, source.unit, target.unit, target.difference), target
+    return float(f"{without_residue(float(value)):.12g}"), source.unit
 
 
 def _in_units_of(first: TradeSpace, space: TradeSpace) -> pd.DataFrame:
@@ -100,18 +122,22 @@ def _in_units_of(first: TradeSpace, space: TradeSpace) -> pd.DataFrame:
 
 
 def _moves(
-    spaces: dict[str, TradeSpace], fronts: dict[str, pd.DataFrame], criteria: tuple[Criterion, ...]
+    spaces: dict[str, TradeSpace],
+    fronts: dict[str, pd.DataFrame],
+    criteria: tuple[Criterion, ...],
+    cases: dict[str, list[int]],
+    names: dict[int, str],
 ) -> Iterator[Move]:
     first = next(iter(spaces.values()))
-    references: dict[str, Any] = {}
+    references: dict[int, Design | None] = {}
     for label, space in spaces.items():
         tops = fronts[label].drop_duplicates(CASE)[: None if space.names_winner else 0]
         winners = {design[CASE]: design for design in tops.to_dict("records")}
-        for case in range(len(space.cases)):
-            name, design, found = _case_name(space, case), winners.get(case), Recommendation(space, case)
-            reference = references.get(name, references.get(""))
+        for case, number in enumerate(cases[label]):
+            name, design, found = names[number], winners.get(case), Recommendation(space, case)
+            reference = references.get(number, references.get(_NO_CASE))
             if space is first:
-                references[name] = design
+                references[number] = design
             if space is first or not (design and reference):
                 yield Move(label, name, found, None, ())
                 continue
@@ -129,7 +155,9 @@ def _changes(first: TradeSpace, space: TradeSpace, reference: Any, design: Any) 
             yield f"{title(name)} {new} in place of {old}"
 
 
-def _notes(runs: Mapping[str, Run], criteria: tuple[Criterion, ...]) -> Iterator[str]:
+def _notes(
+    runs: Mapping[str, Run], criteria: tuple[Criterion, ...], cases: dict[str, list[int]]
+) -> Iterator[str]:
     summaries = [run.summary for run in runs.values()]
     yield from (f"{label} has not finished." for label, run in runs.items() if not run.summary.complete)
     if not criteria:
@@ -139,10 +167,21 @@ def _notes(runs: Mapping[str, Run], criteria: tuple[Criterion, ...]) -> Iterator
     ):
         names = ", ".join(title(each.name) for each in criteria)
         yield f"The objectives differ. The fronts are compared on these of the first run's: {names}."
-    if len({tuple(each.each) for each in summaries}) > 1:
+    if len(set(map(frozenset, cases.values()))) > 1:
         yield "The runs have different cases. Designs are compared only within a case."
-    if _hashes_compare(summaries) and len({each.model_hash for each in summaries}) > 1:
-        yield "The models differ, so a gain may come from the model and not from the design."
+    if _models_differ(summaries):
+        yield (
+            "The models differ, so a gain may come from the model and not from the design. "
+            "\"Unbeaten\" compares each model's own figures: under another run's model, "
+            "the same design may be worse, or infeasible."
+        )
+
+
+def _models_differ(summaries: list[Summary]) -> bool:
+    if not _hashes_compare(summaries):
+        return len({each.problem for each in summaries}) > 1
+    files = {file for each in summaries for file in each.data_files.items()}
+    return len({each.model_hash for each in summaries}) > 1 or len(dict(files)) < len(files)
 
 
 def _hashes_compare(summaries: list[Summary]) -> bool:
@@ -194,16 +233,10 @@ def _settings(summary: Summary, hashed: bool) -> Iterator[tuple[str, tuple[Any, 
         yield f"score.worth.{name}", (amount, amount_text(summary.column(name), amount))
     for name, ends in summary.scales.items():
         yield f"score.scales.{name}", (ends, " to ".join(map(summary.column(name).format, ends)))
-    for table, entries in study.items():
+    score = {key: value for key, value in study["score"].items() if key not in ("worth", "scales")}
+    for table, entries in (study | {"score": score}).items():
         if table not in ("inputs", "constraints", "units", "baselines") and isinstance(entries, dict):
-            yield from _flattened(
-                table,
-                {
-                    key: value
-                    for key, value in entries.items()
-                    if table != "score" or key not in ("worth", "scales")
-                },
-            )
+            yield from _flattened(table, entries)
 
 
 def _flattened(key: str, value: Any) -> Iterator[tuple[str, tuple[Any, str]]]:

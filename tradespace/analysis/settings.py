@@ -3,8 +3,10 @@
 from typing import Any
 
 from tradespace.runs.summary import Summary
+from tradespace.study.definition import each_case
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.units.columns import Column
+from tradespace.units import pretty
 
 MOST_LISTED = 12
 _VARYING = {"range", "choices", "each", "formula", "catalogue"}
@@ -18,6 +20,17 @@ def is_fixed(setting: Any) -> bool:
 def stated_bounds(summary: Summary) -> list[Bound]:
     """An equality is kept as two bounds, and read as one."""
     return [bound for bound in summary.bounds if not (bound.equality and bound.side == "max")]
+
+
+def case_texts(summary: Summary) -> list[dict[str, Any]]:
+    """Each case's values as text, in full where rounding would make two of them read alike."""
+    texts: dict[str, Any] = {}
+    for name, values in summary.each.items():
+        column = summary.column(name)
+        texts[name] = list(map(column.format, values))
+        if len(set(texts[name])) < len(values) and not any(isinstance(each, str) for each in values):
+            texts[name] = [f"{column.shown(each):.15g} {pretty(column.display)}".strip() for each in values]
+    return each_case(texts)
 
 
 def input_text(summary: Summary, name: str) -> str:

@@ -99,6 +99,8 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
                 "values": each.values,
                 "differences": _amounts(each.differences),
                 "breaks": list(each.breaks),
+                "failed": each.failure is not None,
+                "reason": each.failure,
             }
             for each in found.baselines
         ],

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.decision import normalisation_of, scorer_of
+from tradespace.analysis.scoring.dominance import nondominated, nondominated_within
 from tradespace.analysis.scoring.methods import DEFAULT_METHOD
-from tradespace.analysis.scoring.ranking import nondominated
 from tradespace.analysis.trade_space.outline import thin
 from tradespace.analysis.trade_space.record import CASE, NAME, ROW, TradeSpace
 from tradespace.analysis.wording import joined
@@ -142,13 +142,9 @@ def _leaders(space: TradeSpace, designs: pd.DataFrame) -> pd.DataFrame:
     for name in space.choices:
         codes, options = pd.factorize(designs[name])
         groups = pd.factorize(groups * (len(options) + 1) + codes + 1)[0]
-    rows = np.flatnonzero(np.isfinite(losses.T).all(axis=0))
-    if losses.shape[1] == 1:
-        return designs.iloc[
-            np.sort(pd.Series(losses[rows, 0], rows).groupby(groups[rows]).idxmin().to_numpy(int))
-        ]
-    rows = rows[np.argsort(groups[rows], kind="stable")]
-    kept = [
-        own[nondominated(losses[own])] for own in np.split(rows, np.flatnonzero(np.diff(groups[rows])) + 1)
+    if losses.shape[1] > 1:
+        return designs[nondominated_within(losses, groups)]
+    rows = np.flatnonzero(np.isfinite(losses[:, 0]))
+    return designs.iloc[
+        np.sort(pd.Series(losses[rows, 0], rows).groupby(groups[rows]).idxmin().to_numpy(int))
     ]
-    return designs.iloc[np.sort(np.concatenate(kept))]

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from tradespace.analysis.scoring.decision import Criterion
 from tradespace.analysis.wording import amount_text, has_true_zero, joined, title
 from tradespace.study.goals.roundoff import is_constant
@@ -102,4 +104,4 @@ def describe(values: Iterable[tuple[Column, Any]], errors: Mapping[str, float] |
 
 def has_value(value: Any) -> bool:
     """False for an empty cell: None, NaN or pandas' NA."""
-    return value is not None and str(value != value) == "False"
+    return not pd.isna(value)

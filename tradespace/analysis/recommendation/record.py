@@ -11,9 +11,17 @@ import numpy as np
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates
 from tradespace.analysis.settings import input_text
-from tradespace.analysis.trade_space.record import BASELINE, BREAKS, NAME, NEAREST, TradeSpace
+from tradespace.analysis.trade_space.record import (
+    BASELINE,
+    BREAKS,
+    FAILURE,
+    INDEX,
+    NAME,
+    NEAREST,
+    Design,
+    TradeSpace,
+)
 from tradespace.analysis.wording import joined, title
-from tradespace.study.units.columns import Column
 
 from .choices import infeasible_options
 from .descriptions import Difference, describe, differences, has_value, trade
@@ -33,20 +41,18 @@ from .verdict import (
 @dataclass(frozen=True)
 class BaselineComparison:
     label: str
-    description: str
     #: Its criteria and searched inputs, in declared units.
     values: dict[str, Any]
     #: The recommended design's values less its own.
     differences: tuple[Difference, ...]
     #: The constraints that it breaks, as text.
     breaks: tuple[str, ...]
-    failed: bool
+    #: Why it failed. None if it did not.
+    failure: str | None
 
     def __str__(self) -> str:
-        if self.failed:
-            return (
-                f"The model gave no result for the baseline '{self.label}', so there is nothing to compare."
-            )
+        if self.failure is not None:
+            return f"The baseline '{self.label}' failed, so there is nothing to compare: {self.failure}"
         breaks = f" That baseline breaks {joined(self.breaks)}." if self.breaks else ""
         return (
             f"Against the baseline '{self.label}', the recommended design {trade(self.differences)}.{breaks}"
@@ -102,7 +108,7 @@ class Recommendation:
         return headline(self.ranking) if is_plain else self.sentence
 
     @cached_property
-    def design(self) -> dict[Any, Any] | None:
+    def design(self) -> Design | None:
         """Every column of the recommended design, in declared units. None if none is recommended."""
         return self.space.top_designs.get(self.case) if self.space.names_winner else None
 
@@ -111,7 +117,7 @@ class Recommendation:
         return shortlist(self.space, self.case)
 
     @property
-    def nearest(self) -> dict[Any, Any] | None:
+    def nearest(self) -> Design | None:
         """Where nothing is feasible, the design that breaks its bounds least."""
         return next(iter(self.space.marks_of(self.case, NEAREST)), None)
 
@@ -119,7 +125,7 @@ class Recommendation:
     def misses(self) -> list[str]:
         """How the nearest design breaks each bound."""
         design = self.nearest or {BREAKS: []}
-        return [bound.describe_miss(self._column(bound.name), design) for bound in design[BREAKS]]
+        return [bound.describe_miss(self.space.column(bound.name), design) for bound in design[BREAKS]]
 
     @cached_property
     def margins(self) -> list[Margin]:
@@ -131,14 +137,10 @@ class Recommendation:
         return [
             BaselineComparison(
                 mark[NAME],
-                describe((space.column(name), mark[name]) for name in space.searched),
-                {
-                    name: mark[name] if has_value(mark[name]) else None
-                    for name in (*space.objectives, *space.searched)
-                },
+                space.values_of(mark),
                 differences(space.criteria, self.design, mark),
-                tuple(title(bound.describe(self._column(bound.name))) for bound in mark[BREAKS]),
-                failed=not all(has_value(mark[name]) for name in space.objectives) and not mark[BREAKS],
+                tuple(title(bound.describe(self.space.column(bound.name))) for bound in mark[BREAKS]),
+                mark[FAILURE] if has_value(mark[FAILURE]) else None,
             )
             for mark in (space.marks_of(self.case, BASELINE) if self.design else ())
         ]
@@ -185,39 +187,25 @@ class Recommendation:
     def working_folder(self) -> Path | None:
         """Where a program's files for the recommended design are kept."""
         run = self.space.run
-        return (
-            run.working_folder(int(self.space.front_of(self.case).index[0])) if run and self.design else None
-        )
+        return run.working_folder(self.design[INDEX]) if run and self.design else None
 
-    def _remarks(self, design: dict[Any, Any]) -> Iterator[str]:
-        space, ranking = self.space, self.ranking
+    def _remarks(self, design: Design) -> Iterator[str]:
+        space, ranking, run = self.space, self.ranking, self.space.run
         if at_end := [title(name) for name, ends in space.ranges.items() if _is_at_end(design[name], *ends)]:
             yield f"It is at an end of the searched range of {joined(at_end, 6)}."
-        if space.run and (repeats := space.run.summary.study["evaluation"].get("repeats", 1)) > 1:
-            errors = {
-                name: design[f"{name}_error"]
-                for name in space.objectives
-                if has_value(design.get(f"{name}_error"))
-            }
+        if run and (repeats := run.summary.study["evaluation"].get("repeats", 1)) > 1:
+            stored = {name: design.get(run.summary.error_columns.get(name)) for name in space.objectives}
+            errors: dict[str, Any] = {name: error for name, error in stored.items() if has_value(error)}
             means = describe(((space.column(name), design[name]) for name in errors), errors)
             yield f"The model is noisy. The mean of {repeats} repeats, with its standard error, is {means}."
-        if (
-            space.run
-            and isinstance(origin := design.get("origin"), str)
-            and origin
-            and "origin" not in space.run.summary.inputs
-        ):
-            yield f"It was not evaluated in this run, but taken from {origin}."
+        if run and (source := run.unchecked_source(design[INDEX])):
+            yield f"It was not evaluated in this run, but taken from {source}."
         yield from filter(None, [infeasible_options(space, self.case)])
         if ranking.constant and len(space.criteria) > 1:
             yield f"The alternatives do not differ in {joined([title(name) for name in ranking.constant])}."
         for each in space.criteria:
             if each.ends and not min(each.ends) <= design[each.name] <= max(each.ends):
                 yield f"Its {title(each.name)} lies outside the stated scale, which is extended to reach it."
-
-    def _column(self, name: str) -> Column:
-        assert self.space.run is not None
-        return self.space.run.summary.column(name)
 
 
 def _is_at_end(value: Any, low: float, high: float) -> bool:

@@ -11,11 +11,11 @@ import numpy as np
 from tradespace.analysis.scoring.firmness import first_places, winning_ranges
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.scoring.twins import TWIN_DISTANCE
-from tradespace.analysis.trade_space.record import NAME, ROW, TradeSpace
+from tradespace.analysis.trade_space.record import INDEX, NAME, RANK, ROW, Design, TradeSpace, designs_in
 from tradespace.analysis.wording import percent, title
 
 from .choices import best_of_each_choice
-from .descriptions import Difference, describe, differences, has_value, trade
+from .descriptions import Difference, describe, differences, trade
 from .verdict import condition, telling
 
 MOST_OPTIONS = 7
@@ -26,8 +26,6 @@ _FACTOR = 3
 _AT_END = 1e-4
 #: A smaller share of the span is not worth a mention beside larger differences.
 _NOTABLE = 1e-3
-
-Design = dict[Any, Any]
 
 
 @dataclass(frozen=True)
@@ -57,6 +55,16 @@ class Option:
         return ", ".join(self.reasons)
 
 
+@dataclass(frozen=True)
+class _Candidate:
+    design: Design
+    reason: str
+    #: For an end of the front, its criterion's place.
+    end: int | None = None
+    #: Whether it is the best with another option of a choice.
+    is_rival: bool = False
+
+
 def shortlist(space: TradeSpace, case: int) -> list[Option]:
     """The recommended design comes first. A sweep that names no winner gets its ends alone."""
     ranking = space.rankings[case]
@@ -64,11 +72,10 @@ def shortlist(space: TradeSpace, case: int) -> list[Option]:
         return []
     picks = _distinct(space, case)
     designs = [design for design, _ in picks]
-    names = list(dict.fromkeys([*space.objectives, *space.searched]))
     inputs = [name for name in space.searched if name not in space.objectives] if space.run else []
     # Alternatives with names of their own may be called A, B and C.
     first = designs[0][NAME] if ranking.decision.choices is None else "A"
-    least = dict(zip(space.objectives, _NOTABLE * np.ptp(ranking.decision.values / 2, axis=0), strict=True))
+    least = dict(zip(space.objectives, _NOTABLE * ranking.decision.half_spans, strict=True))
     options: list[Option] = []
     for letter, (design, reasons), wins in zip(ascii_uppercase, picks, _wins(ranking, designs), strict=False):
         found = differences(space.criteria, design, designs[0])
@@ -78,10 +85,10 @@ def shortlist(space: TradeSpace, case: int) -> list[Option]:
                 letter,
                 design[NAME],
                 None if design[ROW] < 0 else int(design[ROW]),
-                design[None],
+                design[INDEX],
                 describe((space.column(name), design[name]) for name in inputs) or design[NAME],
                 tuple(reasons),
-                {name: design[name] if has_value(design[name]) else None for name in names},
+                space.values_of(design),
                 found,
                 f"Against {first} it {trade(notable)}." if options else "",
                 wins,
@@ -92,79 +99,72 @@ def shortlist(space: TradeSpace, case: int) -> list[Option]:
 
 def _distinct(space: TradeSpace, case: int) -> list[tuple[Design, list[str]]]:
     """A design that is nearly one already listed adds its reason to that one, where it holds for it too."""
-    decision = space.rankings[case].decision
-    span = np.ptp(decision.values / 2, axis=0)
     picks: list[tuple[Design, list[str]]] = []
-    for design, reason, end in _candidates(space, case):
-        for other, reasons in picks:
-            gaps = np.abs([design[name] / 2 - other[name] / 2 for name in space.objectives])
-            is_same = design[None] == other[None]
-            if not is_same and decision.choices is not None:
-                if end is None:
-                    has_same_choices = all(str(design[name]) == str(other[name]) for name in space.choices)
-                    is_same = has_same_choices and bool((gaps <= TWIN_DISTANCE * span).all())
-                else:
-                    is_same = gaps[end] <= _AT_END * span[end]
-            if is_same:
-                if end is not None or reason.startswith("best with"):
-                    reasons.append(reason)
-                break
-        else:
-            if len(picks) < MOST_OPTIONS:
-                picks.append((design, [reason]))
-    return picks
+    for candidate in _candidates(space, case):
+        listed = next(
+            (reasons for other, reasons in picks if _stands_for(space, case, other, candidate)), None
+        )
+        if listed is None:
+            picks.append((candidate.design, [candidate.reason]))
+        elif candidate.end is not None or candidate.is_rival:
+            listed.append(candidate.reason)
+    return picks[:MOST_OPTIONS]
 
 
-def _candidates(space: TradeSpace, case: int) -> Iterator[tuple[Design, str, int | None]]:
-    """The most telling first, each with its reason and, for an end of the front, its criterion's place."""
+def _stands_for(space: TradeSpace, case: int, listed: Design, candidate: _Candidate) -> bool:
+    decision, design = space.rankings[case].decision, candidate.design
+    if decision.choices is None or design[INDEX] == listed[INDEX]:
+        return bool(design[INDEX] == listed[INDEX])
+    gaps = np.abs([design[name] / 2 - listed[name] / 2 for name in space.objectives])
+    if candidate.end is not None:
+        return bool((gaps <= _AT_END * decision.half_spans)[candidate.end])
+    has_same_choices = all(str(design[name]) == str(listed[name]) for name in space.choices)
+    return has_same_choices and bool((gaps <= TWIN_DISTANCE * decision.half_spans).all())
+
+
+def _candidates(space: TradeSpace, case: int) -> Iterator[_Candidate]:
+    """The most telling first."""
     ranking, front = space.rankings[case], space.front_of(case)
     decision, losses = ranking.decision, space.losses(front)
-    is_trade = len(space.criteria) > 1
     if decision.names_winner:
-        yield _design(front, 0), "recommended", None
+        yield _Candidate(_design(front, 0), "recommended")
     ends = [each for each in enumerate(space.criteria) if each[1].name not in ranking.constant]
     ends = sorted(ends, key=lambda each: -each[1].weight)[:_MOST_ENDS] if len(front) > 1 else []
     for index, criterion in ends if ends or decision.names_winner else list(enumerate(space.criteria))[:1]:
-        word = (
-            "best"
-            if criterion.scale or decision.method == "raw_sum"
-            else "highest"
-            if criterion.maximize
-            else "lowest"
-        )
-        yield _design(front, losses[:, index].argmin()), f"{word} {title(criterion.name)}", index
+        extreme = "highest" if criterion.maximize else "lowest"
+        word = "best" if criterion.scale or decision.method == "raw_sum" else extreme
+        yield _Candidate(_design(front, losses[:, index].argmin()), f"{word} {title(criterion.name)}", index)
     if not decision.names_winner:
         return
     rivals = list(_rivals(space, case))
     yield from rivals[:2]
     if decision.choices is None:
-        for place, row in enumerate(ranking.order[1:3], start=1):
-            yield _design(space.ranked_of(case), place), f"ranked {ranking.ranks[row]}", None
-    elif is_trade:
+        for design in designs_in(space.ranked_of(case)[1:3]):
+            yield _Candidate(design, f"ranked {design[RANK]}")
+    elif len(space.criteria) > 1:
         terms = decision.scorer.terms(front[list(space.objectives)].to_numpy(float))
         for index, criterion in ends:
             weights = decision.weights * np.where(np.arange(len(space.criteria)) == index, _FACTOR, 1)
             reason = f"best if {title(criterion.name)} counts {_FACTOR} times as much"
-            yield _design(front, decision.scorer.loss(terms, weights).argmin()), reason, None
+            yield _Candidate(_design(front, decision.scorer.loss(terms, weights).argmin()), reason)
     yield from rivals[2:]
 
 
-def _rivals(space: TradeSpace, case: int) -> Iterator[tuple[Design, str, None]]:
+def _rivals(space: TradeSpace, case: int) -> Iterator[_Candidate]:
     """The best with each other option, choice by choice in turn. One criterion takes combinations."""
     groups = [[name] for name in space.choices] if len(space.criteria) > 1 else [list(space.choices)]
-    columns = []
-    for names in filter(None, groups):
-        best = best_of_each_choice(space, case, names)[:MOST_OPTIONS]
-        columns.append([(_design(best, place), names) for place in range(1, len(best))])
+    columns = [
+        [(design, names) for design in designs_in(best_of_each_choice(space, case, names)[1:MOST_OPTIONS])]
+        for names in filter(None, groups)
+    ]
     for turn in zip_longest(*columns):
         for design, names in filter(None, turn):
             if options := describe((space.column(name), design[name]) for name in names):
-                yield design, f"best with {options}", None
+                yield _Candidate(design, f"best with {options}", is_rival=True)
 
 
 def _design(frame: Any, place: Any) -> Design:
-    """A row with plain values, and its index under None."""
-    return {**frame.iloc[[place]].to_dict("records")[0], None: int(frame.index[place])}
+    return designs_in(frame.iloc[[place]])[0]
 
 
 def _wins(ranking: Ranking, designs: list[Design]) -> list[str]:

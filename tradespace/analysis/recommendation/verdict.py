@@ -59,20 +59,14 @@ def condition(decision: Decision, index: int, above: float | None, below: float 
     ends = [weight for weight in (above, below) if weight is not None]
     rates = [rate for weight in ends if (rate := rate_at(decision, index, weight))]
     if rates:
-        start = f"{rates[0].subject} is worth"
-        texts = [
-            *(amount_text(rate.other.column, rate.equals) for rate in rates[:-1]),
-            rates[-1].price,
-        ]
+        start, last = f"{rates[0].subject} is worth", rates[-1].price
+        amounts = [amount_text(rate.other.column, rate.equals) for rate in rates]
     else:
-        start, texts = (
-            f"the weight of {title(decision.criteria[index].name)} is",
-            [f"{end:.4g}" for end in ends],
-        )
-    if len(ends) == 2:
-        is_narrow = f"{texts[1]} ".startswith(f"{texts[0]} ")
-        return f"{start} just {texts[1]}" if is_narrow else f"{start} between {texts[0]} and {texts[1]}"
-    return f"{start} {'less' if above is None else 'more'} than {texts[0]}"
+        start, last = f"the weight of {title(decision.criteria[index].name)} is", f"{ends[-1]:.4g}"
+        amounts = [f"{end:.4g}" for end in ends]
+    if len(ends) == 1:
+        return f"{start} {'less' if above is None else 'more'} than {last}"
+    return f"{start} just {last}" if amounts[0] == amounts[1] else f"{start} between {amounts[0]} and {last}"
 
 
 def verdict(ranking: Ranking) -> str:

@@ -109,6 +109,11 @@ class Decision:
     def maximize(self) -> Mask:
         return np.array([criterion.maximize for criterion in self.criteria], dtype=bool)
 
+    @cached_property
+    def half_spans(self) -> Floats:
+        """Half the range of each criterion: the whole range of huge values would overflow."""
+        return np.ptp(self.values / 2, axis=0)
+
     @property
     def is_rated(self) -> bool:
         """Whether it is a scorecard's."""

@@ -10,8 +10,8 @@ import numpy as np
 from tradespace.tables.matrix.reader import DecisionMatrix
 
 from .decision import Decision
+from .dominance import nondominated
 from .methods import AUGMENTATION, DEFAULT_METHOD, Floats, Indices, method_named
-from .ranking import nondominated
 
 #: Of the spread of the scores. A file that has been through a spreadsheet keeps about ten digits.
 _SAME_SCORE = 1e-5

@@ -9,6 +9,7 @@ import numpy as np
 from tradespace.study.goals.roundoff import is_constant
 
 from .decision import Decision
+from .dominance import nondominated
 from .firmness import changes, first_places, winners
 from .methods import Floats, Indices, Mask, ranks
 from .twins import twin_groups
@@ -171,12 +172,3 @@ class Ranking:
         """How far the weight must move, as a factor. Of two equal moves, the rise reads more easily."""
         low, high = sorted((self.weight_of(flip), flip.weight))
         return round(high / low, 5) if low > 0 else math.inf, flip.direction == "below"
-
-
-def nondominated(losses: Floats) -> Mask:
-    """The rows that no other row beats, with less better in every column. Equal rows are all kept."""
-    if losses.shape[1] == 1 or not len(losses):
-        return losses[:, 0] == losses[:, 0].min(initial=np.inf)
-    import moocore
-
-    return np.asarray(moocore.is_nondominated(losses, keep_weakly=True), dtype=bool)

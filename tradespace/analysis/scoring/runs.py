@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from tradespace.analysis.settings import case_texts
 from tradespace.errors import InputError
 from tradespace.names import find_name
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 
 from .decision import Criterion, Decision, directions, normalisation_of, scorer_of
+from .dominance import losses_of, nondominated_within
 from .methods import DEFAULT_METHOD, Floats, Method
-from .ranking import nondominated
 
 BOOKKEEPING = ("status", "reason")
 
@@ -86,7 +87,7 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
             assumed=summary.preferences_assumed and any(each.fixed_ends for each in criteria),
             names_winner=summary.ranked,
         )
-        for case, rows in zip(run.cases, map(slice, edges, edges[1:]), strict=True)
+        for case, rows in zip(case_texts(summary), map(slice, edges, edges[1:]), strict=True)
     ]
 
 
@@ -103,11 +104,7 @@ def _front_again(run: Run, upward: Mapping[str, bool], notes: list[str]) -> pd.D
     criteria, leaders, lacking = list(upward), [], 0
 
     def front_of(table: pd.DataFrame) -> pd.DataFrame:
-        losses = table[criteria].to_numpy(float) * np.where(list(upward.values()), -1, 1)
-        kept = np.zeros(len(table), bool)
-        for rows in table.groupby(run.case_numbers(table.index)).indices.values():
-            kept[rows] = nondominated(losses[rows])
-        return table[kept]
+        return table[nondominated_within(losses_of(table, upward), run.case_numbers(table.index))]
 
     for piece in run.pieces(list(run.front.columns)):
         table = piece[piece["status"] == "ok"].reindex(columns=run.front.columns)

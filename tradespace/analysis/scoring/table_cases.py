@@ -13,8 +13,8 @@ from tradespace.tables.records.sheets import in_words
 from tradespace.tables.writing import unguarded
 from tradespace.units import format_number, pretty
 
+from .dominance import nondominated
 from .methods import Floats, Indices
-from .ranking import nondominated
 
 _MOST_CASE_COLUMNS = 4
 _MOST_TRIES = 300

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.decision import Criterion
+from tradespace.analysis.scoring.dominance import losses_of
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.models.definition import Value
 from tradespace.names import find_name
@@ -18,18 +19,22 @@ from tradespace.study.units.columns import Column
 
 # Our own columns, under names that no user's column can have. ROW is the place among a case's alternatives.
 CASE, ROW, NAME, FEASIBLE, RANK, SCORE = "\0case", "\0row", "\0name", "\0feasible", "\0rank", "\0score"
-# What a marked design is, and the bounds that it breaks.
-KIND, BREAKS = "\0kind", "\0breaks"
+# A design's place in the frames. In a run, that is its number among the evaluations.
+INDEX = "\0index"
+# What a marked design is, the bounds that it breaks, and why it failed if it did.
+KIND, BREAKS, FAILURE = "\0kind", "\0breaks", "\0failure"
 BASELINE, PUBLISHED, NEAREST = "baseline", "published", "nearest"
 
 #: More groups than this cannot be told apart at a glance.
 MOST_LEVELS = 8
 MOST_SAMPLED = 20_000
 
+Design = dict[Any, Any]
+
 
 @dataclass(frozen=True, eq=False)
 class TradeSpace:
-    """Every frame is in declared units, and numbers each row's case in CASE. `gathering` makes one."""
+    """Every frame is in declared units, and numbers each row's case in CASE. `sources` makes one."""
 
     name: str
     #: Sentences for under a title.
@@ -44,7 +49,7 @@ class TradeSpace:
     ranked: pd.DataFrame
     #: Those of them that nothing dominates. A run ranks no others.
     front: pd.DataFrame
-    #: Baselines, published designs and nearest misses, with NAME, KIND, BREAKS, and their index as ROW.
+    #: Baselines, published designs and nearest misses, with NAME, KIND, BREAKS, FAILURE and an index as ROW.
     marks: pd.DataFrame
     #: The named columns of the designs off the front, or of a sample of at most so many, with FEASIBLE.
     others: Callable[[Sequence[str], int], pd.DataFrame]
@@ -90,9 +95,9 @@ class TradeSpace:
         return self.front.drop_duplicates(CASE)
 
     @cached_property
-    def top_designs(self) -> dict[int, dict[Any, Any]]:
-        """The rows of `tops` by case, with plain values."""
-        return {design[CASE]: design for design in self.tops.to_dict("records")}
+    def top_designs(self) -> dict[int, Design]:
+        """The rows of `tops` by case."""
+        return {design[CASE]: design for design in designs_in(self.tops)}
 
     def sample(self, names: Sequence[str]) -> pd.DataFrame:
         """As many of the designs off the front as a plot can show, without those that failed."""
@@ -105,17 +110,25 @@ class TradeSpace:
     def ranked_of(self, case: int) -> pd.DataFrame:
         return self.ranked.iloc[slice(*self.ranked[CASE].searchsorted([case, case + 1]))]
 
-    def marks_of(self, case: int, *kinds: str) -> list[dict[Any, Any]]:
+    def marks_of(self, case: int, *kinds: str) -> list[Design]:
         return [mark for mark in self._marks.get(case, []) if mark[KIND] in kinds]
+
+    def values_of(self, design: Design) -> dict[str, Any]:
+        """Its criteria and searched inputs, with None for what it lacks, such as an inactive input."""
+        return {
+            name: None if pd.isna(design[name]) else design[name]
+            for name in (*self.objectives, *self.searched)
+        }
 
     def losses(self, rows: pd.DataFrame) -> np.ndarray:
         """The criteria's values, signed so that less is better."""
-        signed = [rows[name].to_numpy(float) * (-1 if up else 1) for name, up in self.objectives.items()]
-        return np.array(signed).T
+        return losses_of(rows, self.objectives)
 
     def column(self, name: str) -> Column:
         ours = {CASE: ", ".join(self.each) or ("" if self.run else "decision"), NAME: "alternative"}
-        return Column(ours[name]) if name in ours else self.columns[name]
+        if name in ours:
+            return Column(ours[name])
+        return self.run.summary.column(name) if self.run else self.columns[name]
 
     def find(self, typed: str) -> str:
         """The column that was meant, which may be typed with its unit as in front.csv."""
@@ -132,8 +145,13 @@ class TradeSpace:
         return self.column(name).format(value.item() if isinstance(value, np.generic) else value)
 
     @cached_property
-    def _marks(self) -> dict[int, list[dict[Any, Any]]]:
-        by_case: dict[int, list[dict[Any, Any]]] = {}
+    def _marks(self) -> dict[int, list[Design]]:
+        by_case: dict[int, list[Design]] = {}
         for mark in self.marks.to_dict("records"):
             by_case.setdefault(mark[CASE], []).append(mark)
         return by_case
+
+
+def designs_in(rows: pd.DataFrame) -> list[Design]:
+    """Each with plain values, and its INDEX."""
+    return rows.assign(**{INDEX: rows.index}).to_dict("records")

@@ -10,6 +10,7 @@ from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.scoring.decision import Decision
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.scoring.runs import BOOKKEEPING, from_run
+from tradespace.analysis.settings import case_texts
 from tradespace.runs.run import Run, same_condition
 from tradespace.study.goals.bounds import broken_bounds
 from tradespace.study.inputs.vectors import vector_name
@@ -21,6 +22,7 @@ from .record import (
     BASELINE,
     BREAKS,
     CASE,
+    FAILURE,
     FEASIBLE,
     KIND,
     MOST_LEVELS,
@@ -36,7 +38,7 @@ from .record import (
 #: The nearest miss is looked up for so many of the cases that have nothing feasible.
 MOST_MISSES = 200
 _FEW_CASES = 12
-_MARK_COLUMNS = (CASE, ROW, NAME, KIND, BREAKS)
+_MARK_COLUMNS = (CASE, ROW, NAME, KIND, BREAKS, FAILURE)
 
 
 def space_of(name: str, decisions: Sequence[Decision], run: Run | None = None) -> TradeSpace:
@@ -109,10 +111,7 @@ def _of_run(run: Run, rankings: list[Ranking]) -> TradeSpace:
         # Long vectors come last, where they crowd nothing else out of a view.
         searched=sorted(summary.searched, key=lambda name: vector_name(name) != name),
         choices=summary.choices,
-        cases=[
-            ", ".join(summary.column(name).format(value) for name, value in case.items())
-            for case in run.cases
-        ],
+        cases=[", ".join(case.values()) for case in case_texts(summary)],
         ranked=front,
         front=front,
         marks=pd.DataFrame(list(_marks(run, set(empty[:MOST_MISSES]))), columns=[*names, *_MARK_COLUMNS]),
@@ -151,9 +150,12 @@ def _marks(run: Run, empty: set[int]) -> Iterator[dict[Any, Any]]:
         if number in empty and (nearest := run.nearest_miss(case)) is not None:
             found.append((NEAREST, "Nearest to feasible", nearest))
         for kind, label, design in found:
-            row = -1 if kind == PUBLISHED else design.name
-            breaks = broken_bounds(run.summary.bounds, design)
-            yield {**design, CASE: number, ROW: row, NAME: label, KIND: kind, BREAKS: breaks}
+            mark = {CASE: number, ROW: -1 if kind == PUBLISHED else design.name, NAME: label, KIND: kind}
+            if kind == BASELINE and design["status"] == "failed":
+                # What is left of a failed result is no figure to compare or to draw.
+                yield {**design.filter(run.summary.inputs), **mark, BREAKS: [], FAILURE: design["reason"]}
+            else:
+                yield {**design, **mark, BREAKS: broken_bounds(run.summary.bounds, design), FAILURE: None}
 
 
 def _of_table(name: str, rankings: list[Ranking]) -> TradeSpace:

@@ -3,7 +3,7 @@
 from tradespace.analysis.recommendation.choices import infeasible_options
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.recommendation.verdict import rates_sentence, weights_text
-from tradespace.analysis.trade_space.record import BREAKS, CASE, KIND, NAME, NEAREST, TradeSpace
+from tradespace.analysis.trade_space.record import BREAKS, CASE, FAILURE, KIND, NAME, NEAREST, TradeSpace
 from tradespace.analysis.wording import title
 
 MOST_MISSES = 6
@@ -22,8 +22,8 @@ def facts(space: TradeSpace) -> list[str]:
 
 
 def breaches(space: TradeSpace) -> list[str]:
-    """A published design or a baseline may beat the front by breaking a bound, so say which."""
-    sentences = []
+    """A published design or a baseline may beat the front by breaking a bound, or be missing, so say why."""
+    sentences = [f"The baseline {name} failed." for name in space.marks[NAME][space.marks[FAILURE].notna()]]
     for mark in space.marks[space.marks[KIND] != NEAREST].to_dict("records"):
         for bound in mark[BREAKS][:1]:
             column = space.column(bound.worst_entry(mark))
