@@ -1,4 +1,7 @@
-"""Scoring a front of 100,000 designs, against pymcdm and plain NumPy. Run: python benchmarks/scoring.py"""
+"""Scoring 1,000 cases against loading them, and 100,000 designs against pymcdm and plain NumPy.
+
+Run: python benchmarks/scoring.py
+"""
 
 import os
 import subprocess
@@ -13,15 +16,16 @@ from pymcdm import methods as pymcdm
 from pymcdm.normalizations import minmax_normalization
 
 import tradespace
+from tradespace.analysis.scoring.acceptability import first_places
 from tradespace.analysis.scoring.decision import Criterion, Decision
-from tradespace.analysis.scoring.firmness import first_places
-from tradespace.analysis.scoring.methods import score_and_rank
 from tradespace.analysis.scoring.ranking import Ranking
 
 DESIGNS = 100_000
 PEERS = {"weighted_sum": pymcdm.WSM, "topsis": pymcdm.TOPSIS}
 #: Scoring every design under every weighting is linear in the weightings, so it is timed on this many.
 PLAIN_SAMPLE = 512
+SEEDS = (0, 1, 2)
+FLAGS = ("", "--method topsis", "--top 5", "--json", "--out review")
 
 
 def seconds(work, repeats=1):
@@ -40,18 +44,22 @@ def front(criteria, shape):
     return points if shape == "concave" else 1 - points
 
 
+def decision_of(values, method):
+    criteria = tuple(Criterion(f"c{index}", maximize=False) for index in range(values.shape[1]))
+    return Decision("front", (), criteria, values, method)
+
+
 def ranking(method):
     values, weights = front(3, "convex"), np.full(3, 1 / 3)
     peer = PEERS[method](minmax_normalization)
-    ours = seconds(lambda: score_and_rank(values, [False] * 3, weights, method), 5)
+    ours = seconds(lambda: Ranking(decision_of(values, method)).ranks, 5)
     # pymcdm's validation compares every pair of designs, so it is off.
     theirs = seconds(lambda: np.argsort(peer(values, weights, -np.ones(3), validation=False)), 5)
     print(f"{method}: scores and ranks in {ours * 1e3:.0f} ms, {theirs / ours:.1f} times pymcdm's speed")
 
 
 def firmness(count, shape, method):
-    criteria = tuple(Criterion(f"c{index}", maximize=False) for index in range(count))
-    decision = Decision("front", [str(row) for row in range(DESIGNS)], criteria, front(count, shape), method)
+    decision = decision_of(front(count, shape), method)
     outcome = Ranking(decision)
     tracemalloc.start()
     ours = seconds(lambda: (outcome.acceptability, outcome.flips))
@@ -59,7 +67,7 @@ def firmness(count, shape, method):
     tracemalloc.stop()
 
     terms = decision.scorer.terms(decision.values)
-    sampled = first_places(decision.scorer, terms).sum()
+    sampled = first_places(decision.scorer, terms, is_brief=False).sum()
     weights = np.random.default_rng(0).dirichlet(np.ones(count), PLAIN_SAMPLE)
     blocks = np.split(weights, PLAIN_SAMPLE // 32)
     plain = seconds(lambda: [decision.scorer.loss(terms, block).argmin(axis=1) for block in blocks])
@@ -67,8 +75,15 @@ def firmness(count, shape, method):
     print(f"| {count}, {shape} | {method} | {ours:.1f} | {peak:.0f} | {ratio:.1f} |", flush=True)
 
 
-def many_cases(objectives):
-    """The whole command, start-up included, on a run of 1,000 cases with 128 designs in each."""
+def process_seconds(folder, *arguments):
+    start = sum(os.times()[2:4])
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    subprocess.run([sys.executable, *arguments], cwd=folder, check=True, **quiet)
+    return sum(os.times()[2:4]) - start
+
+
+def many_cases(objectives, seed):
+    """On a run of 1,000 cases of 128 designs: the seconds to load it, and each command as a multiple."""
 
     def model(x, y, load):
         return {"a": x * load, "b": (1 - x) ** 2 + y, "c": (1 - y) ** 2 + x / 10}
@@ -77,23 +92,29 @@ def many_cases(objectives):
         "problem": model,
         "inputs": {"x": {"range": [0, 1]}, "y": {"range": [0, 1]}, "load": {"each": list(range(1, 1001))}},
         "objectives": dict.fromkeys(objectives, "minimize"),
-        "search": {"method": "sobol", "budget": 128},
+        "search": {"method": "sobol", "budget": 128, "seed": seed},
     }
     with tempfile.TemporaryDirectory() as folder:
-        size = len(tradespace.run(study, folder, report=False).front)
-        for flags in ([], ["--json"]):
-            start = sum(os.times()[2:4])
-            command = [sys.executable, "-m", "tradespace", "score", folder, *flags]
-            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-            spent = sum(os.times()[2:4]) - start
-            print(
-                f"1,000 cases, {size:,} designs on their fronts, {flags}: {spent:.1f} CPU seconds", flush=True
+        tradespace.run(study, f"{folder}/run", report=False)
+        loads, ratios = [], []
+        # A busy machine changes its pace, so each command has a load of its own just before it.
+        for flags in FLAGS:
+            loads.append(
+                process_seconds(folder, "-c", "import tradespace; tradespace.load('run').evaluations")
             )
+            ratios.append(
+                process_seconds(folder, "-m", "tradespace", "score", "run", *flags.split()) / loads[-1]
+            )
+    return median(loads), *ratios
 
 
 if __name__ == "__main__":
+    print("| Objectives | Loading, s |", " | ".join(flags or "No flag" for flags in FLAGS), "|")
+    print("|---" * (len(FLAGS) + 2) + "|")
     for objectives in ("ab", "abc"):
-        many_cases(objectives)
+        columns = zip(*(many_cases(objectives, seed) for seed in SEEDS), strict=True)
+        cells = (f"{median(each):.1f} ({min(each):.1f} to {max(each):.1f})" for each in columns)
+        print(f"| {len(objectives)} |", " | ".join(cells), "|", flush=True)
     for method in PEERS:
         ranking(method)
     print("\n| Criteria, front | Method | CPU seconds | Peak MB | Times plain NumPy's speed |")

@@ -267,6 +267,7 @@ def spell(unit: Any) -> str:
     return re.sub(r"delta_(?=dB|Np|oct|decade)", "", text)
 
 
+@cache
 def pretty(unit: str) -> str:
     """A unit as it reads best on an axis or in a terminal."""
     for plain, symbol in _SYMBOLS.items():

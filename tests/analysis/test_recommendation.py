@@ -56,6 +56,22 @@ def test_the_shortlist_holds_different_designs_each_with_its_reason(plain):
     assert recommended_rows(plain.space.run) == [each.index for each in plain.options[:3]]
 
 
+@pytest.mark.parametrize("method", ["weighted_sum", "topsis", "tchebycheff"])
+def test_the_result_front_csv_and_score_break_ties_alike(write, method):
+    # Each of 300 designs shares its figures with 99 others.
+    study = {
+        "problem": lambda x: {"mass": x % 3, "heat_loss": 2 - x % 3},
+        "inputs": {"x": {"range": [1, 300], "integer": True}},
+        "objectives": STUDY["objectives"],
+        "search": {"method": "grid", "budget": 300},
+        "score": {"method": method},
+    }
+    run = tradespace.run(study, "run", report=False)
+    order = run.score().table["x"].tolist()
+    assert len(order) == 300
+    assert run.front["x"].tolist() == pd.read_csv("run/front.csv")["x"].tolist() == order
+
+
 def test_each_option_says_what_it_trades_and_when_it_wins(plain):
     first, lightest, _, lead, _ = plain.options
     assert lightest.trade == "Against A it gains 0.5 (100 %) in mass, and gives up 0.75 (300 %) in heat loss."

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
 
 
+@lru_cache(maxsize=1024)
 def title(name: str) -> str:
     """A column's name for a heading or a sentence: 'loss fraction' for `loss_fraction`."""
     return re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", name)

@@ -99,13 +99,11 @@ class Scores:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each alternative, best first: rank, score, acceptability, values and contributions."""
-        return pd.concat(
-            (ranking_frame(each.ranking, self._views(each)) for each in self._found), ignore_index=True
-        )
+        return ranking_frame(self._space, self._stakeholders)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tradespace score --json` prints, with the flips."""
-        return {"decisions": [decision_entry(each, self._views(each)) for each in self._found]}
+        return {"decisions": [decision_entry(each, self._stakeholders) for each in self._found]}
 
     def plot_breakdown(self, decision: str | None = None) -> Figure:
         """Each criterion's part in the leaders' scores. Name the decision if there are several."""
@@ -145,9 +143,6 @@ class Scores:
 
     def _repr_html_(self) -> str:
         return as_html(page(self._space, self._stakeholders))
-
-    def _views(self, found: Recommendation) -> dict[str, Ranking]:
-        return {name: rankings[found.case] for name, rankings in self._stakeholders.items()}
 
     def _ranking(self, decision: str | None) -> Ranking:
         if decision is None and len(self._rankings) > 1:

@@ -1,5 +1,6 @@
 """`score`: rank a scorecard, a run or a table, and say how firmly the winner stands."""
 
+import gc
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -79,6 +80,8 @@ def score(
         stakeholders=stakeholders,
         **table,
     )
+    # All that is loaded stays to the end, so the collector need not go through it again and again.
+    gc.freeze()
     written = scores.save(out) if out else []
     if as_json:
         print_json(scores.to_dict())

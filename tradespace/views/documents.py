@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tradespace.analysis.recommendation.descriptions import Difference
 from tradespace.analysis.recommendation.record import Recommendation
-from tradespace.analysis.scoring.ranking import Flip, Ranking
+from tradespace.analysis.scoring.ranking import Ranking, best_first
 from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates, rate_at
+from tradespace.analysis.trade_space.record import CASE, NAME, RANK, SCORE, TradeSpace
+from tradespace.analysis.trade_space.sources import ranked_details
 
 #: So many cases get a shortlist. Every case gets its ranking.
 MOST_RECOMMENDED = 12
 
 
-def decision_entry(found: Recommendation, stakeholders: Mapping[str, Ranking]) -> dict[str, Any]:
-    ranking = found.ranking
+def decision_entry(found: Recommendation, stakeholders: Mapping[str, Sequence[Ranking]]) -> dict[str, Any]:
+    ranking, views = found.ranking, {name: each[found.case] for name, each in stakeholders.items()}
     decision, order, ends = ranking.decision, ranking.order, ranking.decision.normalisation
     names = [criterion.name for criterion in decision.criteria]
     arrays = (ranking.scores, ranking.ranks, ranking.acceptability, ranking.dominated)
@@ -64,11 +67,11 @@ def decision_entry(found: Recommendation, stakeholders: Mapping[str, Ranking]) -
             for row, score, rank, acceptability, dominated, values, parts in rows
         ],
         "excluded": [asdict(exclusion) for exclusion in decision.excluded],
-        "flips": [_flip_entry(ranking, index, ranking.flips[name]) for index, name in enumerate(names)],
+        "flips": [_flip_entry(ranking, index) for index in range(len(names))],
         "recommendation": recommendation_entry(found) if found.case < MOST_RECOMMENDED else None,
-        "stakeholders": [_stakeholder_entry(name, view) for name, view in stakeholders.items()],
+        "stakeholders": [_stakeholder_entry(name, view) for name, view in views.items()],
         "notes": list(
-            dict.fromkeys(note for view in (ranking, *stakeholders.values()) for note in view.decision.notes)
+            dict.fromkeys(note for view in (ranking, *views.values()) for note in view.decision.notes)
         ),
     }
 
@@ -106,7 +109,11 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
         ],
         "exchange_rates": [_rate_entry(rate) for rate in found.rates],
         "turning_points": [
-            {"winner": each.flip.winner, "rate": _rate_entry(each.rate), "text": str(each)}
+            {
+                "winner": found.ranking.decision.alternatives[each.flip.row],
+                "rate": _rate_entry(each.rate),
+                "text": str(each),
+            }
             for each in found.flips
         ],
         "assumptions": found.assumptions,
@@ -129,16 +136,16 @@ def _rate_entry(rate: ExchangeRate | None) -> dict[str, Any] | None:
     }
 
 
-def _flip_entry(ranking: Ranking, index: int, flips: list[Flip]) -> dict[str, Any]:
+def _flip_entry(ranking: Ranking, index: int) -> dict[str, Any]:
     decision = ranking.decision
     sides = [
         {
             "weight": flip.weight,
-            "winner": flip.winner,
+            "winner": decision.alternatives[flip.row],
             "direction": flip.direction,
             "rate": _rate_entry(rate_at(decision, index, flip.weight)),
         }
-        for flip in flips
+        for flip in sorted(ranking.flips[index], key=lambda flip: flip.distance)
     ]
     nearest = sides[0] if sides else dict.fromkeys(["weight", "winner", "direction", "rate"])
     return {
@@ -165,32 +172,38 @@ def _stakeholder_entry(name: str, view: Ranking) -> dict[str, Any]:
     }
 
 
-def ranking_frame(ranking: Ranking, stakeholders: Mapping[str, Ranking]) -> pd.DataFrame:
-    """A row for each alternative, best first and the excluded last, in display units."""
-    decision = ranking.decision
+def ranking_frame(space: TradeSpace, stakeholders: Mapping[str, Sequence[Ranking]]) -> pd.DataFrame:
+    """A row for each alternative in display units: decision by decision, best first and the excluded last."""
+    rankings, ranked = space.rankings, space.ranked
     columns: list[tuple[str, Any]] = [
-        ("decision", [decision.name] * len(decision.values)),
-        ("name", decision.alternatives),
-        ("rank", pd.array(ranking.ranks, dtype="Int64")),
-        ("score", ranking.scores),
-        ("acceptability", ranking.acceptability),
-        ("dominated", pd.array(ranking.dominated, dtype="boolean")),
+        ("decision", np.array([each.decision.name for each in rankings], object)[ranked[CASE]]),
+        ("name", ranked[NAME].array),
+        ("rank", pd.array(ranked[RANK], dtype="Int64")),
+        ("score", ranked[SCORE].array),
+        ("acceptability", best_first(rankings, lambda each: each.acceptability)),
+        ("dominated", pd.array(best_first(rankings, lambda each: each.dominated), dtype="boolean")),
     ]
-    for name, view in stakeholders.items():
-        columns += [(f"{name} rank", pd.array(view.ranks, dtype="Int64")), (f"{name} score", view.scores)]
-    for index, criterion in enumerate(decision.criteria):
-        columns.append((criterion.header, criterion.column.shown(decision.values[:, index])))
-    for index, criterion in enumerate(decision.criteria):
-        columns.append((f"{criterion.name} contribution", ranking.contributions[:, index]))
-    if decision.details is not None:
-        columns += [(str(header), column.to_numpy()) for header, column in decision.details.items()]
+    for name, views in stakeholders.items():
+        pairs = list(zip(views, rankings, strict=True))
+        ranks = np.concatenate([view.ranks[each.order] for view, each in pairs])
+        scores = np.concatenate([view.scores[each.order] for view, each in pairs])
+        columns += [(f"{name} rank", pd.array(ranks, dtype="Int64")), (f"{name} score", scores)]
+    values = best_first(rankings, lambda each: each.decision.values)
+    parts = best_first(rankings, lambda each: each.contributions)
+    columns += [
+        (each.header, each.column.shown(values[:, index])) for index, each in enumerate(space.criteria)
+    ]
+    columns += [(f"{each.name} contribution", parts[:, index]) for index, each in enumerate(space.criteria)]
+    columns += [(str(header), column.to_numpy()) for header, column in ranked_details(rankings).items()]
     named: dict[str, Any] = {}
     for header, column in columns:
         while header in named or header == "excluded":
             header = f"source {header}"
         named[header] = column
-    frame = pd.DataFrame(named).iloc[ranking.order]
-    excluded = [
-        {"decision": decision.name, "name": each.name, "excluded": each.reason} for each in decision.excluded
-    ]
-    return pd.concat([frame, pd.DataFrame(excluded)] if excluded else [frame], ignore_index=True)
+    frames = [pd.DataFrame(named, ranked[CASE].to_numpy())]
+    for case, decision in enumerate(each.decision for each in rankings):
+        for each in decision.excluded:
+            frames.append(
+                pd.DataFrame({"decision": decision.name, "name": each.name, "excluded": each.reason}, [case])
+            )
+    return pd.concat(frames).sort_index(kind="stable", ignore_index=True)

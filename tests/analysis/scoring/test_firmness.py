@@ -10,7 +10,6 @@ import tradespace
 from tradespace.analysis.recommendation.verdict import verdict
 from tradespace.analysis.scoring.decision import Criterion, Decision
 from tradespace.analysis.scoring.firmness import winners
-from tradespace.analysis.scoring.preferences import Preferences
 from tradespace.analysis.scoring.ranking import Ranking
 
 NORMALISED = ["weighted_sum", "topsis", "tchebycheff"]
@@ -22,6 +21,26 @@ def ranking(values, method="weighted_sum", weights=None):
         Criterion(f"c{index}", False, weights[index] if weights else 1) for index in range(values.shape[1])
     ]
     return Ranking(Decision("d", [f"a{row}" for row in range(len(values))], tuple(criteria), values, method))
+
+
+def scored(values, method="weighted_sum", weights=None, **options):
+    """The JSON of a table with the alternatives a0, a1, ... and the criteria c0, c1, ..."""
+    table = pd.DataFrame(np.array(values, float)).add_prefix("c")
+    named = table.assign(name=[f"a{row}" for row in table.index])
+    weights = weights and dict(zip(table, weights, strict=True))
+    return tradespace.score(named, weights, minimize=list(table), method=method, **options).to_dict()[
+        "decisions"
+    ][0]
+
+
+def flips_of(decision, index):
+    nearest = decision["flips"][index]
+    return [flip for flip in (nearest, nearest["opposite"]) if flip and flip["winner"]]
+
+
+def shares_of(decision):
+    shares = {each["name"]: each["acceptability"] for each in decision["ranking"]}
+    return [shares[f"a{row}"] for row in range(len(shares))]
 
 
 def sphere(count, criteria):
@@ -54,6 +73,29 @@ def test_acceptability_keeps_its_accuracy_on_a_large_front():
     assert shares.sum() == pytest.approx(1)
 
 
+@pytest.mark.parametrize(
+    ("values", "shares"),
+    [
+        # The last row wins where every weight is above 1/4: a triangle with a quarter of the sides' length.
+        ([*np.eye(3), [0.25] * 3], [5 / 16, 5 / 16, 5 / 16, 1 / 16]),
+        # The first wins where its one weight is below 1/2, which is all but a triangle of half the size.
+        ([[1, 0, 0], [0, 1, 1], [0, 1, 1]], [3 / 4, 1 / 8, 1 / 8]),
+        # A constant criterion leaves the intervals of the other two.
+        ([[0, 1, 7], [0.2, 0.4, 7], [1, 0, 7]], [1 / 4, 5 / 12, 1 / 3]),
+    ],
+)
+def test_the_acceptability_of_a_sum_of_three_criteria_is_exact(values, shares):
+    assert shares_of(scored(values)) == pytest.approx(shares, abs=1e-12)
+
+
+@pytest.mark.parametrize("worth", [(1e-14, 1e14, 1e14), (1, 1e20, 1e20), (1e-9, 1, 1e9)])
+def test_a_criterion_that_dwarfs_the_others_decides_under_all_weights(worth):
+    decision = scored(
+        [[11, 7, 9], [13, 2, 6], [17, 5, 3]], worth=dict(zip(["c0", "c1", "c2"], worth, strict=True))
+    )
+    assert shares_of(decision) == pytest.approx([1, 0, 0], abs=0.005)
+
+
 def test_identical_alternatives_split_their_first_places_and_the_seed_repeats():
     values = [[0, 1], [0, 1], [1, 0]]
     assert ranking(values).acceptability == pytest.approx([0.25, 0.25, 0.5], abs=0.005)
@@ -61,8 +103,8 @@ def test_identical_alternatives_split_their_first_places_and_the_seed_repeats():
 
 
 def test_flips_are_found_on_both_sides_nearest_first():
-    flips = ranking([[0, 1], [0.2, 0.4], [1, 0]]).flips["c0"]
-    assert [(flip.direction, flip.weight, flip.winner) for flip in flips] == [
+    flips = flips_of(scored([[0, 1], [0.2, 0.4], [1, 0]]), 0)
+    assert [(flip["direction"], flip["weight"], flip["winner"]) for flip in flips] == [
         ("below", 0.5, "a2"),
         ("above", 3, "a0"),
     ]
@@ -70,26 +112,28 @@ def test_flips_are_found_on_both_sides_nearest_first():
 
 def test_a_searched_flip_equals_its_closed_form():
     # The middle row's largest shortfall is 0.2w once w > 2, and the first row's is 1.
-    above = ranking([[0, 1], [0.2, 0.4], [1, 0]], "tchebycheff").flips["c0"][1]
-    assert (above.weight, above.winner) == (pytest.approx(5, rel=1e-5), "a0")
+    above = flips_of(scored([[0, 1], [0.2, 0.4], [1, 0]], "tchebycheff"), 0)[1]
+    assert (above["weight"], above["winner"]) == (pytest.approx(5, rel=1e-5), "a0")
 
 
 @pytest.mark.parametrize("method", NORMALISED)
 @given(st.integers(0, 10_000), st.lists(st.integers(0, 5), min_size=3, max_size=3).filter(any))
 def test_the_winner_holds_up_to_each_flip_and_loses_just_past_it(method, seed, weights):
     values = np.random.default_rng(seed).random((6, 3))
-    base = ranking(values, method, weights)
-    for name, flips in base.flips.items():
-        own = weights[int(name[1])]
-        by_side = {flip.direction: flip for flip in flips}
+    base = scored(values, method, weights)
+
+    def winner_at(index, weight):
+        return ranking(values, method, [*weights[:index], weight, *weights[index + 1 :]]).winner
+
+    for index, own in enumerate(weights):
+        by_side = {flip["direction"]: flip for flip in flips_of(base, index)}
         for side, way, far in (("below", -1, own / 100), ("above", 1, 100)):
             flip = by_side.get(side)
-            inside = flip.weight * (1 - way * 1e-4) if flip else far
+            inside = flip["weight"] * (1 - way * 1e-4) if flip else far
             if inside:
-                assert Ranking(Preferences({name: inside}).applied(base.decision)).winner == base.winner
+                assert winner_at(index, inside) == base["winner"]
             if flip:
-                past = Preferences({name: flip.weight * (1 + way * 1e-4)}).applied(base.decision)
-                assert Ranking(past).winner == flip.winner != base.winner
+                assert winner_at(index, flip["weight"] * (1 + way * 1e-4)) == flip["winner"] != base["winner"]
 
 
 @pytest.mark.parametrize("method", NORMALISED)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -6,12 +7,30 @@ from hypothesis.extra.numpy import arrays
 from pymcdm import methods as pymcdm
 from pymcdm.normalizations import minmax_normalization
 
-from tradespace.analysis.scoring.methods import Normalisation, method_named, score_and_rank
+import tradespace
+from tradespace.analysis.scoring.methods import METHODS, Normalisation
 
 NORMALISED = ["weighted_sum", "topsis", "tchebycheff"]
 matrices = arrays(float, st.tuples(st.integers(1, 8), st.just(3)), elements=st.integers(-5, 5))
 weightings = arrays(float, 3, elements=st.integers(1, 9))
 directions = arrays(bool, 3)
+
+
+def score_and_rank(values, maximize, weights, method="weighted_sum"):
+    """In the order of the rows."""
+    table = pd.DataFrame(np.array(values, float)).add_prefix("c")
+    columns, upward, names = table.columns, np.array(maximize), [f"a{row}" for row in table.index]
+    scores = tradespace.score(
+        table.assign(name=names),
+        dict(zip(columns, map(float, weights), strict=True)),
+        minimize=list(columns[~upward]),
+        maximize=list(columns[upward]),
+        method=method,
+        # A row may by chance be the sum or the mean of the others.
+        keep=list(table.index),
+    )
+    rows = scores.table.set_index("name").loc[names]
+    return rows["score"].to_numpy(), rows["rank"].to_numpy(int)
 
 
 @pytest.mark.filterwarnings("ignore:Alternatives with")
@@ -67,7 +86,7 @@ def test_a_dominated_row_ranks_below_the_row_that_dominates_it(method, values, w
 @pytest.mark.parametrize("method", ["weighted_sum", "topsis", "raw_sum"])
 @given(matrices, directions, weightings)
 def test_contributions_add_up_to_the_score(method, values, maximize, weights):
-    scorer = method_named(method, Normalisation.spanning(values, maximize))
+    scorer = METHODS[method](Normalisation.spanning(values, maximize))
     assert scorer.contributions(values, weights).sum(axis=1) == pytest.approx(scorer.scores(values, weights))
 
 
@@ -75,13 +94,13 @@ def test_contributions_add_up_to_the_score(method, values, maximize, weights):
 def test_many_matrices_under_many_weightings_equal_one_at_a_time(method):
     random = np.random.default_rng(2)
     stack, weights = random.normal(size=(4, 5, 3)), random.random((6, 3))
-    scorer = method_named(method, Normalisation.spanning(stack[0], [True, False, False]))
+    scorer = METHODS[method](Normalisation.spanning(stack[0], [True, False, False]))
     expected = [[scorer.scores(values, each) for each in weights] for values in stack]
     assert scorer.scores(stack[:, None], weights) == pytest.approx(np.array(expected))
 
 
 @pytest.mark.parametrize("method", NORMALISED)
 def test_beating_a_fixed_normalisations_ideal_is_rewarded(method):
-    scorer = method_named(method, Normalisation.spanning([[0, 0], [1, 1]], [False, False]))
+    scorer = METHODS[method](Normalisation.spanning([[0, 0], [1, 1]], [False, False]))
     at_ideal, beyond = scorer.scores(np.array([[0, 0.5], [-0.5, 0.5]]), np.ones(2))
     assert beyond > at_ideal

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.fronts import ranked_front
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.errors import InputError
 from tradespace.evaluation.batching import Batching
 from tradespace.models.definition import Value
@@ -162,9 +163,10 @@ def _cases(study: Study, run: Run, most_contenders: int) -> list[CasePlan]:
     table = run.sample(_MOST_ROWS, list(dict.fromkeys(names)))
     fronts = run.by_case(ranked_front(run))
     stride = math.ceil(len(run.cases) / MOST_CASES)
+    space = run_space(run) if study.uncertain else None
     return [
-        CasePlan(
-            each, ranked, rows, pick_contenders(run, ranked, rows, most_contenders if study.uncertain else 0)
-        )
-        for (each, ranked), (_, rows) in list(zip(fronts, run.by_case(table), strict=True))[::stride]
+        CasePlan(each, ranked, rows, run.rows(pick_contenders(space, case, most_contenders) if space else []))
+        for case, ((each, ranked), (_, rows)) in list(
+            enumerate(zip(fronts, run.by_case(table), strict=True))
+        )[::stride]
     ]

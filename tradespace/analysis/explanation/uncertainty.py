@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from tradespace.analysis.scoring.decision import Decision
 from tradespace.analysis.scoring.methods import TIE, Floats, Mask, Method
-from tradespace.analysis.scoring.runs import run_scorer
+from tradespace.analysis.scoring.runs import criteria_of
 from tradespace.evaluation.rows import Fault, Rows
 from tradespace.models.definition import Value
 from tradespace.runs.case import Case
@@ -60,8 +61,9 @@ def try_scenarios(
         if (own > 0).any() or any(bound.name == name and bound.kind == "constraint" for bound in bounds):
             meets[name] = (own <= 0).all(axis=1).reshape(shape).mean(axis=1)
 
-    method = run_scorer(summary, front[list(study.objectives)].to_numpy(float), values[feasible])
-    given = np.array([summary.weights[name] for name in study.objectives])
+    nominal = front[list(summary.objectives)].to_numpy(float)
+    decision = Decision("", (), criteria_of(summary), nominal, summary.score_method)
+    method, given = decision.scorer_among(values[feasible]), decision.weights
     drawn = np.random.default_rng(seed).dirichlet(np.ones(len(given)), (_PAIRS // count, count))
     first = _chance_of_first(method, values, feasible, np.broadcast_to(given, (1, count, len(given))))
     over_weights = _chance_of_first(method, values, feasible, drawn) if len(given) > 1 else first

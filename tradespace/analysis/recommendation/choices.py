@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.scoring.decision import normalisation_of, scorer_of
 from tradespace.analysis.scoring.dominance import nondominated, nondominated_within
-from tradespace.analysis.scoring.methods import DEFAULT_METHOD
 from tradespace.analysis.trade_space.outline import thin
 from tradespace.analysis.trade_space.record import CASE, NAME, ROW, TradeSpace
 from tradespace.analysis.wording import joined
@@ -35,7 +33,7 @@ class OwnFront:
 
 def best_of_each_choice(space: TradeSpace, case: int, choices: Sequence[str] | None = None) -> pd.DataFrame:
     """The best feasible design of a case for each combination of these choices, or of all. Best first."""
-    designs = _contenders(space).get(case, space.front[:0])
+    designs = contenders(space, case)
     names = list(space.choices if choices is None else choices)
     return designs.drop_duplicates(names) if names else designs[:1]
 
@@ -55,14 +53,13 @@ def runner_up(space: TradeSpace, case: int) -> str | None:
 
 def infeasible_options(space: TradeSpace, case: int) -> str:
     """A sentence on the options of a run that no feasible design has, if there are any."""
-    designs = _contenders(space).get(case)
-    if designs is None or not space.run or space.run.summary.confirmed:
+    if not (space.run and space.choices and case in space.top_designs) or space.run.summary.confirmed:
         return ""
     # A search tries only a few parts of a large catalogue, so their absence says nothing.
     lacking = [
         describe([(space.column(name), option)])
         for name, options in space.choices.items()
-        for found in [set(designs[name].dropna())]
+        for found in [set(contenders(space, case)[name].dropna())]
         for option in options
         if len(options) <= _MOST_OPTIONS and option not in found
     ]
@@ -71,7 +68,7 @@ def infeasible_options(space: TradeSpace, case: int) -> str:
 
 def own_fronts(space: TradeSpace, case: int, choice: str, most: int) -> list[OwnFront]:
     """For the `most` options with the best designs, in that order."""
-    if (designs := _contenders(space).get(case)) is None:
+    if (designs := contenders(space, case)).empty:
         return []
     overall = space.losses(space.front_of(case)) / 2
     low, span = overall.min(axis=0), np.ptp(overall, axis=0)
@@ -92,33 +89,31 @@ def own_fronts(space: TradeSpace, case: int, choice: str, most: int) -> list[Own
     return fronts
 
 
-def _contenders(space: TradeSpace) -> dict[int, pd.DataFrame]:
-    if "contenders" not in space.memo:
-        space.memo["contenders"] = _find_contenders(space)
-    return space.memo["contenders"]
-
-
-def _find_contenders(space: TradeSpace) -> dict[int, pd.DataFrame]:
-    """For each case, the fronts of all its combinations of choices together, best first.
+def contenders(space: TradeSpace, case: int) -> pd.DataFrame:
+    """The fronts of all the case's combinations of choices together, best first.
 
     A design that is not among the case's ranked alternatives has a ROW of -1.
     """
+    if not space.choices:
+        return space.front_of(case)
+    if "contenders" not in space.memo:
+        space.memo["contenders"] = _find_contenders(space)
+    return space.memo["contenders"].get(case, space.front[:0])
+
+
+def _find_contenders(space: TradeSpace) -> dict[int, pd.DataFrame]:
     pieces = [space.front]
-    for piece in space.feasible([*space.objectives, *space.searched]) if space.choices else ():
+    for piece in space.feasible([*space.objectives, *space.searched]):
         leaders = _leaders(space, _without_luck(space, piece))
         pieces.append(leaders[~leaders.index.isin(space.front.index)])
-    designs = pd.concat([each for each in pieces if len(each)] or pieces[:1])
-    if space.choices:
-        designs = _leaders(space, designs)
+    designs = _leaders(space, pd.concat([each for each in pieces if len(each)] or pieces[:1]))
     designs = designs.assign(**{ROW: designs[ROW].fillna(-1).astype(int)})
     designs[NAME] = designs[NAME].where(designs[ROW] >= 0, "design " + designs.index.astype(str))
     values, on_front = designs[list(space.objectives)].to_numpy(float), designs.index.isin(space.front.index)
     by_case = {}
     for case, rows in designs.groupby(CASE).indices.items():
         decision = space.rankings[int(case)].decision
-        method = decision.method if len(decision.criteria) > 1 else DEFAULT_METHOD
-        ends = normalisation_of(decision.criteria, decision.values, values[rows])
-        scorer = scorer_of(decision.criteria, method, ends)
+        scorer = decision.scorer_among(values[rows])
         loss = scorer.loss(scorer.terms(values[rows]), decision.weights)
         # The winner is the front's first row, and stays first among equals.
         loss[0] = -np.inf if on_front[rows[0]] else loss[0]

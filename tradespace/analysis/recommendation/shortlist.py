@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.analysis.scoring.firmness import first_places, winning_ranges
+from tradespace.analysis.scoring.acceptability import acceptability
+from tradespace.analysis.scoring.firmness import winning_ranges
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.scoring.twins import TWIN_DISTANCE
 from tradespace.analysis.trade_space.record import INDEX, NAME, RANK, ROW, Design, TradeSpace, designs_in
@@ -16,7 +17,7 @@ from tradespace.analysis.wording import percent, title
 
 from .choices import best_of_each_choice
 from .descriptions import Difference, describe, differences, trade
-from .verdict import condition, telling
+from .verdict import condition
 
 MOST_OPTIONS = 7
 _MOST_ENDS = 4
@@ -180,9 +181,11 @@ def _wins(ranking: Ranking, designs: list[Design]) -> list[str]:
         return ["It is the best of these whatever the exchange rates.", *texts[1:]]
     terms = decision.scorer.terms(decision.values[[designs[place][ROW] for place in able]])
     ranges = {
-        index: winning_ranges(decision.scorer, terms, decision.weights, index) for index in telling(decision)
+        index: winning_ranges(decision.scorer, terms, decision.weights, index) for index in decision.telling
     }
-    wins = first_places(decision.scorer, terms, ranking.is_brief)
+    shares = (
+        acceptability(decision.scorer, terms, ranking.is_brief) if len(ranges) > 1 else np.zeros(len(able))
+    )
     for row, place in enumerate(able):
         # Of the criteria whose weight alone can make it win, the one that has to move least.
         moves = {
@@ -194,8 +197,8 @@ def _wins(ranking: Ranking, designs: list[Design]) -> list[str]:
             f"if {condition(decision, index, *ranges[index][row])}"
             for index in sorted(moves, key=moves.__getitem__)[:1]
         ]
-        if len(ranges) > 1 and wins[row]:
-            when.insert(0, f"under {percent(wins[row] / wins.sum())} of all possible weights")
+        if shares[row]:
+            when.insert(0, f"under {percent(shares[row])} of all possible weights")
         texts[place] = (
             f"It is the best of these {', for instance '.join(when)}."
             if when

@@ -1,12 +1,13 @@
 """Who wins, what that rests on, and what would overturn it, in sentences."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from tradespace.analysis.scoring.decision import Decision
 from tradespace.analysis.scoring.ranking import Flip, Ranking
-from tradespace.analysis.scoring.rates import ExchangeRate, counting, exchange_rates, rate_at
+from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates, rate_at
 from tradespace.analysis.wording import amount_text, joined, percent, title, told_apart
 from tradespace.units import format_number
 
@@ -31,27 +32,14 @@ class TurningPoint:
 
 
 def turning_points(ranking: Ranking) -> list[TurningPoint]:
-    """Criterion by criterion. With two criteria, the second's say it all."""
     decision, points = ranking.decision, []
-    for index in telling(decision):
-        for flip in sorted(
-            ranking.real_flips[decision.criteria[index].name], key=lambda flip: flip.direction == "above"
-        ):
-            side = (flip.weight, None) if flip.direction == "above" else (None, flip.weight)
-            rate = rate_at(decision, index, flip.weight)
-            text = condition(decision, index, *side)
-            if rate and not decision.by_worth:
-                text += f" (its weight {flip.direction} {flip.weight:.4g})"
-            winner = alternative_text(decision, flip.row, ranking.order[0])
-            points.append(TurningPoint(flip, rate, text, winner))
+    for flip in ranking.real_flips:
+        side = (flip.weight, None) if flip.direction == "above" else (None, flip.weight)
+        rate, text = rate_at(decision, flip.index, flip.weight), condition(decision, flip.index, *side)
+        if rate and not decision.by_worth:
+            text += f" (its weight {flip.direction} {flip.weight:.4g})"
+        points.append(TurningPoint(flip, rate, text, alternative_text(decision, flip.row, ranking.order[0])))
     return points
-
-
-def telling(decision: Decision) -> list[int]:
-    """The places of the criteria whose weights are worth moving one by one."""
-    return (
-        [1] if len(decision.criteria) == len(counting(decision)) == 2 else list(range(len(decision.criteria)))
-    )
 
 
 def condition(decision: Decision, index: int, above: float | None, below: float | None) -> str:
@@ -87,13 +75,14 @@ def verdict(ranking: Ranking) -> str:
         return f"{ranking.winner} wins whatever the weights: no alternative beats it on any criterion."
     share = percent(ranking.acceptability[first[0]])
     start = f"{ranking.winner} wins and comes first under {share} of all possible weights"
-    if (flip := ranking.nearest_flip) is None:
+    if not (flip := min(chain(*ranking.flips), key=lambda flip: flip.distance, default=None)):
         return f"{start}; no change to a single weight unseats it."
     if decision.is_rated and not decision.by_worth:
-        now, limit = told_apart(ranking.weight_of(flip), flip.weight)
+        now, limit = told_apart(flip.start, flip.weight)
         move = f"{'rises' if flip.direction == 'above' else 'falls'} from {now} to {flip.direction} {limit}"
-        return f"{start}; {flip.winner} takes over if the weight of {title(flip.criterion)} {move}."
-    nearest = min(turning_points(ranking), key=lambda point: ranking.distance(point.flip), default=None)
+        criterion = title(decision.criteria[flip.index].name)
+        return f"{start}; {names[flip.row]} takes over if the weight of {criterion} {move}."
+    nearest = min(turning_points(ranking), key=lambda point: point.flip.distance, default=None)
     return f"{start}; {nearest.winner} takes over if {nearest.condition}." if nearest else f"{start}."
 
 
@@ -109,8 +98,7 @@ def headline(ranking: Ranking) -> str:
 
 def tied_with(ranking: Ranking) -> int:
     """How many really different alternatives share first place with the winner."""
-    first = np.flatnonzero((ranking.ranks == 1) & ~ranking.dominated)
-    return int(np.count_nonzero(~np.isin(first, ranking.twins))) if len(first) > 1 else 0
+    return int(np.count_nonzero((ranking.ranks == 1) & ~ranking.dominated & ~ranking.is_twin))
 
 
 def firmness(ranking: Ranking) -> str:
@@ -121,15 +109,11 @@ def firmness(ranking: Ranking) -> str:
         return f"It ties for first place with {tied:,} other design{'s' if tied > 1 else ''}."
     if np.count_nonzero(~ranking.dominated) == 1:
         return "No design beats it on any criterion."
-    decision = ranking.decision
-    flips = {index: ranking.real_flips[decision.criteria[index].name] for index in telling(decision)}
-    if not any(flips.values()):
+    if not ranking.real_flips:
         return "No change to a single exchange rate gives a clearly different winner."
-    index = min(
-        (each for each in flips if flips[each]), key=lambda each: min(map(ranking.distance, flips[each]))
-    )
-    ends = {flip.direction: flip.weight for flip in flips[index]}
-    holds = condition(decision, index, ends.get("below"), ends.get("above"))
+    index = min(ranking.real_flips, key=lambda flip: flip.distance).index
+    ends = {flip.direction: flip.weight for flip in ranking.real_flips if flip.index == index}
+    holds = condition(ranking.decision, index, ends.get("below"), ends.get("above"))
     return f"It or a very similar design wins as long as {holds}."
 
 
@@ -147,7 +131,7 @@ def rates_sentence(decision: Decision) -> str:
 
 def scale_sentences(decision: Decision, labels: dict[int, str], is_run: bool) -> list[str]:
     """Where nobody fixed a scale: which alternatives set it, by their `labels`, and how to state one."""
-    places = counting(decision)
+    places = decision.counting
     loose = [index for index in places if not decision.criteria[index].fixed_ends]
     if len(places) < 2 or not loose or decision.method == "raw_sum":
         return []

@@ -9,10 +9,20 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from tradespace.errors import InputError
+from tradespace.errors import InputError, unknown
 from tradespace.study.units.columns import Column
 
-from .methods import DEFAULT_METHOD, Floats, Mask, Method, Normalisation, WorthSum, method_named
+from .methods import (
+    DEFAULT_METHOD,
+    METHODS,
+    Floats,
+    Indices,
+    Mask,
+    Method,
+    Normalisation,
+    WeightedSum,
+    WorthSum,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,8 +88,10 @@ class Decision:
     values: Floats
     method: str = DEFAULT_METHOD
     excluded: tuple[Exclusion, ...] = ()
-    #: What else describes the alternatives, row for row, in display units. A run's index is the evaluation.
+    #: What else describes the source's rows, of all its cases, in display units. A run's index is the design.
     details: pd.DataFrame | None = None
+    #: Each alternative's place among those rows.
+    places: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     #: A run's searched inputs, row for row, in declared units.
     inputs: Mapping[Column, Sequence[Any]] = field(default_factory=dict)
     #: Where the alternatives are nameless points, which may be near twins: their choices, row for row.
@@ -97,11 +109,12 @@ class Decision:
         if self.method == "raw_sum":
             rated = tuple(replace(each, is_rating=not each.unit) for each in self.criteria)
             object.__setattr__(self, "criteria", rated)
-        method_named(self.method, self.normalisation)
+        if self.method not in METHODS:
+            raise unknown("method", self.method, METHODS)
         if not self.weights.any():
             raise InputError("all weights are zero; give at least one criterion a positive weight")
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         return np.array([criterion.weight for criterion in self.criteria], dtype=float)
 
@@ -129,7 +142,26 @@ class Decision:
 
     @cached_property
     def scorer(self) -> Method:
-        return scorer_of(self.criteria, self.method, self.normalisation)
+        return (WorthSum if self.by_worth else METHODS[self.method])(self.normalisation)
+
+    def scorer_among(self, others: Floats) -> Method:
+        """For designs that are no alternatives. Where those are all alike, `others` give the scale."""
+        own = self.normalisation
+        wider = normalisation_of(self.criteria, np.vstack([self.values, others]))
+        best, worst = np.where(own.varies, [own.best, own.worst], [wider.best, wider.worst])
+        kind = type(self.scorer) if len(self.criteria) > 1 else WeightedSum
+        return kind(Normalisation(own.maximize, best, worst))
+
+    @cached_property
+    def counting(self) -> list[int]:
+        """The places of the criteria that move the score."""
+        moves = self.normalisation.varies | (self.method == "raw_sum")
+        return [index for index, each in enumerate(self.criteria) if each.weight and moves[index]]
+
+    @property
+    def telling(self) -> Sequence[int]:
+        """The places of the criteria whose weights are worth moving. Of two, the second's says it all."""
+        return [1] if len(self.criteria) == len(self.counting) == 2 else range(len(self.criteria))
 
     @property
     def mirrored(self) -> list[Criterion]:
@@ -151,24 +183,14 @@ class Decision:
         return f"the stated scale for {', '.join(stated)}, and otherwise {spanned}" if stated else spanned
 
 
-def normalisation_of(
-    criteria: Sequence[Criterion], values: Floats, others: Floats | None = None
-) -> Normalisation:
-    """The stated ends, or else the range of `values`, or where they are all alike, of `others` too."""
+def normalisation_of(criteria: Sequence[Criterion], values: Floats) -> Normalisation:
+    """The stated ends, or else the range of `values`."""
     maximize = [each.maximize for each in criteria]
-    own = Normalisation.spanning(values if len(values) else np.zeros((1, len(criteria))), maximize)
-    best, worst = own.best, own.worst
-    if others is not None and len(others) and not own.varies.all():
-        wider = Normalisation.spanning(np.vstack([values, others]), maximize)
-        best, worst = np.where(own.varies, best, wider.best), np.where(own.varies, worst, wider.worst)
+    found = Normalisation.spanning(values if len(values) else np.zeros((1, len(criteria))), maximize)
     for index, criterion in enumerate(criteria):
         if ends := criterion.fixed_ends:
-            best[index], worst[index] = ends
-    return Normalisation(own.maximize, best, worst)
-
-
-def scorer_of(criteria: Sequence[Criterion], method: str, normalisation: Normalisation) -> Method:
-    return WorthSum(normalisation) if criteria[0].worth else method_named(method, normalisation)
+            found.best[index], found.worst[index] = ends
+    return found
 
 
 def directions(

@@ -1,22 +1,13 @@
-"""How firmly a winner stands: the weights at which it loses, and its share of all weightings."""
+"""How firmly a winner stands: who wins under other weights, and the weights at which it loses."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from .methods import TIE, Floats, Indices, Method
 
-#: Acceptabilities are sampled until this is four standard errors of every one of them.
-ACCURACY = 0.005
-SEED = 0
-#: The sample is so many shifted copies of one even sequence. Their scatter gives the standard error.
-_COPIES = 16
-_FIRST_SAMPLE, _FULL_SAMPLE = 2**12, 2**18
 #: With so few contenders, scoring them all costs less than ruling some out.
 _FEW = 160
-#: With so few, the full sample costs little, and makes the printed tenths of a percent right too.
-_VERY_FEW = 32
 #: The most scores held at once.
 _BLOCK = 2**17
 #: Splitting fewer weightings than this costs more in bounds than it saves in scores.
@@ -59,44 +50,6 @@ def winners(method: Method, terms: Floats, weights: Floats) -> Indices:
     return best
 
 
-def first_places(method: Method, terms: Floats, is_brief: bool = False) -> Indices:
-    """How many weightings each row wins, of a sample that is uniform on the simplex and meets ACCURACY."""
-    first = _FIRST_SAMPLE if is_brief or len(terms) > _VERY_FEW or terms.shape[1] < 3 else _FULL_SAMPLE
-    wins, start, end = np.zeros((_COPIES, len(terms)), np.intp), 0, first // _COPIES
-    while True:
-        best = winners(method, terms, _weightings(terms.shape[1], start, end)).reshape(_COPIES, -1)
-        best += len(terms) * np.arange(_COPIES)[:, None]
-        wins += np.bincount(best.ravel(), minlength=wins.size).reshape(wins.shape)
-        error = (wins / end).std(axis=0, ddof=1).max() / _COPIES**0.5
-        if 4 * error <= ACCURACY or end * _COPIES >= _FULL_SAMPLE:
-            return wins.sum(axis=0)
-        start, end = end, 2 * end
-
-
-@lru_cache(maxsize=8)
-def _weightings(count: int, start: int, end: int) -> Floats:
-    """A stretch of each copy of a Kronecker sequence, which covers a cube far more evenly than chance."""
-    root = 2.0
-    for _ in range(60):
-        root = (1 + root) ** (1 / count)
-    shifts = np.random.default_rng(SEED).random((_COPIES, 1, count - 1))
-    cube = ((shifts + np.arange(start, end)[:, None] * root ** -np.arange(1.0, count)) % 1).reshape(
-        -1, count - 1
-    )
-    # Each weight breaks its piece off what the earlier ones left.
-    left = np.cumprod(cube ** (1 / np.arange(count - 1, 0, -1)), axis=1)
-    return -np.diff(left, prepend=1, append=0)
-
-
-def changes(
-    method: Method, terms: Floats, weights: Floats, winner: int, criterion: int
-) -> tuple[Change | None, Change | None]:
-    """The nearest weights of one criterion, below and above its own, at which `winner` is overtaken."""
-    find = _crossing if method.additive else _searched
-    below, above = (find(method, terms, weights, winner, criterion, way) for way in (-1, 1))
-    return below, above
-
-
 def winning_ranges(
     method: Method, terms: Floats, weights: Floats, criterion: int
 ) -> dict[int, list[float | None]]:
@@ -104,17 +57,24 @@ def winning_ranges(
 
     None is an open end. A row that never wins is left out.
     """
-    find = _crossing if method.additive else _searched
     ranges: dict[int, list[float | None]] = {0: [None, None]}
     for side, way in enumerate((-1, 1)):
         row, moved = 0, weights.copy()
-        while change := find(method, terms, moved, row, criterion, way):
+        while change := overtaking(method, terms, moved, row, criterion, way):
             ranges[row][side] = change.weight
             if (row := change.row) in ranges:
                 break
             ranges[row] = [None, change.weight] if way < 0 else [change.weight, None]
             moved[criterion] = change.weight * (1 + way * 1e-5)
     return ranges
+
+
+def overtaking(
+    method: Method, terms: Floats, weights: Floats, winner: int, criterion: int, way: int
+) -> Change | None:
+    """The nearest weight of one criterion, below its own (-1) or above it (1), at which `winner` loses."""
+    find = _crossing if method.additive else _searched
+    return find(method, terms, weights, winner, criterion, way)
 
 
 def _crossing(
@@ -140,10 +100,8 @@ def _searched(
 ) -> Change | None:
     """Scan the criterion's share of the total weight, then again within the step where the winner lost."""
     others = np.where(np.arange(len(weights)) == criterion, 0, weights)
-    if not others.any():
-        return None
     start, end = weights[criterion] / weights.sum(), 1 - 1e-6 if way > 0 else 1e-6
-    if way * (end - start) <= 0:
+    if not others.any() or way * (end - start) <= 0:
         return None
     row = None
     for _ in range(3):

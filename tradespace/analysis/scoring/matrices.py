@@ -97,7 +97,9 @@ def _decision(name: str, matrix: DecisionMatrix, weighted: Collection[str], is_o
     details.columns = [unguarded(sheet.headers[index]) for index in others]
     choices = details.select_dtypes(exclude="number").to_numpy() if sheet.named_by is None else None
     values = np.column_stack([each.values for each in matrix.criteria])
-    return Decision(name, matrix.names, criteria, values, details=details, choices=choices)
+    return Decision(
+        name, matrix.names, criteria, values, details=details, places=np.arange(len(values)), choices=choices
+    )
 
 
 def _weight(matrix: DecisionMatrix, criterion: MatrixCriterion, weighted: Collection[str]) -> float:
@@ -122,13 +124,12 @@ def _is_among(matrix: DecisionMatrix, criterion: MatrixCriterion, names: Collect
 def _part(decision: Decision, name: str, rows: Indices) -> Decision:
     if len(rows) == len(decision.values):
         return replace(decision, name=name)
-    assert decision.details is not None
     return replace(
         decision,
         name=name,
         alternatives=[decision.alternatives[row] for row in rows],
         values=decision.values[rows],
-        details=decision.details.iloc[rows],
+        places=rows,
         choices=None if decision.choices is None else decision.choices[rows],
     )
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tradespace.errors import unknown
 from tradespace.study.goals.roundoff import is_constant
 
 Floats = NDArray[np.float64]
@@ -98,13 +97,17 @@ class WeightedSum(Method):
         return _weighted(terms, weights)
 
     def scores(self, values: Floats, weights: Floats) -> Floats:
-        return _weighted(1 - self.terms(values), _shares(weights))
+        return _weighted(*self._factors(values, weights))
 
     def contributions(self, values: Floats, weights: Floats) -> Floats:
-        return (1 - self.terms(values)) * _shares(weights)
+        return np.multiply(*self._factors(values, weights))
 
     def may_beat(self, terms: Floats, rival: Floats, weights: Floats) -> Mask:
         return _may_be_negative(terms - rival, weights)
+
+    def _factors(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The points of each value, and what they are multiplied by."""
+        return 1 - self.terms(values), _shares(weights)
 
 
 class WorthSum(WeightedSum):
@@ -113,11 +116,8 @@ class WorthSum(WeightedSum):
     summary = "sum of the values in amounts of equal worth, with costs negative, highest wins"
     parts = "values in amounts of equal worth, which add up to the score"
 
-    def scores(self, values: Floats, weights: Floats) -> Floats:
-        return _weighted(-self.terms(values), weights)
-
-    def contributions(self, values: Floats, weights: Floats) -> Floats:
-        return -self.terms(values) * weights
+    def _factors(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        return -self.terms(values), weights
 
 
 class RawSum(WeightedSum):
@@ -143,14 +143,8 @@ class RawSum(WeightedSum):
         scale = self.normalisation
         return np.where(scale.maximize, scale.best + scale.worst - values, values)
 
-    def scores(self, values: Floats, weights: Floats) -> Floats:
-        return _weighted(self._points(values), weights)
-
-    def contributions(self, values: Floats, weights: Floats) -> Floats:
-        return self._points(values) * weights
-
-    def _points(self, values: Floats) -> Floats:
-        return self.terms(values) if self.lowest_wins else values
+    def _factors(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        return self.terms(values) if self.lowest_wins else values, weights
 
 
 class Topsis(Method):
@@ -222,24 +216,6 @@ METHODS: dict[str, type[Method]] = {
     "tchebycheff": Tchebycheff,
     "raw_sum": RawSum,
 }
-
-
-def method_named(name: str, normalisation: Normalisation) -> Method:
-    if name not in METHODS:
-        raise unknown("method", name, METHODS)
-    return METHODS[name](normalisation)
-
-
-def score_and_rank(
-    values: ArrayLike, maximize: ArrayLike, weights: ArrayLike, method: str = DEFAULT_METHOD
-) -> tuple[Floats, Indices]:
-    """Scores and ranks of the rows of one finite matrix, normalised over those rows."""
-    rows = np.asarray(values, dtype=float)
-    if not len(rows):
-        return np.empty(0), np.empty(0, dtype=np.intp)
-    scorer = method_named(method, Normalisation.spanning(rows, maximize))
-    scores = scorer.scores(rows, np.asarray(weights, dtype=float))
-    return scores, ranks(scores, scorer.lowest_wins)
 
 
 def ranks(scores: Floats, lowest_wins: bool = False) -> Indices:

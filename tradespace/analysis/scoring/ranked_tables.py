@@ -11,7 +11,7 @@ from tradespace.tables.matrix.reader import DecisionMatrix
 
 from .decision import Decision
 from .dominance import nondominated
-from .methods import AUGMENTATION, DEFAULT_METHOD, Floats, Indices, method_named
+from .methods import AUGMENTATION, DEFAULT_METHOD, METHODS, Floats, Indices
 
 #: Of the spread of the scores. A file that has been through a spreadsheet keeps about ten digits.
 _SAME_SCORE = 1e-5
@@ -53,7 +53,7 @@ def as_scored_before(decision: Decision, scores: Floats) -> Decision | None:
     for method, weights in candidates:
         if not (np.isfinite(weights).all() and weights.max() > 0):
             continue
-        found = method_named(method, decision.normalisation).scores(values, weights)
+        found = METHODS[method](decision.normalisation).scores(values, weights)
         # Worth and scales shift and stretch the scores of a weighted sum, which changes no rank.
         if np.abs(_spread_out(found) - _spread_out(scores)).max() <= _SAME_SCORE:
             if weights is candidates[0][1]:

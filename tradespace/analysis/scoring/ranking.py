@@ -1,16 +1,19 @@
 """A decision, ranked, with how firmly its winner stands."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from tradespace.study.goals.roundoff import is_constant
 
+from .acceptability import acceptability
 from .decision import Decision
 from .dominance import nondominated
-from .firmness import changes, first_places, winners
+from .firmness import overtaking, winners
 from .methods import Floats, Indices, Mask, ranks
 from .twins import twin_groups
 
@@ -20,14 +23,22 @@ _FACTORS = 1.01 ** np.arange(1, 695)
 
 @dataclass(frozen=True)
 class Flip:
-    """Once the weight of `criterion` is `direction` ("below" or "above") `weight`, `winner` comes first."""
+    """Once a criterion's weight has gone from `start` to `direction` `weight`, another row comes first."""
 
-    criterion: str
+    #: The criterion's place.
+    index: int
+    start: float
+    #: "below" or "above".
     direction: str
     weight: float
-    winner: str
-    #: The winner's place among the alternatives.
+    #: The new winner's place among the alternatives.
     row: int
+
+    @property
+    def distance(self) -> tuple[float, bool]:
+        """How far the weight must move, as a factor. Of two equal moves, the rise reads more easily."""
+        low, high = sorted((self.start, self.weight))
+        return round(high / low, 5) if low > 0 else math.inf, self.direction == "below"
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,32 +93,24 @@ class Ranking:
         """Each alternative's share of first places over all weightings. Identical ones split theirs."""
         shares = np.zeros(len(self._terms))
         if len(shares):
-            distinct, _, groups = self._contenders
-            wins = (
-                first_places(self.decision.scorer, distinct, self.is_brief)
-                if len(distinct) > 1
-                else np.ones(1)
+            shares[~self.dominated] = acceptability(
+                self.decision.scorer, self._terms[~self.dominated], self.is_brief
             )
-            shares[~self.dominated] = (wins / wins.sum() / np.bincount(groups))[groups]
         return shares
 
     @cached_property
-    def flips(self) -> dict[str, list[Flip]]:
-        """For each criterion, where the winner changes as that weight alone moves, nearest first."""
+    def flips(self) -> list[list[Flip]]:
+        """For each criterion, where the winner changes as that weight alone moves: below, then above."""
         decision = self.decision
-        found: dict[str, list[Flip]] = {criterion.name: [] for criterion in decision.criteria}
+        found: list[list[Flip]] = [[] for _ in decision.criteria]
         if len(self.order) < 2:
             return found
-        rows = np.append(self.order[0], self._contenders[1])
-        for index, name in enumerate(found):
-            sides = changes(decision.scorer, self._terms[rows], decision.weights, 0, index)
-            flips = [
-                Flip(name, direction, change.weight, decision.alternatives[row], row)
-                for direction, change in zip(("below", "above"), sides, strict=True)
-                if change
-                for row in [int(rows[change.row])]
-            ]
-            found[name] = sorted(flips, key=self.distance)
+        rows = np.append(self.order[0], np.flatnonzero(~self.dominated))
+        terms = self._terms[rows]
+        for index, start in enumerate(decision.weights.tolist()):
+            for direction, way in (("below", -1), ("above", 1)):
+                if change := overtaking(decision.scorer, terms, decision.weights, 0, index, way):
+                    found[index].append(Flip(index, start, direction, change.weight, int(rows[change.row])))
         return found
 
     def leaders(self, count: int) -> list[Indices]:
@@ -118,39 +121,27 @@ class Ranking:
         return [order[group] for group in twin_groups(self.decision.values[order], choices[order], count)]
 
     @cached_property
-    def twins(self) -> Indices:
-        """The winner and its near twins."""
-        return self.leaders(1)[0]
+    def is_twin(self) -> Mask:
+        """Whether each alternative is the winner, or nearly the same."""
+        return np.bincount(self.leaders(1)[0], minlength=len(self.order)) > 0
 
     @cached_property
-    def real_flips(self) -> dict[str, list[Flip]]:
-        """Like `flips`, but followed on past the winner's near twins to a really different alternative."""
-        return {
-            name: list(
-                filter(None, (self._beyond(flip) if flip.row in self.twins else flip for flip in flips))
-            )
-            for name, flips in self.flips.items()
-        }
+    def real_flips(self) -> list[Flip]:
+        """The flips of the telling criteria, followed past the winner's twins to a really different one."""
+        flips = (flip for index in self.decision.telling for flip in self.flips[index])
+        return list(filter(None, (self._beyond(flip) if self.is_twin[flip.row] else flip for flip in flips)))
 
     def _beyond(self, flip: Flip) -> Flip | None:
         """Where, further on than `flip`, the first design wins that is no twin."""
-        decision, (distinct, rows, _) = self.decision, self._contenders
-        index = [each.name for each in decision.criteria].index(flip.criterion)
+        decision, rows = self.decision, np.flatnonzero(~self.dominated)
         start = flip.weight or decision.weights.sum() / _FACTORS[-1]
         trials = np.tile(decision.weights, (len(_FACTORS), 1))
-        trials[:, index] = start * _FACTORS ** (1 if flip.direction == "above" else -1)
-        best = rows[winners(decision.scorer, distinct, trials / trials.sum(axis=1, keepdims=True))]
-        steps = np.flatnonzero(~np.isin(best, self.twins))
+        trials[:, flip.index] = start * _FACTORS ** (1 if flip.direction == "above" else -1)
+        best = rows[winners(decision.scorer, self._terms[rows], trials / trials.sum(axis=1, keepdims=True))]
+        steps = np.flatnonzero(~self.is_twin[best])
         if not len(steps):
             return None
-        row = int(best[steps[0]])
-        return replace(
-            flip, weight=float(trials[steps[0], index]), winner=decision.alternatives[row], row=row
-        )
-
-    @property
-    def nearest_flip(self) -> Flip | None:
-        return min((flips[0] for flips in self.flips.values() if flips), key=self.distance, default=None)
+        return replace(flip, weight=float(trials[steps[0], flip.index]), row=int(best[steps[0]]))
 
     @cached_property
     def _terms(self) -> Floats:
@@ -158,17 +149,7 @@ class Ranking:
         alike = is_constant(values)
         return self.decision.scorer.terms(np.where(alike, values[:1], values) if alike.any() else values)
 
-    @cached_property
-    def _contenders(self) -> tuple[Floats, Indices, Indices]:
-        """The distinct non-dominated terms, a row that has each, and which of them each such row has."""
-        rows = np.flatnonzero(~self.dominated)
-        distinct, first, groups = np.unique(self._terms[rows], axis=0, return_index=True, return_inverse=True)
-        return distinct, rows[first], groups.ravel()
 
-    def weight_of(self, flip: Flip) -> float:
-        return next(each.weight for each in self.decision.criteria if each.name == flip.criterion)
-
-    def distance(self, flip: Flip) -> tuple[float, bool]:
-        """How far the weight must move, as a factor. Of two equal moves, the rise reads more easily."""
-        low, high = sorted((self.weight_of(flip), flip.weight))
-        return round(high / low, 5) if low > 0 else math.inf, flip.direction == "below"
+def best_first(rankings: Sequence[Ranking], array_of: Callable[[Ranking], Any]) -> np.ndarray:
+    """Something of each alternative in several rankings, case by case and best first."""
+    return np.concatenate([array_of(each)[each.order] for each in rankings])

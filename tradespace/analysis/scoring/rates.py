@@ -2,7 +2,7 @@
 
 import math
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tradespace.analysis.wording import amount_text, title
 
@@ -45,25 +45,19 @@ def _amount_of(criterion: Criterion, amount: float) -> str:
 
 def exchange_rates(decision: Decision) -> list[ExchangeRate]:
     """Each criterion that counts, in terms of the first of them."""
-    rates = (rate_at(decision, index) for index in counting(decision)[1:])
+    rates = (rate_at(decision, index) for index in decision.counting[1:])
     return [rate for rate in rates if rate]
-
-
-def counting(decision: Decision) -> list[int]:
-    """The places of the criteria that move the score."""
-    moves = decision.normalisation.varies | (decision.method == "raw_sum")
-    return [index for index, each in enumerate(decision.criteria) if each.weight and moves[index]]
 
 
 def rate_at(decision: Decision, index: int, weight: float | None = None) -> ExchangeRate | None:
     """What a criterion is worth at its own weight, or at another. None if nothing else counts."""
-    partner = next((other for other in counting(decision) if other != index), None)
+    partner = next((other for other in decision.counting if other != index), None)
     if partner is None or not (span := _span(decision, index)):
         return None
     criterion, other = decision.criteria[index], decision.criteria[partner]
-    rate = ExchangeRate(criterion, criterion.worth or _round_amount(criterion, span), other, 0.0)
+    amount = criterion.worth or _round_amount(criterion, span)
     relative = (criterion.weight if weight is None else weight) / other.weight
-    return replace(rate, equals=rate.amount / span * relative * _span(decision, partner))
+    return ExchangeRate(criterion, amount, other, amount / span * relative * _span(decision, partner))
 
 
 def _span(decision: Decision, index: int) -> float:

@@ -1,6 +1,8 @@
 """A stored run as decisions, one for each case. No model is called."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,9 +13,9 @@ from tradespace.names import find_name
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 
-from .decision import Criterion, Decision, directions, normalisation_of, scorer_of
+from .decision import Criterion, Decision, directions
 from .dominance import losses_of, nondominated_within
-from .methods import DEFAULT_METHOD, Floats, Method
+from .methods import DEFAULT_METHOD
 
 BOOKKEEPING = ("status", "reason")
 
@@ -37,11 +39,14 @@ def criteria_of(summary: Summary, upward: Mapping[str, bool] | None = None) -> t
     )
 
 
-def run_scorer(summary: Summary, front: Floats, others: Floats | None = None) -> Method:
-    """The run's own scoring. An objective that is the same all along the front takes the span of `others`."""
-    criteria = criteria_of(summary)
-    method = summary.score_method if len(criteria) > 1 or others is None else DEFAULT_METHOD
-    return scorer_of(criteria, method, normalisation_of(criteria, front, others))
+def bare_decisions(run: Run, designs: pd.DataFrame, criteria: tuple[Criterion, ...]) -> list[Decision]:
+    """One for each case, with only what it takes to rank it. `designs` are sorted by their numbers."""
+    values = designs[[each.name for each in criteria]].to_numpy(float)
+    edges = np.searchsorted(run.case_numbers(designs.index), np.arange(len(run.cases) + 1))
+    return [
+        Decision("", (), criteria, values[start:end], run.summary.score_method, places=np.arange(start, end))
+        for start, end in pairwise(edges)
+    ]
 
 
 def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = ()) -> list[Decision]:
@@ -66,29 +71,31 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
 
     # Gathered once and then cut into cases, of which there may be thousands.
     designs = designs.sort_index()
-    others = [summary.column(name) for name in designs.columns if name not in (*upward, *BOOKKEEPING)]
-    details = pd.DataFrame({each.header: each.shown(designs[each.name]) for each in others}, designs.index)
-    values, numbers = designs[list(upward)].to_numpy(float), designs.index.tolist()
-    inputs = {summary.column(name): settings(designs[name]) for name in summary.searched}
+    details = shown_columns(summary, designs.drop(columns=list(upward)))
+    alternatives = np.array([f"design {number}" for number in designs.index.tolist()], object)
+    inputs = {summary.column(name): np.array(settings(designs[name]), object) for name in summary.searched}
     codes = [pd.factorize(designs[name])[0] for name in summary.choices]
     choices = np.array(codes).reshape(len(codes), len(designs)).T
-    edges = np.searchsorted(run.case_numbers(designs.index), np.arange(len(run.cases) + 1))
     return [
-        Decision(
-            summary.describe(case) or summary.name,
-            [f"design {number}" for number in numbers[rows]],
-            criteria,
-            values[rows],
-            summary.score_method,
-            details=details.iloc[rows],
-            inputs={column: each[rows] for column, each in inputs.items()},
-            choices=choices[rows],
+        replace(
+            bare,
+            name=", ".join(f"{name} = {text}" for name, text in case.items()) or summary.name,
+            alternatives=alternatives[bare.places].tolist(),
+            details=details,
+            inputs={column: each[bare.places].tolist() for column, each in inputs.items()},
+            choices=choices[bare.places],
             notes=tuple(notes),
             assumed=summary.preferences_assumed and any(each.fixed_ends for each in criteria),
             names_winner=summary.ranked,
         )
-        for case, rows in zip(case_texts(summary), map(slice, edges, edges[1:]), strict=True)
+        for case, bare in zip(case_texts(summary), bare_decisions(run, designs, criteria), strict=True)
     ]
+
+
+def shown_columns(summary: Summary, designs: pd.DataFrame) -> pd.DataFrame:
+    """As people see them: in display units, with headers like `mass [kg]`."""
+    columns = [summary.column(name) for name in designs.columns if name not in BOOKKEEPING]
+    return pd.DataFrame({each.header: each.shown(designs[each.name]) for each in columns}, designs.index)
 
 
 def settings(column: pd.Series) -> list[object]:

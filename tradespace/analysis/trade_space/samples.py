@@ -7,7 +7,7 @@ import pandas as pd
 
 from tradespace.analysis.recommendation.choices import best_of_each_choice
 from tradespace.analysis.scoring.firmness import winners
-from tradespace.analysis.scoring.methods import Indices, Normalisation, method_named
+from tradespace.analysis.scoring.methods import METHODS, Indices, Normalisation
 from tradespace.analysis.scoring.ranking import Ranking
 
 from .outline import thin
@@ -25,7 +25,7 @@ def kept_alternatives(ranking: Ranking, most: int, named: Sequence[int] = ()) ->
     ends = Normalisation.spanning(decision.values[front], decision.maximize)
     terms = ends.shortfall(decision.values[front])
     weightings = np.random.default_rng(0).dirichlet(np.ones(terms.shape[1]), min(_WEIGHTINGS, most // 8 + 1))
-    methods = (method_named(name, ends) for name in ("weighted_sum", "topsis", "tchebycheff"))
+    methods = (METHODS[name](ends) for name in ("weighted_sum", "topsis", "tchebycheff"))
     by_priority = [
         np.array(named, np.intp),
         ranking.order[: most // 20 + 1],

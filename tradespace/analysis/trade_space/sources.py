@@ -8,7 +8,7 @@ import pandas as pd
 
 from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.scoring.decision import Decision
-from tradespace.analysis.scoring.ranking import Ranking
+from tradespace.analysis.scoring.ranking import Ranking, best_first
 from tradespace.analysis.scoring.runs import BOOKKEEPING, from_run
 from tradespace.analysis.settings import case_texts
 from tradespace.runs.run import Run, same_condition
@@ -52,26 +52,28 @@ def run_space(run: Run) -> TradeSpace:
     return space_of(run.summary.name, from_run(run), run)
 
 
+def ranked_details(rankings: list[Ranking]) -> pd.DataFrame:
+    """What else describes each alternative, case by case and best first. A scorecard has nothing."""
+    if (details := rankings[0].decision.details) is None:
+        return pd.DataFrame()
+    return details.iloc[best_first(rankings, lambda each: each.decision.places)]
+
+
 def _standings(rankings: list[Ranking]) -> dict[str, Any]:
     """Our own columns for every alternative, case by case and best first."""
     return {
         CASE: np.repeat(np.arange(len(rankings)), [len(each.order) for each in rankings]),
         ROW: np.concatenate([each.order for each in rankings]),
         NAME: [each.decision.alternatives[row] for each in rankings for row in each.order.tolist()],
-        RANK: np.concatenate([each.ranks[each.order] for each in rankings]),
-        SCORE: np.concatenate([each.scores[each.order] for each in rankings]),
+        RANK: best_first(rankings, lambda each: each.ranks),
+        SCORE: best_first(rankings, lambda each: each.scores),
     }
 
 
 def _of_run(run: Run, rankings: list[Ranking]) -> TradeSpace:
     summary, counts = run.summary, run.summary.counts
     names = [name for name in run.front.columns if name not in BOOKKEEPING]
-    details: Any = [each.decision.details for each in rankings]
-    ranked = pd.Index(
-        np.concatenate(
-            [rows.index.to_numpy()[each.order] for rows, each in zip(details, rankings, strict=True)]
-        )
-    )
+    ranked = ranked_details(rankings).index
     front = (
         run.front.loc[ranked] if ranked.isin(run.front.index).all() else run.rows(ranked.tolist())
     ).assign(**_standings(rankings))
@@ -162,18 +164,15 @@ def _of_table(name: str, rankings: list[Ranking]) -> TradeSpace:
     first = rankings[0].decision
     columns = {each.name: each.column for each in first.criteria}
     data: dict[str, Any] = dict(
-        zip(columns, np.vstack([each.decision.values[each.order] for each in rankings]).T, strict=True)
+        zip(columns, best_first(rankings, lambda each: each.decision.values).T, strict=True)
     )
-    if first.details is not None:
-        tables: Any = [each.decision.details for each in rankings]
-        details = pd.concat([rows.iloc[each.order] for rows, each in zip(tables, rankings, strict=True)])
-        for header, values in details.items():
-            short, unit = split_header(str(header))
-            short, unit = (str(header), "") if short in columns else (short, unit)
-            if short and short not in columns:
-                columns[short], data[short] = Column(short, unit or "", unit or ""), values.to_numpy()
+    for header, values in ranked_details(rankings).items():
+        short, unit = split_header(str(header))
+        short, unit = (str(header), "") if short in columns else (short, unit)
+        if short and short not in columns:
+            columns[short], data[short] = Column(short, unit or "", unit or ""), values.to_numpy()
     rows = pd.DataFrame(data | _standings(rankings) | {FEASIBLE: True})
-    dominated = np.concatenate([each.dominated[each.order] for each in rankings])
+    dominated = best_first(rankings, lambda each: each.dominated)
     rest = [key for key in list(columns)[len(first.criteria) :] if key not in ("rank", "score")]
     numeric = [key for key in rest if pd.api.types.is_numeric_dtype(rows[key])]
     choices = {key: levels for key in rest if key not in numeric and (levels := _options(rows[key]))}

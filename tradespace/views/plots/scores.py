@@ -72,9 +72,7 @@ def score_against_weight(ranking: Ranking) -> Figure:
     decision, scorer = ranking.decision, ranking.decision.scorer
     everything = range(len(decision.criteria))
     telling = [index for index in everything if decision.criteria[index].name not in ranking.constant]
-    flipping = sorted(
-        telling or everything, key=lambda index: not ranking.flips[decision.criteria[index].name]
-    )
+    flipping = sorted(telling or everything, key=lambda index: not ranking.flips[index])
     sweeps = {index: _sweep(ranking, index) for index in sorted(flipping[:MOST_PANELS])}
     terms = scorer.terms(decision.values)
     leaders = {index: winners(scorer, terms, sweep) for index, sweep in sweeps.items()}
@@ -114,8 +112,7 @@ def score_against_weight(ranking: Ranking) -> Figure:
 def _sweep(ranking: Ranking, index: int) -> Floats:
     """Weightings in which one weight runs from next to nothing to past its flips."""
     weights = ranking.decision.weights
-    flips = ranking.flips[ranking.decision.criteria[index].name]
-    end = max([4 * (weights[index] or weights.max()), *(1.5 * flip.weight for flip in flips)])
+    end = max([4 * (weights[index] or weights.max()), *(1.5 * flip.weight for flip in ranking.flips[index])])
     sweep = np.tile(weights, (_STEPS, 1))
     sweep[:, index] = np.linspace(1e-9 * end, end, _STEPS)
     return sweep
@@ -123,8 +120,7 @@ def _sweep(ranking: Ranking, index: int) -> Floats:
 
 def _lines(ranking: Ranking, leaders: list[int]) -> list[int]:
     """The winner, those that take over from it, those that lead for longest, and then the best ranked."""
-    names = ranking.decision.alternatives
-    takers = [names.index(flip.winner) for flips in ranking.flips.values() for flip in flips]
+    takers = [flip.row for flips in ranking.flips for flip in sorted(flips, key=lambda flip: flip.distance)]
     longest = [row for row, _ in Counter(leaders).most_common()]
     ranked = ranking.order[:MOST_LINES].tolist()
     return list(dict.fromkeys([ranked[0], *takers[: MOST_LINES // 2 + 1], *longest, *ranked]))[:MOST_LINES]
@@ -134,10 +130,10 @@ def _mark_weights(axes: Axes, ranking: Ranking, index: int, wrap: int) -> None:
     criterion = ranking.decision.criteria[index]
     axes.axvline(criterion.weight, color=SOFT_INK, linewidth=1, label="present weight")
     lines = []
-    for flip in sorted(ranking.flips[criterion.name], key=lambda flip: flip.weight):
+    for flip in ranking.flips[index]:
         axes.axvline(flip.weight, color=INK, linewidth=1, linestyle="--")
         limit = f"wins {flip.direction} {told_apart(criterion.weight, flip.weight)[1]}"
-        lines.append(f"{plain(flip.winner, wrap - len(limit))} {limit}")
+        lines.append(f"{plain(ranking.decision.alternatives[flip.row], wrap - len(limit))} {limit}")
     axes.set_title(
         "\n".join(lines) or "the winner never changes", fontsize=9, color=INK if lines else SOFT_INK
     )

@@ -73,14 +73,18 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     right = [all(_NUMBER.fullmatch(row[column]) for row in body) for column in range(len(headers))]
     indent = sum(widths[:-1]) + len(_GAP) * (len(widths) - 1)
     room = shutil.get_terminal_size().columns - indent if sys.stdout.isatty() else 0
-    for number, row in enumerate([*head, *body]):
+    lines = []
+    for row in (*head, *body):
         pads = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
         cells = [
             pad + text if flush else text + pad for text, pad, flush in zip(row, pads, right, strict=True)
         ]
         if room >= 24 and not right[-1]:
             cells[-1] = f"\n{' ' * indent}".join(textwrap.wrap(row[-1], room))
-        say(_GAP.join(cells).rstrip(), bold=number < depth)
+        lines.append(_GAP.join(cells).rstrip())
+    say("\n".join(lines[:depth]), bold=True)
+    if body:
+        say("\n".join(lines[depth:]))
 
 
 def print_blocks(blocks: Iterable[Block]) -> None:
@@ -106,11 +110,13 @@ def print_blocks(blocks: Iterable[Block]) -> None:
 
 
 def _cell(value: Any) -> str:
-    from tradespace.units import format_number
-
     if value is None or value != value:
         return ""
-    return format_number(value) if isinstance(value, float) else _harmless(str(value)).replace("\n", " ")
+    if not isinstance(value, float):
+        return _harmless(str(value)).replace("\n", " ")
+    from tradespace.units import format_number
+
+    return format_number(value)
 
 
 def brief_list(names: Sequence[str], most: int = 5) -> str:
@@ -124,14 +130,15 @@ def print_json(document: Any) -> None:
 
     try:
         # Many times quicker than the standard library, which indents in Python.
-        text = to_json(document, indent=2, inf_nan_mode="null", fallback=_plain).decode()
+        data = to_json(document, indent=2, inf_nan_mode="null", fallback=_plain)
     except (PydanticSerializationError, UnicodeError):  # such as a file name that is not valid text
-        text = json.dumps(
-            json.loads(json.dumps(document, default=_plain), parse_constant=lambda _: None), indent=2
-        )
-    if not text.isascii():
-        text = re.sub(r"[^\x00-\x7f]+", lambda signs: json.dumps(signs[0])[1:-1], text)
-    print(text)
+        strict = json.loads(json.dumps(document, default=_plain), parse_constant=lambda _: None)
+        data = json.dumps(strict, indent=2).encode()
+    if not data.isascii():
+        data = re.sub(rb"[\x80-\xff]+", lambda signs: json.dumps(signs[0].decode())[1:-1].encode(), data)
+    # As bytes and without its newline, since each copy of a long document takes time.
+    typer.echo(data, nl=False)
+    typer.echo()
 
 
 def _plain(value: Any) -> Any:
