@@ -16,8 +16,8 @@ from pymcdm import methods as pymcdm
 from pymcdm.normalizations import minmax_normalization
 
 import tradespace
-from tradespace.analysis.scoring.acceptability import first_places
 from tradespace.analysis.scoring.decision import Criterion, Decision
+from tradespace.analysis.scoring.firmness import first_places
 from tradespace.analysis.scoring.ranking import Ranking
 
 DESIGNS = 100_000

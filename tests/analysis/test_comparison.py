@@ -107,6 +107,7 @@ def test_cases_that_round_alike_stay_apart():
         ["f = 2400.2", True],
     ]
     assert "different cases" in repr(comparison)
+    assert tradespace.compare(sweep(3, {"f": [2400.1]}), sweep(1, {"f": [2400.2]})).front["unbeaten"].all()
 
 
 def test_where_the_models_differ_unbeaten_is_said_to_rest_on_each_one_s_own_figures(command):

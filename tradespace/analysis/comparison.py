@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tradespace.errors import InputError
@@ -27,8 +26,6 @@ from .wording import amount_text, joined, title
 
 #: Columns of the joint front: a design's run, and whether it is beaten by no design of any run.
 RUN, UNBEATEN = "\0run", "\0unbeaten"
-#: The number that stands, in every comparison, for the one case of a study without `each`.
-_NO_CASE = 0
 
 
 @dataclass(frozen=True)
@@ -62,39 +59,41 @@ def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
     first = next(iter(spaces.values()))
     fronts = {label: _in_units_of(first, space) for label, space in spaces.items()}
     criteria = tuple(each for each in first.criteria if all(each.name in rows for rows in fronts.values()))
-    cases, names = _matched_cases(spaces)
+    cases = _case_names(spaces)
     frames = [
-        rows.assign(**{RUN: label, CASE: np.take(cases[label], rows[CASE]), ROW: rows.index})
+        rows.assign(**{RUN: label, CASE: [cases[label][case] for case in rows[CASE]], ROW: rows.index})
         for label, rows in fronts.items()
     ]
     front = pd.concat([rows for rows in frames if len(rows)] or frames[:1], ignore_index=True)
     losses = losses_of(front, {each.name: each.maximize for each in criteria})
-    front[UNBEATEN] = nondominated_within(losses, front[CASE].to_numpy()) if criteria else False
+    front[UNBEATEN] = nondominated_within(losses, pd.factorize(front[CASE])[0]) if criteria else False
     return RunComparison(
         spaces,
         _differing([run.summary for run in runs.values()]),
         criteria,
-        front.assign(**{CASE: [names[case] for case in front[CASE]]}),
-        list(_moves(spaces, fronts, criteria, cases, names)),
+        front,
+        list(_moves(spaces, fronts, criteria, cases)),
         list(_notes(runs, criteria, cases)),
     )
 
 
-def _matched_cases(spaces: dict[str, TradeSpace]) -> tuple[dict[str, list[int]], dict[int, str]]:
-    """A number for each case of each run, shared by cases with the same values, and each number's name."""
-    numbers: dict[frozenset[Any], int] = {frozenset(): _NO_CASE}
+def _case_names(spaces: dict[str, TradeSpace]) -> dict[str, list[str]]:
+    """For each run. Two cases get the same name exactly where they have the same values."""
+    names: dict[frozenset[Any], str] = {frozenset(): ""}
     columns: dict[str, Column] = {}
-    cases, names = {}, {_NO_CASE: ""}
+    cases = {}
     for label, space in spaces.items():
         columns = {name: space.column(name) for name in space.each} | columns
-        each: dict[str, Any] = {
+        each = {
             name: [_comparable(value, space.column(name), columns[name]) for value in values]
             for name, values in space.each.items()
         }
-        cases[label] = [numbers.setdefault(frozenset(case.items()), len(numbers)) for case in each_case(each)]
-        own = zip(cases[label], space.rankings, strict=True)
-        names = {number: ranking.decision.name for number, ranking in own} | names
-    return cases, names
+        taken, own = set(names.values()), (ranking.decision.name for ranking in space.rankings)
+        cases[label] = [
+            names.setdefault(frozenset(case.items()), f"{name} (in {label})" if name in taken else name)
+            for case, name in zip(each_case(each), own, strict=True)
+        ]
+    return cases
 
 
 def _comparable(value: Any, source: Column, target: Column) -> Any:
@@ -125,19 +124,18 @@ def _moves(
     spaces: dict[str, TradeSpace],
     fronts: dict[str, pd.DataFrame],
     criteria: tuple[Criterion, ...],
-    cases: dict[str, list[int]],
-    names: dict[int, str],
+    cases: dict[str, list[str]],
 ) -> Iterator[Move]:
     first = next(iter(spaces.values()))
-    references: dict[int, Design | None] = {}
+    references: dict[str, Design | None] = {}
     for label, space in spaces.items():
         tops = fronts[label].drop_duplicates(CASE)[: None if space.names_winner else 0]
         winners = {design[CASE]: design for design in tops.to_dict("records")}
-        for case, number in enumerate(cases[label]):
-            name, design, found = names[number], winners.get(case), Recommendation(space, case)
-            reference = references.get(number, references.get(_NO_CASE))
+        for case, name in enumerate(cases[label]):
+            design, found = winners.get(case), Recommendation(space, case)
+            reference = references.get(name, references.get(""))
             if space is first:
-                references[number] = design
+                references[name] = design
             if space is first or not (design and reference):
                 yield Move(label, name, found, None, ())
                 continue
@@ -156,7 +154,7 @@ def _changes(first: TradeSpace, space: TradeSpace, reference: Any, design: Any) 
 
 
 def _notes(
-    runs: Mapping[str, Run], criteria: tuple[Criterion, ...], cases: dict[str, list[int]]
+    runs: Mapping[str, Run], criteria: tuple[Criterion, ...], cases: dict[str, list[str]]
 ) -> Iterator[str]:
     summaries = [run.summary for run in runs.values()]
     yield from (f"{label} has not finished." for label, run in runs.items() if not run.summary.complete)

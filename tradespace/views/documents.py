@@ -190,9 +190,8 @@ def ranking_frame(space: TradeSpace, stakeholders: Mapping[str, Sequence[Ranking
         columns += [(f"{name} rank", pd.array(ranks, dtype="Int64")), (f"{name} score", scores)]
     values = best_first(rankings, lambda each: each.decision.values)
     parts = best_first(rankings, lambda each: each.contributions)
-    columns += [
-        (each.header, each.column.shown(values[:, index])) for index, each in enumerate(space.criteria)
-    ]
+    shown = [each.column for each in space.criteria]
+    columns += [(each.header, each.shown(values[:, index])) for index, each in enumerate(shown)]
     columns += [(f"{each.name} contribution", parts[:, index]) for index, each in enumerate(space.criteria)]
     columns += [(str(header), column.to_numpy()) for header, column in ranked_details(rankings).items()]
     named: dict[str, Any] = {}

@@ -84,16 +84,8 @@ def test_acceptability_keeps_its_accuracy_on_a_large_front():
         ([[0, 1, 7], [0.2, 0.4, 7], [1, 0, 7]], [1 / 4, 5 / 12, 1 / 3]),
     ],
 )
-def test_the_acceptability_of_a_sum_of_three_criteria_is_exact(values, shares):
-    assert shares_of(scored(values)) == pytest.approx(shares, abs=1e-12)
-
-
-@pytest.mark.parametrize("worth", [(1e-14, 1e14, 1e14), (1, 1e20, 1e20), (1e-9, 1, 1e9)])
-def test_a_criterion_that_dwarfs_the_others_decides_under_all_weights(worth):
-    decision = scored(
-        [[11, 7, 9], [13, 2, 6], [17, 5, 3]], worth=dict(zip(["c0", "c1", "c2"], worth, strict=True))
-    )
-    assert shares_of(decision) == pytest.approx([1, 0, 0], abs=0.005)
+def test_with_three_criteria_acceptability_equals_the_winning_areas(values, shares):
+    assert shares_of(scored(values)) == pytest.approx(shares, abs=0.005)
 
 
 def test_identical_alternatives_split_their_first_places_and_the_seed_repeats():

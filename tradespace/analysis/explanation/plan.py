@@ -161,12 +161,9 @@ def _cases(study: Study, run: Run, most_contenders: int) -> list[CasePlan]:
     names += Judge({}, study.bounds).reads(stored)
     names += [entry for name in study.needed_outputs for entry in entry_names(name, stored)]
     table = run.sample(_MOST_ROWS, list(dict.fromkeys(names)))
-    fronts = run.by_case(ranked_front(run))
-    stride = math.ceil(len(run.cases) / MOST_CASES)
-    space = run_space(run) if study.uncertain else None
-    return [
-        CasePlan(each, ranked, rows, run.rows(pick_contenders(space, case, most_contenders) if space else []))
-        for case, ((each, ranked), (_, rows)) in list(
-            enumerate(zip(fronts, run.by_case(table), strict=True))
-        )[::stride]
-    ]
+    fronts, tables = list(run.by_case(ranked_front(run))), [rows for _, rows in run.by_case(table)]
+    space, plans = run_space(run) if study.uncertain else None, []
+    for case in range(0, len(run.cases), math.ceil(len(run.cases) / MOST_CASES)):
+        picked = pick_contenders(space, case, most_contenders) if space else []
+        plans.append(CasePlan(*fronts[case], tables[case], run.rows(picked)))
+    return plans

@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.analysis.scoring.acceptability import acceptability
-from tradespace.analysis.scoring.firmness import winning_ranges
-from tradespace.analysis.scoring.ranking import Ranking
-from tradespace.analysis.scoring.twins import TWIN_DISTANCE
+from tradespace.analysis.scoring.firmness import acceptability, winning_ranges
+from tradespace.analysis.scoring.ranking import TWIN_DISTANCE, Ranking
 from tradespace.analysis.trade_space.record import INDEX, NAME, RANK, ROW, Design, TradeSpace, designs_in
 from tradespace.analysis.wording import percent, title
 
@@ -102,9 +100,8 @@ def _distinct(space: TradeSpace, case: int) -> list[tuple[Design, list[str]]]:
     """A design that is nearly one already listed adds its reason to that one, where it holds for it too."""
     picks: list[tuple[Design, list[str]]] = []
     for candidate in _candidates(space, case):
-        listed = next(
-            (reasons for other, reasons in picks if _stands_for(space, case, other, candidate)), None
-        )
+        alike = (reasons for other, reasons in picks if _stands_for(space, case, other, candidate))
+        listed = next(alike, None)
         if listed is None:
             picks.append((candidate.design, [candidate.reason]))
         elif candidate.end is not None or candidate.is_rival:

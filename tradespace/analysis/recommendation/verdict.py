@@ -6,7 +6,8 @@ from itertools import chain
 import numpy as np
 
 from tradespace.analysis.scoring.decision import Decision
-from tradespace.analysis.scoring.ranking import Flip, Ranking
+from tradespace.analysis.scoring.firmness import Flip
+from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates, rate_at
 from tradespace.analysis.wording import amount_text, joined, percent, title, told_apart
 from tradespace.units import format_number
@@ -34,7 +35,7 @@ class TurningPoint:
 def turning_points(ranking: Ranking) -> list[TurningPoint]:
     decision, points = ranking.decision, []
     for flip in ranking.real_flips:
-        side = (flip.weight, None) if flip.direction == "above" else (None, flip.weight)
+        side = (flip.weight, None) if flip.way > 0 else (None, flip.weight)
         rate, text = rate_at(decision, flip.index, flip.weight), condition(decision, flip.index, *side)
         if rate and not decision.by_worth:
             text += f" (its weight {flip.direction} {flip.weight:.4g})"
@@ -79,7 +80,7 @@ def verdict(ranking: Ranking) -> str:
         return f"{start}; no change to a single weight unseats it."
     if decision.is_rated and not decision.by_worth:
         now, limit = told_apart(flip.start, flip.weight)
-        move = f"{'rises' if flip.direction == 'above' else 'falls'} from {now} to {flip.direction} {limit}"
+        move = f"{'rises' if flip.way > 0 else 'falls'} from {now} to {flip.direction} {limit}"
         criterion = title(decision.criteria[flip.index].name)
         return f"{start}; {names[flip.row]} takes over if the weight of {criterion} {move}."
     nearest = min(turning_points(ranking), key=lambda point: point.flip.distance, default=None)
@@ -112,8 +113,8 @@ def firmness(ranking: Ranking) -> str:
     if not ranking.real_flips:
         return "No change to a single exchange rate gives a clearly different winner."
     index = min(ranking.real_flips, key=lambda flip: flip.distance).index
-    ends = {flip.direction: flip.weight for flip in ranking.real_flips if flip.index == index}
-    holds = condition(ranking.decision, index, ends.get("below"), ends.get("above"))
+    ends = {flip.way: flip.weight for flip in ranking.real_flips if flip.index == index}
+    holds = condition(ranking.decision, index, ends.get(-1), ends.get(1))
     return f"It or a very similar design wins as long as {holds}."
 
 

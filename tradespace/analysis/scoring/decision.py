@@ -1,13 +1,12 @@
 """A choice among alternatives: the one form that scorecards, runs and tables are all read into."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from tradespace.errors import InputError, unknown
 from tradespace.study.units.columns import Column
@@ -23,9 +22,6 @@ from .methods import (
     WeightedSum,
     WorthSum,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_CRITERIA = 50
 
@@ -57,10 +53,6 @@ class Criterion:
     @property
     def column(self) -> Column:
         return self.display or Column(self.name, self.unit, self.unit)
-
-    @property
-    def header(self) -> str:
-        return self.column.header
 
     @property
     def fixed_ends(self) -> tuple[float, float] | None:

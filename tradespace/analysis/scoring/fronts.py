@@ -9,7 +9,7 @@ from tradespace.runs.run import Run
 
 from .dominance import losses_of
 from .ranking import Ranking, best_first
-from .runs import bare_decisions, criteria_of, shown_columns
+from .runs import bare_decisions, criteria_of, objectives_of, shown_columns
 
 #: A run needs them for its checks, its front.csv and its result.
 _known: WeakKeyDictionary[Run, pd.DataFrame] = WeakKeyDictionary()
@@ -26,7 +26,7 @@ def recommended_rows(run: Run) -> list[int]:
     rows = ranked[np.unique(run.case_numbers(ranked), return_index=True)[1]].tolist()
     if rows and len(run.cases) == 1:
         # Of several that are best in an objective, the shortlist has the best ranked.
-        losses = losses_of(run.front, {each.name: each.maximize for each in criteria_of(run.summary)})
+        losses = losses_of(run.front, objectives_of(run.summary))
         rows += ranked[losses[run.front.index.get_indexer(ranked)].argmin(axis=0)].tolist()
     return list(dict.fromkeys(rows))
 

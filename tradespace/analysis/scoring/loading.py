@@ -24,7 +24,6 @@ from tradespace.tables.records.sheets import in_words
 from .decision import Decision
 from .hints import run_hint
 from .matrices import from_table
-from .methods import DEFAULT_METHOD
 from .preferences import Preferences
 from .runs import from_run
 from .scorecards import is_scorecard, read_scorecard
@@ -65,15 +64,7 @@ def _read(
     given: Preferences,
 ) -> list[Decision]:
     if _is_table(source):
-        return from_table(
-            source,
-            minimize,
-            maximize,
-            options,
-            weighted=given.weights or (),
-            is_overruled=bool(given.worth),
-            method=given.method or (DEFAULT_METHOD if given.scales else None),
-        )
+        return from_table(source, minimize, maximize, options, given)
     if options:
         flags = in_words([flag(key) for key in options])
         verb = "is for tables; leave it out" if len(options) == 1 else "are for tables; leave them out"

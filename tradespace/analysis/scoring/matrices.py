@@ -1,14 +1,13 @@
 """A table from any other tool, or a DataFrame, as decisions: one, or one for each of its cases."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tradespace.errors import InputError, located
 from tradespace.names import name_key
@@ -23,11 +22,9 @@ from tradespace.tables.writing import unguarded
 
 from .decision import Criterion, Decision
 from .methods import DEFAULT_METHOD, Floats, Indices
+from .preferences import Preferences
 from .ranked_tables import as_scored_before, contending_rows, own_ranking
 from .table_cases import split_cases
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_NAMED = 6
 
@@ -37,26 +34,21 @@ def from_table(
     minimize: Sequence[str],
     maximize: Sequence[str],
     options: TableOptions,
-    weighted: Collection[str] = (),
-    is_overruled: bool = False,
-    method: str | None = None,
+    given: Preferences,
 ) -> list[Decision]:
-    """The table's decisions, under the weights that it states itself.
-
-    `weighted` names the criteria that the user gives weights. `is_overruled` says that the user's worth
-    stands in place of all weights, and `method` is the one that the user has chosen.
-    """
+    """The table's decisions, under those of its own weights and its method that `given` leaves standing."""
+    method = given.method or (DEFAULT_METHOD if given.scales else None)
     with located(source if isinstance(source, Path) else "the DataFrame"):
         matrix = read_matrix(source, minimize, maximize, options)
         name = source.stem if isinstance(source, Path) else "table"
-        whole = _decision(name, matrix, weighted, is_overruled)
-        notes = [_account(matrix, weighted, is_overruled), *matrix.sheet.notes, *_unscored(matrix)]
+        whole = _decision(name, matrix, given)
+        notes = [_account(matrix, given), *matrix.sheet.notes, *_unscored(matrix)]
         is_mixed = (
-            0 < sum(_is_among(matrix, each, weighted) for each in matrix.criteria) < len(matrix.criteria)
+            0 < sum(_is_replaced(matrix, each, given) for each in matrix.criteria) < len(matrix.criteria)
         )
         if is_mixed and 0 < max(matrix.weights.by_column.values(), default=0) <= 1:
             notes.append("The sheet's other weights are fractions of 1, so give a weight of 40 % as 0.4.")
-        if matrix.adds_up and not (is_overruled or method) and len(set(whole.maximize)) == 1:
+        if matrix.adds_up and not (given.worth or method) and len(set(whole.maximize)) == 1:
             whole = replace(whole, method="raw_sum")
             notes.append(
                 f"Added up the ratings times their weights (raw_sum), as {matrix.adds_up}; "
@@ -68,24 +60,19 @@ def from_table(
             )
         ranking = own_ranking(matrix)
         cases = split_cases(matrix, whole.values, ranking, options, name, notes)
-        is_stated = weighted or is_overruled or method or matrix.weights.by_column
         if ranking is None:
             decisions = [_part(whole, case, rows) for case, rows in cases.items()]
         else:
-            recovers = not is_stated and options.get("weights_in") != NONE
+            recovers = not (given or matrix.weights.by_column) and options.get("weights_in") != NONE
             decisions = [_ranked_part(whole, *case, ranking, recovers, notes) for case in cases.items()]
         said = tuple(dict.fromkeys(notes))
         return [replace(decision, notes=said) for decision in decisions]
 
 
-def _decision(name: str, matrix: DecisionMatrix, weighted: Collection[str], is_overruled: bool) -> Decision:
-    import pandas as pd
-
+def _decision(name: str, matrix: DecisionMatrix, given: Preferences) -> Decision:
     sheet, scored = matrix.sheet, {each.column for each in matrix.criteria}
     criteria = tuple(
-        Criterion(
-            each.name, each.maximize, 1.0 if is_overruled else _weight(matrix, each, weighted), each.unit
-        )
+        Criterion(each.name, each.maximize, _weight(matrix, each, given), each.unit)
         for each in matrix.criteria
     )
     others = [
@@ -102,9 +89,9 @@ def _decision(name: str, matrix: DecisionMatrix, weighted: Collection[str], is_o
     )
 
 
-def _weight(matrix: DecisionMatrix, criterion: MatrixCriterion, weighted: Collection[str]) -> float:
+def _weight(matrix: DecisionMatrix, criterion: MatrixCriterion, given: Preferences) -> float:
     stated = matrix.weights
-    if not stated.by_column or _is_among(matrix, criterion, weighted):
+    if not stated.by_column or _is_replaced(matrix, criterion, given):
         return 1.0
     with located(stated.where):
         if criterion.column not in stated.by_column:
@@ -115,10 +102,10 @@ def _weight(matrix: DecisionMatrix, criterion: MatrixCriterion, weighted: Collec
         return checked_weight(criterion.name, stated.by_column[criterion.column])
 
 
-def _is_among(matrix: DecisionMatrix, criterion: MatrixCriterion, names: Collection[str]) -> bool:
-    return any(
-        columns_called(name, [matrix.sheet.headers[criterion.column], criterion.name]) for name in names
-    )
+def _is_replaced(matrix: DecisionMatrix, criterion: MatrixCriterion, given: Preferences) -> bool:
+    """Whether the user's own weight or worth stands in place of the sheet's weight."""
+    spelt = [matrix.sheet.headers[criterion.column], criterion.name]
+    return bool(given.worth) or any(columns_called(name, spelt) for name in given.weights or ())
 
 
 def _part(decision: Decision, name: str, rows: Indices) -> Decision:
@@ -157,7 +144,7 @@ def _ranked_part(
     return before or decision
 
 
-def _account(matrix: DecisionMatrix, weighted: Collection[str], is_overruled: bool) -> str:
+def _account(matrix: DecisionMatrix, given: Preferences) -> str:
     """How the sheet was read, in a line."""
     sheet, count = matrix.sheet, len(matrix.names)
     more = [f"{count - _MOST_NAMED:,} more"] if count > _MOST_NAMED else []
@@ -178,7 +165,7 @@ def _account(matrix: DecisionMatrix, weighted: Collection[str], is_overruled: bo
         used = [
             f"{each.name} {stated[each.column]:.4g}"
             for each in matrix.criteria
-            if not (is_overruled or _is_among(matrix, each, weighted))
+            if not _is_replaced(matrix, each, given)
         ]
         source = matrix.weights.where
         parts.append(

@@ -155,7 +155,7 @@ def _read(
 ) -> dict[str, T]:
     """By each criterion's own name. It may be typed in any letter case, and with its unit."""
     criteria = {each.name: each for each in decision.criteria}
-    by_header = {name_key(each.header): each.name for each in decision.criteria}
+    by_header = {name_key(each.column.header): each.name for each in decision.criteria}
     found: dict[str, T] = {}
     with located(kind) if kind != "weights" else nullcontext():
         for typed, value in (given or {}).items():

@@ -1,6 +1,5 @@
 """A decision, ranked, with how firmly its winner stands."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,35 +9,16 @@ import numpy as np
 
 from tradespace.study.goals.roundoff import is_constant
 
-from .acceptability import acceptability
 from .decision import Decision
 from .dominance import nondominated
-from .firmness import overtaking, winners
+from .firmness import Flip, acceptability, flips_of, winners
 from .methods import Floats, Indices, Mask, ranks
-from .twins import twin_groups
 
+#: On a dense front, the top few are one design to any engineer. Such near twins have the same choices, and
+#: lie within this share of the span of every criterion.
+TWIN_DISTANCE = 0.04
 #: A weight is followed past near twins in steps of 1 %, up to a thousandfold.
 _FACTORS = 1.01 ** np.arange(1, 695)
-
-
-@dataclass(frozen=True)
-class Flip:
-    """Once a criterion's weight has gone from `start` to `direction` `weight`, another row comes first."""
-
-    #: The criterion's place.
-    index: int
-    start: float
-    #: "below" or "above".
-    direction: str
-    weight: float
-    #: The new winner's place among the alternatives.
-    row: int
-
-    @property
-    def distance(self) -> tuple[float, bool]:
-        """How far the weight must move, as a factor. Of two equal moves, the rise reads more easily."""
-        low, high = sorted((self.start, self.weight))
-        return round(high / low, 5) if low > 0 else math.inf, self.direction == "below"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,33 +72,32 @@ class Ranking:
     def acceptability(self) -> Floats:
         """Each alternative's share of first places over all weightings. Identical ones split theirs."""
         shares = np.zeros(len(self._terms))
-        if len(shares):
-            shares[~self.dominated] = acceptability(
-                self.decision.scorer, self._terms[~self.dominated], self.is_brief
-            )
+        if (able := ~self.dominated).any():
+            shares[able] = acceptability(self.decision.scorer, self._terms[able], self.is_brief)
         return shares
 
     @cached_property
     def flips(self) -> list[list[Flip]]:
         """For each criterion, where the winner changes as that weight alone moves: below, then above."""
-        decision = self.decision
-        found: list[list[Flip]] = [[] for _ in decision.criteria]
+        decision, criteria = self.decision, range(len(self.decision.criteria))
         if len(self.order) < 2:
-            return found
+            return [[] for _ in criteria]
         rows = np.append(self.order[0], np.flatnonzero(~self.dominated))
-        terms = self._terms[rows]
-        for index, start in enumerate(decision.weights.tolist()):
-            for direction, way in (("below", -1), ("above", 1)):
-                if change := overtaking(decision.scorer, terms, decision.weights, 0, index, way):
-                    found[index].append(Flip(index, start, direction, change.weight, int(rows[change.row])))
-        return found
+        found = flips_of(decision.scorer, self._terms[rows], decision.weights, 0, criteria)
+        return [[replace(flip, row=int(rows[flip.row])) for flip in own] for own in found]
 
     def leaders(self, count: int) -> list[Indices]:
         """The best `count` rows, each followed by its near twins. Named alternatives have none."""
-        order, choices = self.order, self.decision.choices
-        if choices is None:
-            return list(order[:count, None])
-        return [order[group] for group in twin_groups(self.decision.values[order], choices[order], count)]
+        decision, left, groups = self.decision, self.order, list[Indices]()
+        if decision.choices is None:
+            return list(left[:count, None])
+        while len(left) and len(groups) < count:
+            gaps = np.abs(decision.values[left] / 2 - decision.values[left[0]] / 2)
+            is_twin = (gaps <= TWIN_DISTANCE * decision.half_spans).all(axis=1)
+            is_twin &= (decision.choices[left] == decision.choices[left[0]]).all(axis=1)
+            groups.append(left[is_twin])
+            left = left[~is_twin]
+        return groups
 
     @cached_property
     def is_twin(self) -> Mask:
@@ -136,7 +115,7 @@ class Ranking:
         decision, rows = self.decision, np.flatnonzero(~self.dominated)
         start = flip.weight or decision.weights.sum() / _FACTORS[-1]
         trials = np.tile(decision.weights, (len(_FACTORS), 1))
-        trials[:, flip.index] = start * _FACTORS ** (1 if flip.direction == "above" else -1)
+        trials[:, flip.index] = start * _FACTORS**flip.way
         best = rows[winners(decision.scorer, self._terms[rows], trials / trials.sum(axis=1, keepdims=True))]
         steps = np.flatnonzero(~self.is_twin[best])
         if not len(steps):

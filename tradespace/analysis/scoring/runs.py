@@ -22,7 +22,7 @@ BOOKKEEPING = ("status", "reason")
 
 def criteria_of(summary: Summary, upward: Mapping[str, bool] | None = None) -> tuple[Criterion, ...]:
     """The objectives, or the columns in `upward`, with the preferences of the study that still apply."""
-    objectives = _objectives(summary)
+    objectives = objectives_of(summary)
     upward = upward or objectives
     has_worth = set(upward) <= set(summary.worth) and summary.score_method == DEFAULT_METHOD
     return tuple(
@@ -57,13 +57,13 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
     """
     summary = run.summary
     names = [name for name in run.front.columns if name not in BOOKKEEPING]
-    upward = _objectives(summary) | directions(
+    upward = objectives_of(summary) | directions(
         minimize, maximize, lambda name: find_name(name, names, "output or input")
     )
     criteria = criteria_of(summary, upward)
     notes = [] if summary.complete else ["The run has not finished; this ranks what it has stored so far."]
     designs = run.front
-    if upward != _objectives(summary):
+    if upward != objectives_of(summary):
         designs = _front_again(run, upward, notes)
         notes.append("For these criteria, the front was found again among all feasible designs.")
     if summary.worth and not criteria[0].worth:
@@ -103,7 +103,8 @@ def settings(column: pd.Series) -> list[object]:
     return column.astype(object).where(column.notna(), None).tolist()
 
 
-def _objectives(summary: Summary) -> dict[str, bool]:
+def objectives_of(summary: Summary) -> dict[str, bool]:
+    """Whether each is maximised."""
     return {name: direction == "maximize" for name, direction in summary.objectives.items()}
 
 

@@ -13,7 +13,7 @@ from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.decision import Criterion, Decision, normalisation_of
 from tradespace.analysis.scoring.methods import AUGMENTATION, FARTHEST, METHODS, TIE, Indices
-from tradespace.analysis.scoring.twins import TWIN_DISTANCE
+from tradespace.analysis.scoring.ranking import TWIN_DISTANCE
 from tradespace.analysis.trade_space.record import (
     BASELINE,
     BREAKS,

@@ -5,6 +5,7 @@ from typing import Any
 
 from tradespace.analysis.recommendation.choices import infeasible_options, runner_up
 from tradespace.analysis.recommendation.descriptions import has_value
+from tradespace.analysis.recommendation.margins import Margin
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.recommendation.shortlist import Option
 from tradespace.analysis.recommendation.verdict import rates_sentence, scale_sentences
@@ -91,9 +92,9 @@ def case_by_case(
     if len(space.tops) > len(tops):
         yield f"... and {len(space.tops) - len(tops):,} more cases."
     found = found[:MOST_DETAILED]
-    margins = [{margin.texts[0]: margin.texts for margin in each.margins} for each in found]
+    margins = [{margin.texts[0]: _margin(margin) for margin in each.margins} for each in found]
     if constraints := list(dict.fromkeys(name for each in margins for name in each)):
-        columns = [[name, *(_margin(each.get(name)) for each in margins)] for name in constraints]
+        columns = [[name, *(each.get(name, "") for each in margins)] for name in constraints]
         yield from ("", transposed([labels[: len(found) + 1], *columns]))
     yield ""
     for each in found:
@@ -140,5 +141,6 @@ def _all_values(space: TradeSpace, names: Sequence[str], design: Mapping[str, An
     return "; ".join(f"{title(name)} {joined(texts)}" for name, texts in entries.items())
 
 
-def _margin(texts: Sequence[str] | None) -> str:
-    return "" if texts is None else f"{texts[1]}, {texts[3] or f'margin {texts[2]}'}"
+def _margin(margin: Margin) -> str:
+    _, value, room, _ = margin.texts
+    return f"{value}, binds" if margin.binds else f"{value}, margin {room}"
