@@ -1,12 +1,13 @@
 """Names, shares and lists as people read them, alike in every view."""
 
 import re
+from functools import lru_cache
 
-from tradespace.names import joined as joined
 from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
 
 
+@lru_cache(maxsize=1024)
 def title(name: str) -> str:
     """A column's name for a heading or a sentence: 'loss fraction' for `loss_fraction`."""
     return re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", name)

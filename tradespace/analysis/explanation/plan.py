@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.fronts import ranked_front
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.errors import InputError
 from tradespace.evaluation.batching import Batching
 from tradespace.models.definition import Value
@@ -160,11 +161,9 @@ def _cases(study: Study, run: Run, most_contenders: int) -> list[CasePlan]:
     names += Judge({}, study.bounds).reads(stored)
     names += [entry for name in study.needed_outputs for entry in entry_names(name, stored)]
     table = run.sample(_MOST_ROWS, list(dict.fromkeys(names)))
-    fronts = run.by_case(ranked_front(run))
-    stride = math.ceil(len(run.cases) / MOST_CASES)
-    return [
-        CasePlan(
-            each, ranked, rows, pick_contenders(run, ranked, rows, most_contenders if study.uncertain else 0)
-        )
-        for (each, ranked), (_, rows) in list(zip(fronts, run.by_case(table), strict=True))[::stride]
-    ]
+    fronts, tables = list(run.by_case(ranked_front(run))), [rows for _, rows in run.by_case(table)]
+    space, plans = run_space(run) if study.uncertain else None, []
+    for case in range(0, len(run.cases), math.ceil(len(run.cases) / MOST_CASES)):
+        picked = pick_contenders(space, case, most_contenders) if space else []
+        plans.append(CasePlan(*fronts[case], tables[case], run.rows(picked)))
+    return plans

@@ -4,8 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from tradespace.analysis.scoring.decision import Criterion
-from tradespace.analysis.wording import amount_text, has_true_zero, joined, title
+from tradespace.analysis.wording import amount_text, has_true_zero, title
+from tradespace.names import joined
 from tradespace.study.goals.roundoff import is_constant
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column
@@ -102,4 +105,4 @@ def describe(values: Iterable[tuple[Column, Any]], errors: Mapping[str, float] |
 
 def has_value(value: Any) -> bool:
     """False for an empty cell: None, NaN or pandas' NA."""
-    return value is not None and str(value != value) == "False"
+    return not pd.isna(value)

@@ -17,9 +17,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from tradespace.analysis.wording import joined, title
+from tradespace.analysis.wording import title
 from tradespace.errors import InputError
 from tradespace.files import replacing
+from tradespace.names import joined
 from tradespace.units import pretty
 
 FORMATS = ("png", "svg", "pdf")

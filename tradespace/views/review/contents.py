@@ -10,7 +10,8 @@ from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.recommendation.verdict import weights_text
 from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
-from tradespace.analysis.wording import joined, title
+from tradespace.analysis.wording import title
+from tradespace.names import joined
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 from tradespace.views.page.columns import clipped

@@ -6,8 +6,9 @@ from tradespace.analysis.recommendation.descriptions import MOST_NAMED
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.settings import input_text, is_fixed
 from tradespace.analysis.trade_space.record import TradeSpace
-from tradespace.analysis.wording import joined, title
+from tradespace.analysis.wording import title
 from tradespace.files import replacing
+from tradespace.names import joined
 
 from . import contents
 from .charts import BarChart, FrontChart, charts_of

@@ -70,5 +70,5 @@ def _misses(space: TradeSpace) -> Iterator[str]:
     empty = [case for case, ranking in enumerate(space.rankings) if not len(ranking.order)]
     for case in empty[:MOST_DETAILED]:
         found = Recommendation(space, case)
-        where = f" for {found.ranking.decision.name}." if space.each else "."
-        yield from ("", found.sentence.replace(".", where, 1), *(f"  {miss}" for miss in found.misses))
+        where = f" for {found.ranking.decision.name}" if space.each else ""
+        yield from ("", found.why_none(where), *(f"  {miss}" for miss in found.misses))
