@@ -12,6 +12,7 @@ from tradespace.names import joined
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import each_case
+from tradespace.study.goals.dominance import losses_of, nondominated_within
 from tradespace.study.goals.roundoff import without_residue
 from tradespace.study.units.columns import Column
 from tradespace.units import convert
@@ -19,7 +20,6 @@ from tradespace.units import convert
 from .recommendation.descriptions import Difference, differences
 from .recommendation.record import Recommendation
 from .scoring.decision import Criterion
-from .scoring.dominance import losses_of, nondominated_within
 from .settings import input_text, stated_bounds
 from .trade_space.record import CASE, ROW, Design, TradeSpace
 from .trade_space.sources import run_space

@@ -6,7 +6,6 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-import moocore
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -14,6 +13,7 @@ import pyarrow as pa
 from tradespace.evaluation.rows import CASE, INDEX, PLACE, Rows, Source
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study, each_case
+from tradespace.study.goals.dominance import losses_of, nondominated_within
 
 from .store.digest import Digest
 from .store.formats import read_summary, with_types
@@ -48,23 +48,14 @@ class Run:
 
     @cached_property
     def front(self) -> pd.DataFrame:
-        """The fronts of all cases, not ranked."""
+        """The fronts of all cases, in the table's order."""
         if not self.summary.confirmed:
             return self._frame(self._digest.front())
         # A case in which nothing was repeated keeps the front that its search found.
         searched, repeated = self._digest.front(), [row.case for row in self.summary.confirmed]
         others = self._numbers(searched)[~np.isin(searched[CASE].to_numpy(), repeated)].tolist()
         rows = self.rows(sorted([*others, *(self._number(x.case, x.index) for x in self.summary.confirmed)]))
-        signs = [1 if direction == "minimize" else -1 for direction in self.summary.objectives.values()]
-        return pd.concat(
-            own[
-                moocore.is_nondominated(
-                    own[list(self.summary.objectives)].to_numpy(float) * signs, keep_weakly=True
-                )
-            ]
-            for _, own in self.by_case(rows)
-            if len(own)
-        )
+        return rows[nondominated_within(losses_of(rows, self.summary.upward), self.case_numbers(rows.index))]
 
     def case_numbers(self, rows: Any) -> np.ndarray:
         return np.searchsorted(self._offsets, rows, side="right") - 1

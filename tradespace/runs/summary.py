@@ -151,6 +151,11 @@ class StudyRecord(BaseModel):
         return ", ".join(f"{name} = {self.column(name).format(value)}" for name, value in values.items())
 
     @property
+    def upward(self) -> dict[str, bool]:
+        """Whether each objective is maximised."""
+        return {name: direction == "maximize" for name, direction in self.objectives.items()}
+
+    @property
     def error_columns(self) -> dict[str, str]:
         """With repeats: the column that holds each result's standard error."""
         return {each.of: name for name, each in self.columns.items() if each.role == "standard error"}

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.scoring.dominance import nondominated, nondominated_within
 from tradespace.analysis.trade_space.outline import thin
 from tradespace.analysis.trade_space.record import CASE, NAME, ROW, TradeSpace
 from tradespace.names import joined
+from tradespace.study.goals.dominance import nondominated, nondominated_within
 
 from .descriptions import describe, difference
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from tradespace.runs.run import Run
+from tradespace.study.goals.dominance import losses_of
 
-from .dominance import losses_of
 from .ranking import Ranking, best_first
-from .runs import bare_decisions, criteria_of, objectives_of, shown_columns
+from .runs import bare_decisions, criteria_of, shown_columns
 
 #: A run needs them for its checks, its front.csv and its result.
 _known: WeakKeyDictionary[Run, pd.DataFrame] = WeakKeyDictionary()
@@ -17,17 +17,17 @@ _known: WeakKeyDictionary[Run, pd.DataFrame] = WeakKeyDictionary()
 
 def ranked_front(run: Run) -> pd.DataFrame:
     """The rows of `run.front`, case by case, best first."""
-    return run.front.loc[_standings(run).index]
+    return run.front.take(_standings(run).index)
 
 
 def recommended_rows(run: Run) -> list[int]:
     """Each case's winner and then, where there is one case, the best design in each objective."""
-    ranked = _standings(run).index
+    order = _standings(run).index.to_numpy()
+    ranked = run.front.index.to_numpy()[order]
     rows = ranked[np.unique(run.case_numbers(ranked), return_index=True)[1]].tolist()
     if rows and len(run.cases) == 1:
         # Of several that are best in an objective, the shortlist has the best ranked.
-        losses = losses_of(run.front, objectives_of(run.summary))
-        rows += ranked[losses[run.front.index.get_indexer(ranked)].argmin(axis=0)].tolist()
+        rows += ranked[losses_of(run.front, run.summary.upward)[order].argmin(axis=0)].tolist()
     return list(dict.fromkeys(rows))
 
 
@@ -35,18 +35,19 @@ def shown_front(run: Run) -> pd.DataFrame:
     """The ranked front as people see it, after each design's rank and score."""
     # The model may have a score or rank of its own.
     standings = _standings(run).rename(columns=lambda name: f"overall_{name}" if name in run.front else name)
-    return pd.concat([standings, shown_columns(run.summary, ranked_front(run))], axis=1)
+    shown = shown_columns(run.summary, ranked_front(run))
+    return pd.concat([standings.set_axis(shown.index), shown], axis=1)
 
 
 def _standings(run: Run) -> pd.DataFrame:
+    """Indexed by each design's place in `run.front`."""
     if run not in _known:
-        front = run.front.sort_index()
-        rankings = list(map(Ranking, bare_decisions(run, front, criteria_of(run.summary))))
+        rankings = list(map(Ranking, bare_decisions(run, run.front, criteria_of(run.summary))))
         _known[run] = pd.DataFrame(
             {
                 "rank": best_first(rankings, lambda each: each.ranks),
                 "score": best_first(rankings, lambda each: each.scores),
             },
-            front.index[best_first(rankings, lambda each: each.decision.places)],
+            best_first(rankings, lambda each: each.decision.places),
         )
     return _known[run]

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tradespace.study.goals.dominance import nondominated
 from tradespace.tables.matrix.reader import DecisionMatrix
 
 from .decision import Decision
-from .dominance import nondominated
 from .methods import AUGMENTATION, DEFAULT_METHOD, METHODS, Floats, Indices
 
 #: Of the spread of the scores. A file that has been through a spreadsheet keeps about ten digits.

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from tradespace.study.goals.dominance import nondominated
 from tradespace.study.goals.roundoff import is_constant
 
 from .decision import Decision
-from .dominance import nondominated
 from .firmness import Flip, acceptability, flips_of, winners
 from .methods import Floats, Indices, Mask, ranks
 

@@ -12,9 +12,9 @@ from tradespace.errors import InputError
 from tradespace.names import find_name
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
+from tradespace.study.goals.dominance import losses_of, nondominated_within
 
 from .decision import Criterion, Decision, directions
-from .dominance import losses_of, nondominated_within
 from .methods import DEFAULT_METHOD
 
 BOOKKEEPING = ("status", "reason")
@@ -22,7 +22,7 @@ BOOKKEEPING = ("status", "reason")
 
 def criteria_of(summary: Summary, upward: Mapping[str, bool] | None = None) -> tuple[Criterion, ...]:
     """The objectives, or the columns in `upward`, with the preferences of the study that still apply."""
-    objectives = objectives_of(summary)
+    objectives = summary.upward
     upward = upward or objectives
     has_worth = set(upward) <= set(summary.worth) and summary.score_method == DEFAULT_METHOD
     return tuple(
@@ -57,13 +57,13 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
     """
     summary = run.summary
     names = [name for name in run.front.columns if name not in BOOKKEEPING]
-    upward = objectives_of(summary) | directions(
+    upward = summary.upward | directions(
         minimize, maximize, lambda name: find_name(name, names, "output or input")
     )
     criteria = criteria_of(summary, upward)
     notes = [] if summary.complete else ["The run has not finished; this ranks what it has stored so far."]
     designs = run.front
-    if upward != objectives_of(summary):
+    if upward != summary.upward:
         designs = _front_again(run, upward, notes)
         notes.append("For these criteria, the front was found again among all feasible designs.")
     if summary.worth and not criteria[0].worth:
@@ -101,11 +101,6 @@ def shown_columns(summary: Summary, designs: pd.DataFrame) -> pd.DataFrame:
 def settings(column: pd.Series) -> list[object]:
     """Plain values, with None where an input is inactive."""
     return column.astype(object).where(column.notna(), None).tolist()
-
-
-def objectives_of(summary: Summary) -> dict[str, bool]:
-    """Whether each is maximised."""
-    return {name: direction == "maximize" for name, direction in summary.objectives.items()}
 
 
 def _front_again(run: Run, upward: Mapping[str, bool], notes: list[str]) -> pd.DataFrame:

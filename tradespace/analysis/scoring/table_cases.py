@@ -6,6 +6,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from tradespace.names import joined
+from tradespace.study.goals.dominance import nondominated
 from tradespace.tables.matrix.reader import DecisionMatrix
 from tradespace.tables.options import NONE, TableOptions, list_of
 from tradespace.tables.records.headers import ADDED_HEADERS, split_header, tidy
@@ -13,7 +14,6 @@ from tradespace.tables.records.numerals import read_cell
 from tradespace.tables.writing import unguarded
 from tradespace.units import format_number, pretty
 
-from .dominance import nondominated
 from .methods import Floats, Indices
 
 _MOST_CASE_COLUMNS = 4

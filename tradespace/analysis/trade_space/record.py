@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.scoring.decision import Criterion
-from tradespace.analysis.scoring.dominance import losses_of
 from tradespace.analysis.scoring.ranking import Ranking
 from tradespace.models.definition import Value
 from tradespace.names import find_name
 from tradespace.runs.run import Run
 from tradespace.study.goals.bounds import Bound
+from tradespace.study.goals.dominance import losses_of
 from tradespace.study.units.columns import Column
 
 # Our own columns, under names that no user's column can have. ROW is the place among a case's alternatives.

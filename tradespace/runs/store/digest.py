@@ -3,13 +3,13 @@
 from collections import Counter
 from copy import copy
 
-import moocore
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tradespace.evaluation.rows import CASE, INDEX
 from tradespace.runs.summary import Counts, Summary
+from tradespace.study.goals.dominance import nondominated
 from tradespace.study.goals.judge import STATUSES, Judge, Outcome
 from tradespace.study.goals.roundoff import is_constant
 
@@ -31,7 +31,7 @@ class Digest:
         cases, indices = part[CASE].to_numpy(), part[INDEX].to_numpy()
         masks = {status: pc.equal(part["status"], status).to_numpy() for status in STATUSES}
         self._statuses.update({status: int(mask.sum()) for status, mask in masks.items()})
-        self._leaders.append(part.take(self._best(part, masks["ok"])))
+        self._leaders.append(in_order(part.take(self._best(part, masks["ok"]))))
         for case in np.flatnonzero(np.bincount(cases)):
             own = cases == case
             self.extents[int(case)] = max(self.extents[int(case)], int(indices[own].max()) + 1)
@@ -71,7 +71,7 @@ class Digest:
             if values.shape[1] == 1:
                 best.append(rows[[values[rows, 0].argmin()]])
             else:
-                best.append(_nondominated(values, rows))
+                best.append(_front_among(values, rows))
         return np.concatenate(best)
 
     def _least_violation(self, table: pa.Table) -> pa.Table:
@@ -83,10 +83,10 @@ class Digest:
         return judge(numpy_columns(table, judge.reads(table.column_names)), len(table))
 
 
-def _nondominated(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def _front_among(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """An objective that varies among these rows only by round-off keeps no design on the front."""
-    rows = rows[moocore.is_nondominated(values.take(rows, axis=0), keep_weakly=True)]
+    rows = rows[nondominated(values.take(rows, axis=0))]
     constant = is_constant(values[rows])
     if constant.any() and not constant.all():
-        rows = rows[moocore.is_nondominated(np.where(constant, 0.0, values[rows]), keep_weakly=True)]
+        rows = rows[nondominated(np.where(constant, 0.0, values[rows]))]
     return rows

@@ -1,6 +1,7 @@
 """Every design that a search has proposed or been told, each once, with its results."""
 
 import math
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -111,7 +112,7 @@ class Archive:
         full = before + (len(points) if most is None else most)
         # Every point may be new, so no more are read at a time than there is room for.
         while unread := keys[len(rows) : len(rows) + full - len(known)].tolist():
-            rows += [known.setdefault(key, len(known)) for key in map(hash, unread)]
+            rows += map(known.setdefault, map(hash, unread), map(len, repeat(known)))
         if (size := len(known)) > len(self.points):
             self._grow(size + max(before, 4096))
         if size - before < len(rows):

@@ -3,7 +3,6 @@
 import copy
 from typing import Any
 
-import moocore
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
@@ -14,6 +13,7 @@ from tradespace.errors import InputError
 from tradespace.models.python.pymoo_problem import EQUALITY_TOLERANCE
 from tradespace.search.contract import Search, Task
 from tradespace.search.distinct import Distinct
+from tradespace.study.goals.dominance import nondominated
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
@@ -156,8 +156,7 @@ def _best(outcome: Outcome) -> Any:
     feasible = np.flatnonzero(outcome.violation == 0)
     if not len(feasible):
         return [shortfall(outcome).argmin()]
-    values = outcome.objectives[feasible]
-    return feasible[moocore.is_nondominated(values) if values.shape[1] > 1 else [values.argmin()]]
+    return feasible[nondominated(outcome.objectives[feasible], keep_equal=False)]
 
 
 def _limit(termination: Any, name: str) -> int | None:

@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
+from tradespace.study.goals.dominance import nondominated
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
@@ -28,7 +29,7 @@ def select(archive: Archive, pool: Rows, count: int, rng: np.random.Generator) -
     if values.shape[1] == 1 or not len(feasible):
         ranks, front = values[:, 0], 0
     else:
-        on_front = _nondominated(values)
+        on_front = nondominated(values, keep_equal=False)
         if values.shape[1] <= FEW_OBJECTIVES and len(whole := feasible[on_front]) >= count:
             return whole, len(whole)
         ranks = np.where(on_front, 0, 2)
@@ -63,25 +64,11 @@ def leading(outcome: Outcome, count: int) -> Rows:
     return np.sort(feasible[in_turn[np.sort(np.unique(in_turn, return_index=True)[1])[:count]]])
 
 
-def _nondominated(values: Floats) -> NDArray[np.bool_]:
-    """With two objectives and no ties, NumPy's sort gives the answer several times faster than moocore."""
-    if values.shape[1] == 2:
-        order = values[:, 0].argsort()
-        second = values[:, 1][order]
-        records = order[second == np.minimum.accumulate(second)]
-        front = values.take(records, axis=0)
-        if not np.count_nonzero(front[1:] == front[:-1]):
-            on_front = np.zeros(len(values), bool)
-            on_front[records] = True
-            return on_front
-    return moocore.is_nondominated(values)
-
-
 def _holds_little(values: Floats, count: int, rng: np.random.Generator) -> NDArray[np.bool_]:
     """False for the best in each objective, and for the `count` that hold most of a sampled hypervolume."""
     scaled = normalised(values)
     # A design can escape dominance by a hair in one objective, and its other values must not set the scale.
-    sound = moocore.is_nondominated(scaled + 0.02 * scaled.sum(axis=1, keepdims=True))
+    sound = nondominated(scaled + 0.02 * scaled.sum(axis=1, keepdims=True), keep_equal=False)
     scaled = scaled / np.maximum(scaled[sound].max(axis=0), 1e-3)
     volumes = sampled_volumes(scaled, _RAYS, rng)
     held = np.bincount(volumes.argmax(axis=1), volumes.max(axis=1), len(values))
