@@ -167,7 +167,9 @@ class Bench:
 
     def _excuse_kill(self, study, out, calls):
         """What was in flight is paid for again, and a killed process may not have saved its counts."""
-        in_flight = study.calls_per_design
+        # A function that fails is tried with numbers and with arrays, and failed calls are not kept.
+        failing = sum(call["raised"] for call in calls[-2 * study.calls_per_design :])
+        in_flight = max(study.calls_per_design, failing)
         raised_batches = sum(len(call["rows"]) for call in calls if call["raised"] and len(call["rows"]) > 1)
         uncounted_checks = 1 if "vectorized" in study.file["evaluation"] or study.repeats > 1 else 8
         self.ledgers[out].excused += in_flight + raised_batches + uncounted_checks
