@@ -190,12 +190,12 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
 def _progress_lines(label: str) -> Callable[[int, int], None]:
     from time import monotonic
 
-    last = -math.inf
+    last, shown = -math.inf, -1
 
     def report(done: int, total: int) -> None:
-        nonlocal last
-        if monotonic() - last > 10 or done == total:
-            last = monotonic()
+        nonlocal last, shown
+        if monotonic() - last > 10 or shown < done == total:
+            last, shown = monotonic(), done
             warn(f"{label}: {done:,} of {total:,}")
 
     return report
