@@ -126,9 +126,13 @@ class Bench:
             checks.check_explanation(self, study, result, found.to_dict())
 
     def excuse_retry(self, study, out="run"):
-        """Failed rows are evaluated again outside the budget. A run with no others starts afresh."""
+        """Failed rows are evaluated again outside the budget, and new leaders are confirmed again."""
         failed, ledger = tradespace.load(self.home / out).evaluations["status"] == "failed", self.ledgers[out]
-        ledger.excused += len(ledger.calls) if failed.all() else int(failed.sum()) * study.calls_per_design
+        if self._excuse_fresh_start(out):
+            return
+        ledger.excused += int(failed.sum()) * study.calls_per_design
+        if self.summary(out)["confirmed"]:
+            ledger.excused += max(len(ledger.calls) - len(failed) * study.calls_per_design, 0)
 
     def summary(self, out):
         return json.loads((self.home / out / "summary.json").read_text())
@@ -165,8 +169,16 @@ class Bench:
             self.ledgers[out].calls += rows
             self.story[-1] += f" ({len(rows)} evaluations)"
 
+    def _excuse_fresh_start(self, out):
+        """A run in which every design has failed starts afresh. Returns whether this is one."""
+        status, ledger = tradespace.load(self.home / out).evaluations["status"], self.ledgers[out]
+        if afresh := len(status) > 0 and (status == "failed").all():
+            ledger.excused = max(ledger.excused, len(ledger.calls))
+        return afresh
+
     def _excuse_kill(self, study, out, calls):
         """What was in flight is paid for again, and a killed process may not have saved its counts."""
+        self._excuse_fresh_start(out)
         # A function that fails is tried with numbers and with arrays, and failed calls are not kept.
         failing = sum(call["raised"] for call in calls[-2 * study.calls_per_design :])
         in_flight = max(study.calls_per_design, failing)
