@@ -17,7 +17,6 @@ from tradespace.search.surrogate.response import Response
 from tradespace.search.surrogate.threads import small_matrices
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats, Options, Range, Variable
-from tradespace.study.inputs.vectors import entry_names
 
 FEWEST_RESULTS = 5
 FOLDS = 5
@@ -136,8 +135,7 @@ class FittedModel:
 
     def _fit(self, rows: np.ndarray) -> dict[str, Response]:
         study, responses = self.study, {}
-        wanted = (*study.needed_outputs, *study.robust_columns)
-        for name in (entry for whole in wanted for entry in entry_names(whole, self.results)):
+        for name in study.used_results(self.results):
             values = np.asarray(self.results[name], float)
             own = rows & usable(values)
             if own.sum() >= FEWEST_RESULTS - (not rows.all()):

@@ -119,7 +119,7 @@ class _Case(Case):
 
     def __init__(self, study: Study, number: int, sources: Sources) -> None:
         super().__init__(study, number)
-        nothing = self._at(np.empty((0, self.space.dimensions)))
+        nothing = self.designs_at(np.empty((0, self.space.dimensions)))
         self.known, pending = sources.known.get(number, nothing), sources.pending.get(number, nothing)
         # One sheet may still list as pending a design whose result is in another.
         self.pending = pending.take(Facts(self.known, study.searched).find(pending) < 0)
@@ -143,7 +143,7 @@ class _Case(Case):
     def propose(self, count: int) -> Rows:
         """Baselines that have not been tried come first."""
         if not self.space.dimensions:
-            only = self._at(np.empty((1, 0)))
+            only = self.designs_at(np.empty((1, 0)))
             return only.take(self._is_new(only))
         baselines = self.baselines()[0]
         baselines = baselines.take(np.flatnonzero(self._is_new(baselines))[:count])
@@ -154,11 +154,8 @@ class _Case(Case):
         self.opening = not search.steers
         if not (wanted := count - len(baselines)):
             return baselines
-        proposed = self._at(search.ask(wanted, wanted))
+        proposed = self.designs_at(search.ask(wanted, wanted))
         return stack([baselines, self._rounded(proposed.take(input_violation(self.study, proposed) <= 0))])
-
-    def _at(self, points: Floats) -> Rows:
-        return self.designs(self.space.decode(points), len(points))
 
     def _informed_search(self, count: int) -> Surrogate:
         task = search_task(self)

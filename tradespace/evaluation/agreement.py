@@ -8,7 +8,7 @@ import numpy as np
 
 from .rows import Columns, Rows
 
-_ROWS_FOR_A_SIZE = 31
+ROWS_FOR_A_SIZE = 31
 
 
 class Tolerance(NamedTuple):
@@ -66,6 +66,6 @@ def _is_finite(value: Any) -> bool:
 def _usual_size(values: np.ndarray | None) -> float:
     if values is None or values.dtype.kind != "f":
         return 0.0
-    sizes = np.sort(np.abs(values[:_ROWS_FOR_A_SIZE]))
+    sizes = np.sort(np.abs(values[:ROWS_FOR_A_SIZE]))
     sizes = sizes[np.isfinite(sizes)]
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from tradespace.evaluation.facts import first_of_each
 from tradespace.evaluation.pipeline import with_inputs
 from tradespace.evaluation.rows import CASE, INDEX, Columns, Failure, Fault, Rows, is_empty
+from tradespace.models.definition import Value
 from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.goals.search_judge import SearchJudge
-from tradespace.study.inputs.variables import Options
+from tradespace.study.inputs.variables import Floats, Options
 
 _OUTSIDE = Failure(Fault.OUTSIDE, "it lies outside this study's ranges or choices")
 
@@ -23,6 +24,10 @@ class Case:
     def __init__(self, study: Study, number: int) -> None:
         self.study, self.number = study, number
         self.constants = study.fixed | study.cases[number]
+
+    @classmethod
+    def of(cls, study: Study, each: Mapping[str, Value]) -> "Case":
+        return cls(study, study.cases.index(dict(each)))
 
     @cached_property
     def space(self) -> Space:
@@ -35,6 +40,10 @@ class Case:
     def designs(self, searched: Columns, count: int) -> Rows:
         """With every input that follows from the searched ones."""
         return with_inputs(self.study, Rows.of(self.constants, searched, count))
+
+    def designs_at(self, points: Floats) -> Rows:
+        """The designs at these points of the search's unit cube."""
+        return self.designs(self.space.decode(points), len(points))
 
     def designs_in(self, table: Mapping[Any, Any], count: int) -> Rows:
         """The designs in a table's columns, typed as a search gives them, and with no input empty."""

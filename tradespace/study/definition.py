@@ -1,6 +1,6 @@
 """A study after checking: every number in the problem's declared units."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -204,6 +204,11 @@ class Study:
         """The outputs that the model must return. A vector goes by its own name."""
         bounded = (name for bound in self.bounds for name in bound.names)
         return self.outputs_for([*self.objectives, *bounded, *self.derived])
+
+    def used_results(self, columns: Container[str]) -> list[str]:
+        """Those of the columns that decide anything. Another output may well be a run time or a file name."""
+        names = (*self.needed_outputs, *self.robust_columns)
+        return [entry for name in names for entry in entry_names(name, columns)]
 
     def outputs_for(self, names: Iterable[str]) -> tuple[str, ...]:
         """The model's outputs that these columns are, or are made from."""

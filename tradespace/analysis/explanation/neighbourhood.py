@@ -82,7 +82,7 @@ class Neighbourhood(LocalCoordinates):
     def _stored_columns(self, each: Mapping[str, Value], table: pd.DataFrame) -> dict[str, Any]:
         """With what the model got in place of an empty cell."""
         study, stored = self._study, {str(name): table[name].to_numpy() for name in table}
-        designs = Case(study, study.cases.index(dict(each))).designs_in(stored, len(table))
+        designs = Case.of(study, each).designs_in(stored, len(table))
         return stored | with_derived(study, designs).values
 
     def measure(self) -> None:

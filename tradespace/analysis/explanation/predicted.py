@@ -193,7 +193,7 @@ def _withhold(prices: Prices, doubtful: list[Price], reason: str) -> None:
 
 def _prices_from(model: FittedModel, fold: int | None, each: dict[str, Value], top: pd.DataFrame) -> Prices:
     study, meter = model.study, PredictingMeter(model, fold)
-    case = StudyCase(study, study.cases.index(each))
+    case = StudyCase.of(study, each)
     meter.pin(case.designs_in(top, 1), top.iloc[0].to_dict())
     # The other designs take part as predicted too, so that no error of the fit passes for a gain.
     same_case = np.all([model.results[name] == value for name, value in each.items()], axis=0)

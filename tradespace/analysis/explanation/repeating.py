@@ -3,7 +3,6 @@
 from tradespace.evaluation.agreement import AS_PRINTED, difference
 from tradespace.evaluation.rows import Rows
 from tradespace.runs.case import Case
-from tradespace.runs.checks.same_model import used_results
 from tradespace.study.definition import Study
 
 from .counted_model import Meter
@@ -15,11 +14,8 @@ def mismatch(study: Study, meter: Meter, case: CasePlan) -> str:
     top, others = (
         {str(k): v.to_numpy() for k, v in table.items()} for table in (case.ranked[:1], case.table)
     )
-    now, stored = (
-        meter.once(Case(study, study.cases.index(case.each)).designs_in(top, 1)),
-        Rows.of({}, top, 1),
-    )
-    if not (found := difference(now, stored, used_results(study, stored), AS_PRINTED, others)):
+    now, stored = meter.once(Case.of(study, case.each).designs_in(top, 1)), Rows.of({}, top, 1)
+    if not (found := difference(now, stored, study.used_results(top), AS_PRINTED, others)):
         return ""
     return (
         f"The model has changed since the run, or is noisy: the top-ranked design now gives {found[0]}, "

@@ -38,7 +38,7 @@ def try_scenarios(
     # Another seed than a robust search's, so that its designs meet scenarios that they were not fitted to.
     seed = study.search.seed + 1
     shape = (len(designs), count)
-    case = Case(study, study.cases.index(dict(each)))
+    case = Case.of(study, each)
     searched = case.designs_in(designs, len(designs)).only(study.searched).columns
     varying = {name: np.repeat(values, count) for name, values in searched.items()}
     for name, samples in draw_scenarios(study.uncertain, count, seed).items():

@@ -5,18 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tradespace.evaluation.agreement import AS_PRINTED, IN_ANOTHER_RUN, Tolerance, difference
+from tradespace.evaluation.agreement import AS_PRINTED, IN_ANOTHER_RUN, ROWS_FOR_A_SIZE, Tolerance, difference
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
-from tradespace.evaluation.rows import ORIGIN, PLACE, Failure, Fault, Rows, Source
+from tradespace.evaluation.rows import ORIGIN, PLACE, Columns, Failure, Fault, Rows, Source
 from tradespace.runs.case import Case, by_case
 from tradespace.runs.journal import Journal
 from tradespace.runs.run import Run
 from tradespace.runs.store.store import Store
 from tradespace.runs.summary import Correction
 from tradespace.study.definition import Study
-
-from .same_model import used_results
 
 #: The rows that would be recommended, each case's winner first.
 Recommended = Callable[[Run], list[int]]
@@ -54,15 +52,16 @@ class AnswerCheck:
             rows = run.stored_rows(numbers)
             rows = rows.take(rows.source >= (Source.IMPORTED if before_search else Source.COPIED))
             if len(rows) and max(self._wrong.values(), default=0) < _MOST_WRONG:
+                usual = _usual_results(run)
                 for case, own in by_case(self._study, rows):
-                    self._check(case, own, run)
+                    self._check(case, own, usual)
             elif self._deal_with_contradicted(run):
                 set_aside = True
             elif not len(rows):
                 return set_aside
 
-    def _check(self, case: Case, stored: Rows, run: Run) -> None:
-        fresh, usual = self._evaluate(stored), run.stored_rows(run.front.index[:31].tolist()).columns
+    def _check(self, case: Case, stored: Rows, usual: Columns) -> None:
+        fresh = self._evaluate(stored)
         agreed = np.ones(len(stored), bool)
         for position in range(len(stored)):
             if correction := self._correction(fresh.take([position]), stored.take([position]), usual):
@@ -74,9 +73,9 @@ class AnswerCheck:
         }
         self._store.replace(case, fresh.with_columns(origins))
 
-    def _correction(self, fresh: Rows, stored: Rows, usual: dict[str, np.ndarray]) -> Correction | None:
+    def _correction(self, fresh: Rows, stored: Rows, usual: Columns) -> Correction | None:
         study, source = self._study, Source(stored.source[0])
-        names, row = used_results(study, stored), stored.row()
+        names, row = study.used_results(stored.columns), stored.row()
         found = difference(
             fresh, stored, names, AS_PRINTED if source is Source.IMPORTED else IN_ANOTHER_RUN, usual
         )
@@ -143,6 +142,11 @@ class AnswerCheck:
 def check_batches(study: Study, run: Run, pool: Pool, recommended: list[int]) -> None:
     """Evaluate each case's winner alone, and the other designs as far as a hundredth of the run allows."""
     allowed = max(len(study.cases), pool.observations.evaluations // 100 - pool.batching.checks)
-    usual = run.stored_rows(run.front.index[:31].tolist()).columns
+    usual = _usual_results(run)
     for _, rows in by_case(study, run.stored_rows(recommended[:allowed])):
         pool.check_alone(rows.only(study.inputs), rows, usual)
+
+
+def _usual_results(run: Run) -> Columns:
+    """Enough of the front to tell the size that each output usually has."""
+    return run.stored_rows(run.front.index[:ROWS_FOR_A_SIZE].tolist()).columns

@@ -17,17 +17,10 @@ from tradespace.runs.run import Run, load_run
 from tradespace.runs.store.calls import CallLog
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
-from tradespace.study.inputs.vectors import entry_names
 
 #: A model that takes longer is not evaluated merely as a check.
-CHEAP_SECONDS = 5.0
+_MOST_SECONDS = 5.0
 _UPGRADE_SAMPLE, _FRONT_SAMPLE = 8, 100
-
-
-def used_results(study: Study, rows: Rows) -> list[str]:
-    """The results that decide anything. An output that no goal uses may well be a run time or a file name."""
-    names = (*study.needed_outputs, *study.robust_columns)
-    return [entry for name in names for entry in entry_names(name, rows.columns)]
 
 
 class Rechecker:
@@ -59,7 +52,7 @@ class Rechecker:
         known_noisy = (
             stored.noisy or study.evaluation.repeats > 1 or stored.study["evaluation"].get("repeats", 1) > 1
         )
-        if known_noisy or seconds is None or seconds > CHEAP_SECONDS or not study.model.callable:
+        if known_noisy or seconds is None or seconds > _MOST_SECONDS or not study.model.callable:
             return ""
         if not (witness := next(filter(None, map(self._best, rows_by_case.values())), None)):
             return ""
@@ -120,7 +113,9 @@ class Rechecker:
     def _difference(self, now: Rows, before: Rows, everything: bool = False) -> tuple[str, str] | None:
         study = self._study
         names = (
-            [x for x in before.columns if x not in BOOKKEEPING] if everything else used_results(study, before)
+            [x for x in before.columns if x not in BOOKKEEPING]
+            if everything
+            else study.used_results(before.columns)
         )
         # An output such as a margin may lie at zero, so it is measured against its bound as well.
         usual = {bound.name: np.array([max(abs(bound.value), 1e-3)]) for bound in study.bounds}

@@ -96,7 +96,7 @@ class SearchLoop:
                 self._baselines_due = False
                 proposed = self.case.baselines()[0]
             elif len(points := self._ask(count)):
-                proposed = self.case.designs(self.case.space.decode(points), len(points))
+                proposed = self.case.designs_at(points)
                 proposed.columns[POINT] = points
             else:
                 return None
@@ -159,7 +159,7 @@ class SearchLoop:
         return np.empty((0, 0))
 
     def _screen_points(self, points: Floats) -> Floats:
-        return self._screen(self.case.designs(self.case.space.decode(points), len(points)))
+        return self._screen(self.case.designs_at(points))
 
     def _screen(self, rows: Rows) -> Floats:
         self.patience.note_violations(rows, violation := input_violation(self._study, rows))

@@ -14,7 +14,7 @@ def search_task(case: Case) -> Task:
     study = case.study
 
     def screen(points: Floats) -> Floats:
-        return input_violation(study, case.designs(case.space.decode(points), len(points)))
+        return input_violation(study, case.designs_at(points))
 
     return Task(
         case.space,

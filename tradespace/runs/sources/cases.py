@@ -9,6 +9,7 @@ from tradespace.errors import InputError
 from tradespace.evaluation.rows import Rows, is_empty
 from tradespace.runs.case import Case
 from tradespace.study.definition import Study
+from tradespace.study.inputs.variables import SAME_VALUE
 from tradespace.study.inputs.vectors import entry_names
 
 
@@ -55,7 +56,7 @@ def inputs_behind(study: Study, names: Iterable[str]) -> list[str]:
 def same_values(given: np.ndarray, wanted: Any) -> np.ndarray:
     """Allowing for a spreadsheet's rounding, and for a conversion of units."""
     if np.asarray(wanted).dtype.kind in "biuf" and given.dtype.kind in "biuf":
-        return np.isclose(given, wanted, rtol=1e-9, atol=0)
+        return np.isclose(given, wanted, rtol=SAME_VALUE, atol=0)
     return np.asarray(given.astype(object) == np.asarray(wanted, object), bool)
 
 

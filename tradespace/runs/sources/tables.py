@@ -9,7 +9,7 @@ from tradespace.errors import InputError, located, suggestion
 from tradespace.evaluation.rows import PLACE, Columns, Failure, Fault, Rows, Source, is_empty
 from tradespace.names import joined
 from tradespace.study.definition import Study
-from tradespace.study.inputs.variables import Options
+from tradespace.study.inputs.variables import SAME_VALUE, Options
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import column_of
 from tradespace.tables.records.headers import ADDED_HEADERS
@@ -134,7 +134,7 @@ def _input(study: Study, name: str, column: TableColumn, table: RecordTable, not
                 f"unit in the header, as in {own.header}"
             )
     for option in options or ():
-        numbers[np.isclose(numbers, option, rtol=1e-9, atol=0)] = option
+        numbers[np.isclose(numbers, option, rtol=SAME_VALUE, atol=0)] = option
     return numbers
 
 
