@@ -125,12 +125,12 @@ def test_a_model_file_and_its_imports_travel_to_a_machine_without_them(write, tm
         write("home/shipped_helper.py", "K = 7"),
         write("home/m.py", "from shipped_helper import K\nf = lambda: {'k': K}"),
     ]
-    package = pack(find_model("home/m.py:f"), tmp_path)
+    package = pack({"": find_model("home/m.py:f")}, tmp_path)
     for source in sources:
         source.unlink()
     # As from Windows: no path of the study's machine means anything here.
-    caller = unpack(replace(package, root="C:\\Users\\engineer"), tmp_path / "elsewhere")
-    assert caller.call(Job(Rows.of({}, {}, 1), Needs({}), "numbers")).outputs["k"].tolist() == [7]
+    caller = unpack(replace(package, root="C:\\Users\\engineer"), tmp_path / "elsewhere")[""]
+    assert caller.call(Job(Rows.of({}, {}, 1), Needs(()), "numbers")).outputs["k"].tolist() == [7]
 
 
 def test_an_unreachable_scheduler_is_one_clear_error(command, tmp_path, monkeypatch):

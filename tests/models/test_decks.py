@@ -213,7 +213,7 @@ def test_identity_follows_the_deck_and_the_patterns_but_not_the_place(study, wri
 
 def test_a_worker_without_the_files_gets_the_same_model(study, tmp_path):
     model = find_model(study["problem"])
-    identity, package = model.identity(), pack(model, tmp_path)
+    identity, package = model.identity(), pack({"": model}, tmp_path)
     shutil.rmtree("parts")
     unpack(package, tmp_path / "far")
     copy = find_model(package.reference, tmp_path / "far" / "model")

@@ -25,8 +25,8 @@ class Simulated:
         self.running, self.order, self.rng = [], itertools.count(), np.random.default_rng(0)
         self.lost = lambda job: False
 
-    def open(self, model, *_):
-        self.caller = Caller(model)
+    def open(self, parts, *_):
+        self.caller = Caller(parts[0].model)
         self.running.clear()
         return nullcontext(self)
 

@@ -13,7 +13,8 @@ from tradespace.errors import DoubtfulInput, InputError, located
 from tradespace.evaluation.backends.folders import unzip
 from tradespace.evaluation.backends.jobs import Needs
 from tradespace.evaluation.backends.local import open_backend
-from tradespace.evaluation.batching import Batching, until_trusted
+from tradespace.evaluation.batching import Batching, batchings_for, until_trusted
+from tradespace.evaluation.call_queue import CallQueue
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
 from tradespace.evaluation.rows import Rows
@@ -22,11 +23,12 @@ from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.models.discovery import find_model
 from tradespace.models.protocol import Model
 from tradespace.runs.store.tables import design_table, study_table
-from tradespace.study.definition import Evaluation, Study
+from tradespace.study.definition import Study
 from tradespace.study.goals.entries import problem_limits
 from tradespace.study.goals.judge import Judge
 from tradespace.study.inputs.entries import declared_inputs
 from tradespace.study.inputs.values import read_value, read_values, with_unit
+from tradespace.study.parts import Part
 from tradespace.study.units.undeclared import as_meant, unit_doubt
 
 
@@ -79,11 +81,12 @@ def evaluate_model(model: Model, inputs: Mapping[str, Any]) -> pd.DataFrame:
     needed = tuple(limit.name for limit in limits if limit.name not in declarations)
     units = {name: output.unit for name, output in model.outputs.items() if output.unit}
     model.check(list(inputs), needed)
-    needs = Needs({name: name for name in declarations}, needed, needed, units=units)
-    with open_backend(model, Evaluation()) as backend:
+    needs = Needs(tuple(declarations), outputs=needed, scalars=needed, units=units)
+    with open_backend([part := Part("", model, {})]) as backend:
+        pool = Pool(backend)
+        pool.queues[""] = CallQueue(needs, Batching(model, part.evaluation, count))
         # With no study there is nothing round the model, so the pipeline is one call.
-        call = Call(Pool(backend, needs, Batching(model, Evaluation(), count)))
-        rows = until_trusted(lambda: call(Rows.of(constants, varying, count)))
+        rows = until_trusted(lambda: Call(pool)(Rows.of(constants, varying, count)))
     # With no study to say which outputs matter, they all do.
     numeric = {
         k: "minimize" for k, values in rows.columns.items() if values.dtype.kind == "f" and k not in varying
@@ -119,9 +122,10 @@ def evaluate_design(
     """
     constants = study.fixed | dict(each) | {k: v for k, v in values.items() if k not in study.searched}
     searched = {name: np.array([values[name]]) for name in study.searched}
-    with open_backend(study.model, study.evaluation) as backend:
-        batching = Batching(study.model, study.evaluation, study.evaluations_per_design)
-        pool = Pool.of(study, backend, batching, "all" if folder else "none")
+    with open_backend(study.parts) as backend:
+        pool = Pool.of(
+            study, backend, batchings_for(study, study.evaluations_per_design), "all" if folder else "none"
+        )
         rows = until_trusted(lambda: pipeline(study, pool)(Rows.of(constants, searched, 1)))
     if folder and rows.folders:
         unzip(rows.folders[0], folder)

@@ -29,6 +29,7 @@ from tradespace.runs.store.folder import FINDINGS_FILE, REPORT_FILE
 from tradespace.runs.store.locks import locked
 from tradespace.runs.summary import Summary
 from tradespace.study.loading import StudySource, load_study
+from tradespace.study.parts import Part
 from tradespace.views.blocks import as_html
 from tradespace.views.terminal import explanation as views
 
@@ -96,7 +97,7 @@ def run_of_tables(study: Any, tables: Any, tell: Callable[[str], None]) -> Run:
     """A run in memory that holds the tables' rows and no others."""
     with working_folder() as home:
         checked = replace(starting_from(load_study(study), tables, home), model=Lab())
-        with open_backend(checked.model, checked.evaluation, None, None) as backend:
+        with open_backend([Part("", Lab(), {})]) as backend:
             summary, imported, _ = prepare(checked, backend, None, identified=False)
             for note in imported.notes:
                 tell(note)
@@ -151,7 +152,7 @@ def explain_run(
         workers = run.summary.workers
     with (
         locked(run.folder) if run.folder else nullcontext(),
-        open_backend(study.model, study.evaluation, workers, scheduler) as backend,
+        open_backend(study.parts, workers, scheduler) as backend,
     ):
         tell(str(plan))
         findings = analyse(study, run, plan, backend, lambda spent: progress(spent, plan.evaluations))

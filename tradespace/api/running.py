@@ -99,7 +99,7 @@ def run_study(
     A run that is `stored` and has no `out` goes to its default folder.
     """
     study = in_stored_order(study, [out] if out else numbered_folders(home / RESULTS, study.name) * stored)
-    with open_backend(study.model, study.evaluation, workers, scheduler) as backend:
+    with open_backend(study.parts, workers, scheduler) as backend:
         fresh, imported, rechecker = prepare(study, backend, workers, identified=stored or out is not None)
         setting = Setting(
             backend, recommended_rows, None, imported, retry_failed=retry_failed, progress=progress, tell=tell

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tradespace.errors import InputError
+from tradespace.errors import InputError, located
 from tradespace.study.definition import Study
 
 from .sources import HoldsRun, run_of
@@ -34,11 +34,17 @@ def starting_from(study: Study, sources: Any, home: Path) -> Study:
 
 
 def check_model(study: Study) -> list[str]:
-    """Let the model refuse, or warn of, the inputs that the study sets and the outputs that it needs."""
-    defaults = {name: declared.default for name, declared in study.model.inputs.items()}
-    untouched = {
-        name for name, value in study.fixed.items() if defaults.get(name) == value
-    } - study.uncertain.keys()
-    return study.model.check(
-        [name for name in study.arguments if name not in untouched], study.needed_outputs
-    )
+    """Let each model refuse, or warn of, the inputs that the study sets and the outputs that it needs."""
+    warnings = []
+    for part in study.parts:
+        defaults = {name: declared.default for name, declared in part.model.inputs.items()}
+        touched = [
+            name
+            for name, source in part.arguments.items()
+            if source in study.uncertain
+            or source not in study.fixed
+            or study.fixed[source] != defaults.get(name)
+        ]
+        with located(f"models.{part.name}") if part.name else nullcontext():
+            warnings += part.model.check(touched, study.needed_from(part))
+    return warnings

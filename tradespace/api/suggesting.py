@@ -15,6 +15,7 @@ from tradespace.runs.preparation import run_folders
 from tradespace.runs.sources.imports import read_sources
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
+from tradespace.study.parts import Part
 
 from .running import starting_from, working_folder
 
@@ -57,7 +58,7 @@ def suggest_for(study: Study, count: int) -> Suggestions:
     if isinstance(count, bool) or not hasattr(count, "__index__") or not 1 <= count <= MOST_SUGGESTIONS:
         raise InputError(f"count must be a whole number from 1 to {MOST_SUGGESTIONS:,}, not {count!r:.40}")
     # Only a run folder is compared with the model, which need not be usable here otherwise.
-    model, identity = (study.model, model_hash(study)) if run_folders(study) else (Lab(), "")
-    with open_backend(model, study.evaluation) as backend:
+    parts, identity = (study.parts, model_hash(study)) if run_folders(study) else ([Part("", Lab(), {})], "")
+    with open_backend(parts) as backend:
         sources = read_sources(study, Rechecker(study, backend, identity))
     return next_designs(study, sources, int(count))

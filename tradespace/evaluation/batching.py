@@ -4,14 +4,15 @@ A design's result is what the model gives for that design alone. Batches are a s
 they are seen to give the same.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Literal, TypeVar
 
 import numpy as np
 
 from tradespace.errors import ModelError
 from tradespace.models.protocol import Model
-from tradespace.study.definition import Evaluation
+from tradespace.study.definition import Study
+from tradespace.study.settings import Evaluation
 
 from .agreement import IN_A_BATCH, difference
 from .backends.jobs import Answer, Form, Job
@@ -39,12 +40,12 @@ class BatchesDiffer(ModelError):
 
 
 def until_trusted(work: Callable[[], _Result], discard: Callable[[], None] = lambda: None) -> _Result:
-    """Do some work with a pool, and all of it again if the pool finds that its batches were wrong."""
-    try:
-        return work()
-    except BatchesDiffer:
-        discard()
-        return work()
+    """Do some work with a pool, and all of it again for each model whose batches turn out to be wrong."""
+    while True:
+        try:
+            return work()
+        except BatchesDiffer:
+            discard()
 
 
 class Batching:
@@ -72,7 +73,7 @@ class Batching:
         self.note = ""
         #: What the first test's designs gave alone, by their ids.
         self._probes: dict[int, Answer] = {}
-        self._tolerances: dict[str, float] | None = None
+        self.tolerances: dict[str, float] | None = None
         self._numbers_worked = False
         self._only_arrays_worked = 0
         self._seen = self._next_check = self._turn = 0
@@ -151,7 +152,7 @@ class Batching:
                 (again,) = call([job])
                 self.checks += 1
                 self.noisy = self._difference(job, again, job.answered(alone[row]), batch.outputs) is not None
-                self.reject(_contrast(found))
+                self.reject(contrast(found))
                 return
         if seconds >= SLOW_SECONDS and batch.seconds > 1.6 * seconds:
             self._go_alone(f"{slow} and is no faster in batches, so it got one design a call.")
@@ -160,8 +161,8 @@ class Batching:
     def spot(self, job: Job, answer: Answer) -> int | None:
         """The position in a finished batch of a design to evaluate alone, when a check is due."""
         self.used, outputs, count = True, answer.outputs, len(job.rows)
-        if self._tolerances is None and self.tested:
-            self._tolerances = _tolerances(outputs)
+        if self.tolerances is None and self.tested:
+            self.tolerances = _tolerances(outputs)
         while (row := next((row for row in self._probes if row in job.rows.ids), None)) is not None:
             self.checks -= 1  # the first test paid for it
             own = job.rows.ids == row
@@ -182,11 +183,11 @@ class Batching:
         """Judge a check of one design."""
         self.checks += 1
         if found := self._difference(job, alone, in_batch, usual):
-            self.reject(_contrast(found))
+            self.reject(contrast(found))
 
     def _difference(self, job: Job, answer: Answer, known: Rows, usual: Columns) -> tuple[str, str] | None:
         names = answer.outputs or [name for name in known.columns if name not in job.rows.columns]
-        return difference(job.answered(answer), known, names, IN_A_BATCH, usual, self._tolerances)
+        return difference(job.answered(answer), known, names, IN_A_BATCH, usual, self.tolerances)
 
     def reject(self, finding: str) -> None:
         if self.noisy:
@@ -206,7 +207,22 @@ class Batching:
         self.note = note
 
 
-def _contrast(found: tuple[str, str]) -> str:
+def batchings_for(
+    study: Study, evaluations: int, earlier: Mapping[str, Calling | None] | None = None
+) -> dict[str, Batching]:
+    """For each model of a study that may make so many evaluations. A lone one is no cause for a test."""
+    return {
+        part.name: Batching(
+            part.model,
+            part.evaluation,
+            evaluations * (len(study.operating) if part.by_case and evaluations > 1 else 1),
+            (earlier or {}).get(part.name),
+        )
+        for part in study.parts
+    }
+
+
+def contrast(found: tuple[str, str]) -> str:
     return f"a design gives {found[0]} on its own, but {found[1]} in a batch"
 
 

@@ -1,7 +1,7 @@
 """The identity of a design, and finding the results that are known for one."""
 
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .rows import Rows
+from tradespace.study.inputs.vectors import entry_names
+
+from .rows import REPEAT, Rows, gather
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 #: Another processor, or a spreadsheet, may round the last digits differently.
@@ -83,3 +85,39 @@ class Facts:
         keys = design_keys(self.rows, self._key)
         order = np.argsort(keys, kind="stable")
         return keys[order], order
+
+
+def call_key(arguments: Iterable[str], columns: Container[str]) -> list[str]:
+    """The columns that tell one call of a model from another."""
+    return [entry for name in (*sorted(arguments), REPEAT) for entry in entry_names(name, columns)]
+
+
+class Memory:
+    """Results by their `design_keys`, added as they come."""
+
+    def __init__(self) -> None:
+        self._parts: list[Rows] = []
+        self._places: dict[int, tuple[int, int]] = {}
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def clear(self) -> None:
+        self._parts, self._places = [], {}
+
+    def add(self, keys: NDArray[np.uint64], rows: Rows) -> None:
+        self._places.update((key, (len(self._parts), row)) for row, key in enumerate(keys.tolist()))
+        self._parts.append(rows)
+
+    def has(self, keys: NDArray[np.uint64]) -> NDArray[np.bool_]:
+        return np.fromiter(map(self._places.__contains__, keys.tolist()), bool, len(keys))
+
+    def results(self, keys: NDArray[np.uint64]) -> Rows:
+        """A row for each key. A working folder is given out once, and then let go."""
+        parts, rows = np.array([self._places[key] for key in keys.tolist()]).T
+        found = []
+        for number in np.unique(parts).tolist():
+            part, own = self._parts[number], np.flatnonzero(parts == number)
+            found.append(part.take(rows[own]).renumbered(own))
+            part.folders = {row: x for row, x in part.folders.items() if row not in part.ids[rows[own]]}
+        return gather(found)

@@ -21,15 +21,10 @@ class Observations:
         self.units: dict[str, str] = {}
         #: The inputs under whose name the model returned another value.
         self.shadowed: dict[str, None] = {}
-        #: With repeats: the column that holds each result's standard error.
-        self.error_columns: dict[str, str] = {}
         self.expectations: Expectations | None = None
         self.evaluations = 0
         self.model_seconds = 0.0
-        self.most_slots = 1
-        self._first_seconds = self._slot_seconds = 0.0
-        self._first_count = self._slots = 0
-        self._noted_at = time.monotonic()
+        self._first_seconds, self._first_count = 0.0, 0
         self._written: set[str] = set()
 
     def add(self, answer: Answer, count: int) -> None:
@@ -49,19 +44,12 @@ class Observations:
             self.shadowed |= dict.fromkeys(answer.shadowed)
         if not self.evaluations:
             self._first_seconds, self._first_count = answer.seconds, count
-            # Starting the workers is no idleness that a setting could cure.
-            self._slot_seconds, self._noted_at = self._slots * answer.seconds, time.monotonic()
         self.evaluations += count * answer.calls
         self.model_seconds += answer.seconds
 
     def check_lengths(self, columns: Columns) -> None:
         if self.expectations:
             self.expectations.check_lengths(columns)
-
-    def note_slots(self, slots: int) -> None:
-        now = time.monotonic()
-        self._slot_seconds += self._slots * (now - self._noted_at)
-        self._slots, self._noted_at, self.most_slots = slots, now, max(slots, self.most_slots)
 
     @property
     def seconds_each(self) -> float | None:
@@ -70,8 +58,28 @@ class Observations:
             return (self.model_seconds - self._first_seconds) / (self.evaluations - self._first_count)
         return self.model_seconds / self.evaluations if self.evaluations else None
 
+
+class SlotTime:
+    """How much of the slots' time the models have had."""
+
+    def __init__(self) -> None:
+        self.most = 1
+        self._slots = self._calls = 0
+        self._offered = self._used = 0.0
+        self._noted_at = time.monotonic()
+
+    def note(self, slots: int) -> None:
+        now = time.monotonic()
+        self._offered += self._slots * (now - self._noted_at)
+        self._slots, self._noted_at, self.most = slots, now, max(slots, self.most)
+
+    def note_call(self, seconds: float) -> None:
+        if not self._calls:
+            # Starting the workers is no idleness that a setting could cure.
+            self._offered, self._noted_at = self._slots * seconds, time.monotonic()
+        self._calls, self._used = self._calls + 1, self._used + seconds
+
     @property
     def busy_share(self) -> float:
-        """The share of the slots' time that the model has had."""
-        self.note_slots(self._slots)
-        return self.model_seconds / self._slot_seconds if self._slot_seconds else 1.0
+        self.note(self._slots)
+        return self._used / self._offered if self._offered else 1.0

@@ -1,6 +1,6 @@
 """The one way from a study's designs to their results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -8,11 +8,13 @@ import numpy as np
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import HUGE, Judge
 from tradespace.study.inputs.variables import Floats, draw_scenarios
+from tradespace.study.parts import Part
 
 from .pool import Pool
 from .rows import REPEAT, Columns, Failure, Fault, Rows
 from .stages.call import Call, CallLog
 from .stages.fan import Fan
+from .stages.linked import Linked
 from .stages.stage import Compute, Series, Shortcut, Stage
 from .stages.statistics import over_repeats, over_scenarios
 
@@ -20,41 +22,51 @@ from .stages.statistics import over_repeats, over_scenarios
 def pipeline(
     study: Study,
     pool: Pool,
-    log: CallLog | None = None,
+    logs: Mapping[str, CallLog] | None = None,
     *,
     screened: bool = True,
     scenarios: bool = True,
     round_of_repeats: int = 0,
+    alone: bool = False,
 ) -> Stage:
     """The stage that takes rows with a study's searched inputs, and gives them with every column.
 
     Args:
         study: Its features decide the stages. With none, the pipeline is one `Call`.
-        pool: Where the model is called.
-        log: The single calls that are known, and where to keep new ones.
+        pool: Where the models are called.
+        logs: For each model, the single calls that are known, and where to keep new ones.
         screened: False evaluates even a design that breaks a constraint on inputs.
         scenarios: False takes each uncertain input as the row has it, even in a robust study.
         round_of_repeats: Each round's repeats are other facts than those of any other round.
+        alone: True has each model that got batches evaluate afresh, one design a call.
     """
 
     def completing(stage: Stage) -> Stage:
         return Series(Compute(partial(_inputs, study)), stage) if study.wiring.completes else stage
 
+    def call(part: Part) -> Call:
+        afresh = alone and pool.queues[part.name].batching.used
+        log = None if afresh else (logs or {}).get(part.name)
+        return Call(pool, part.name, log, keep_all=round_of_repeats > 0, alone=afresh)
+
     def derived(rows: Rows) -> Columns:
         columns = study.derive(rows.values, len(rows))
-        pool.observations.check_lengths(columns)
+        pool.queues[""].observations.check_lengths(columns)
         return columns
 
-    stage: Stage = Call(pool, log, keep_all=round_of_repeats > 0)
-    if study.derived:
-        stage = Series(stage, Compute(derived))
+    stage: Stage
+    if study.is_linked:
+        stage = Linked(study, pool, call)
+    else:
+        stage = Series(call(study.parts[0]), Compute(derived)) if study.derived else call(study.parts[0])
     if (repeats := study.evaluation.repeats) > 1:
         numbers = {REPEAT: np.arange(repeats) + round_of_repeats * repeats}
-        reduce = partial(over_repeats, study, pool.observations.error_columns)
-        stage = Fan(stage, repeats, lambda _: numbers, reduce)
+        stage = Fan.over(stage, repeats, lambda _: numbers, partial(over_repeats, study, pool.error_columns))
+    if study.operating:
+        stage = Series(stage, Compute(lambda rows: study.wiring.over_cases(rows.values, len(rows))))
     if scenarios and study.robust:
         drawn = draw_scenarios(study.uncertain, study.search.samples, study.search.seed)
-        stage = Fan(
+        stage = Fan.over(
             completing(stage),
             study.search.samples + 1,
             lambda rows: {name: np.r_[rows.constants[name], values] for name, values in drawn.items()},

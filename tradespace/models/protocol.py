@@ -49,6 +49,8 @@ class Model(ABC):
     open_inputs = False
     #: Inputs that are left alone unless the study names them.
     optional: Collection[str] = ()
+    #: Those of them that a deck or a command spells out, so that a study must.
+    placeholders: Collection[str] = ()
     #: Study tables that the model itself implies.
     study_defaults: Mapping[str, Mapping[str, Any]] = {}
     #: Entries of a study's tables that `new` offers and nothing assumes.
@@ -73,6 +75,10 @@ class Model(ABC):
     data_folders: Sequence[Path] = ()
     #: The data files that it read while it was being loaded.
     loaded_data: Collection[Path] = ()
+
+    def returns(self) -> list[str] | None:
+        """The names of its outputs, where they are known without calling it."""
+        return list(self.outputs) or None
 
     @abstractmethod
     def identity(self) -> str:

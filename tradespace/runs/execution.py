@@ -1,7 +1,7 @@
 """A whole study, from its first design to a finished Run."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,7 +12,7 @@ import numpy as np
 from tradespace.errors import InputError, ModelError
 from tradespace.evaluation.backends.jobs import Folders
 from tradespace.evaluation.backends.local import Backend
-from tradespace.evaluation.batching import Batching, until_trusted
+from tradespace.evaluation.batching import batchings_for, until_trusted
 from tradespace.evaluation.facts import Facts
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import OutOfTime, Pool
@@ -31,6 +31,7 @@ from .loop.search_loop import Ending, SearchLoop
 from .published_designs import published_designs
 from .run import Run, load_run
 from .sources.imports import Sources
+from .store.calls import CallLog
 from .store.store import Store
 from .store.working_folders import Keeper
 from .summary import BaselineRow, Summary
@@ -87,12 +88,15 @@ class _Execution:
         self._keeper = Keeper(setting.folder, keep) if setting.folder and keep != "none" else None
         folders: Folders = "all" if keep == "front" else keep
         total = self._most_designs * study.evaluations_per_design
-        batching = Batching(study.model, study.evaluation, total, summary.calling)
-        self._pool = Pool.of(study, setting.backend, batching, folders)
-        for stored in (summary, *setting.earlier.runs.values()):
-            self._pool.observations.data_files |= stored.data_files
-            self._pool.observations.units |= stored.returned_units
-        self.journal = Journal(summary, setting.folder, self._pool)
+        batchings = batchings_for(study, total, {name: x.calling for name, x in summary.records.items()})
+        self._pool = Pool.of(study, setting.backend, batchings, folders)
+        for name, record in (*summary.records.items(), *setting.imported.records, *setting.earlier.records):
+            self._pool.queues[name].observations.data_files |= record.data_files
+            self._pool.queues[name].observations.units |= record.returned_units
+            if name and summary.models[name].evaluation_seconds is None:
+                summary.models[name].evaluation_seconds = record.evaluation_seconds
+        self.journal = Journal(study, summary, setting.folder, self._pool)
+        self._logs: dict[str, CallLog] = {}
         self._began, self._advised = time.monotonic(), False
 
     def carry_on(self) -> tuple[Run, int]:
@@ -145,7 +149,7 @@ class _Execution:
             self._search(store)
 
     def _retry_failed(self, store: Store) -> None:
-        stage = self._pipeline(store)
+        stage = self._pipeline(store.call_logs())
         for case in (Case(self._study, number) for number in range(len(self._study.cases))):
             stored = store.rows(case, results=False)
             if len(failed := stored.take(stored.having(*NO_RESULT)).only(self._study.inputs)):
@@ -166,44 +170,50 @@ class _Execution:
         self._done = 0
         self._step()
         schedule = as_slots_free if study.evaluation.asynchronous else in_batches
-        for loop in schedule(loops(), self._pipeline(store, setting.earlier.calls), self._pool, self._step):
+        # Once the model has contradicted a copy, no other call is taken from elsewhere.
+        is_trusted = all(correction.origin for correction in self.journal.summary.corrections)
+        sources = (setting.imported, setting.earlier) * is_trusted
+        self._logs = store.call_logs(
+            {x.name: [y for own in sources for y in own.calls.get(x.name, ())] for x in study.parts}
+        )
+        for loop in schedule(loops(), self._pipeline(self._logs), self._pool, self._step):
             loop.store_nearest()
             self._ended[loop.case.number] = self._loops.pop(loop.case.number).ending()
             self._done += loop.spent - loop.pending
 
-    def _pipeline(self, store: Store, copies: list[Rows] | None = None, round_of_repeats: int = 0) -> Stage:
+    def _pipeline(self, logs: Mapping[str, CallLog], round_of_repeats: int = 0) -> Stage:
         """The search has screened its own designs, and a baseline is evaluated whatever it breaks."""
-        log = store.call_log(copies or ())
-        return pipeline(self._study, self._pool, log, screened=False, round_of_repeats=round_of_repeats)
+        return pipeline(self._study, self._pool, logs, screened=False, round_of_repeats=round_of_repeats)
 
     def _step(self) -> None:
         if progress := self._setting.progress:
             progress(self._done + sum(x.spent - x.pending for x in self._loops.values()), self._most_designs)
-        seen = self._pool.observations
+        pool = self._pool
         if (
             not self._advised
-            and seen.evaluations > 2 * seen.most_slots
             and time.monotonic() - self._began > _ADVICE_AFTER_SECONDS
+            and pool.calls > 2 * pool.slots.most
         ):
             self._advised = True
             for advice in remarks.advice(
-                self._study, seen, any(x.search.evolves for x in self._loops.values())
+                self._study, pool, any(x.search.evolves for x in self._loops.values())
             ):
                 self._setting.tell(advice)
 
     def _conclude(self, run: Run, store: Store) -> Run:
         study, pool, summary = self._study, self._pool, self.journal.summary
         recommended = self._setting.recommended
-        self._notes += remarks.advice(study, pool.observations, any(x.evolved for x in self._ended.values()))
+        self._notes += remarks.advice(study, pool, any(x.evolved for x in self._ended.values()))
         if study.evaluation.repeats > 1 and run.summary.counts.ok and not summary.confirmed:
-            rounds = {n: self._pipeline(store, round_of_repeats=n) for n in (1, 2)}
+            rounds = {n: self._pipeline(store.call_logs(), n) for n in (1, 2)}
             allowed = {number: ending.left_to_confirm for number, ending in self._ended.items()}
             summary.confirmed, warnings = confirm(study, run, rounds.__getitem__, allowed, recommended(run))
             summary.edits += bool(summary.confirmed)
             self._notes += warnings
             run = store.run()
-        elif pool.batching.tested and pool.batching.used and run.summary.counts.ok:
-            check_batches(study, run, pool, recommended(run))
+        elif any(batching.tested and batching.used for batching in pool.batchings) and run.summary.counts.ok:
+            alone = pipeline(study, pool, self._logs, screened=False, scenarios=False, alone=True)
+            check_batches(study, run, pool, alone, recommended(run))
         if study.model.references and not summary.references:
             with pool.checking():
                 summary.references = published_designs(study, pipeline(study, pool, screened=False))
@@ -229,8 +239,12 @@ class _Execution:
         ]
         self.journal.observe()
         notes = [*self._notes, *(note for ending in endings.values() for note in ending.notes)]
-        notes += [self._pool.batching.note, *remarks.about_folders(self._keeper, study, summary)]
-        notes += [*remarks.about_outputs(self._pool.observations), *remarks.about_rows(summary)]
+        notes += [*remarks.about_batches(self._pool), *remarks.about_folders(self._keeper, study, summary)]
+        notes += [
+            *remarks.about_outputs(self._pool),
+            *remarks.about_loops(self._pool),
+            *remarks.about_rows(summary),
+        ]
         summary.notes = list(dict.fromkeys(filter(None, notes)))
         self.journal.save()
         run.summary = summary
@@ -252,7 +266,7 @@ def _always_failed(study: Study, run: Run) -> Exception:
     reason = run.failures[0][0]
     if run.stored_rows().having(Fault.MISSING_OUTPUT).all():
         return InputError(f"{study.name}: objectives and constraints: {reason}")
-    advice = study.model.advice(reason)
+    advice = next(filter(None, (part.model.advice(reason) for part in study.parts)), "")
     count = run.summary.counts.failed
     return ModelError(
         f"the model failed on all {count:,} designs tried: {reason}" + f"\n{advice}" * bool(advice)

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from tradespace.evaluation.backends.file_watch import name_from
+from tradespace.evaluation.expectations import needs_of
 from tradespace.models.hashing import combined_hash, file_hash
 from tradespace.study.definition import Study
 from tradespace.study.order import uncertain_inputs
+from tradespace.study.parts import Part
+from tradespace.units import is_coherent
 
 from .store.formats import SUMMARY_FILE
-from .summary import Summary
+from .summary import ModelRecord, Summary
 
 #: The keys that decide neither which designs are evaluated nor what comes of them.
 _INCIDENTAL = {
@@ -24,14 +27,48 @@ _NEVER_DATA = ("", ".toml", ".log", ".ipynb", ".md", ".png", ".html", ".pptx", "
 
 
 def model_hash(study: Study) -> str:
-    """Of the model's code and of the files that are known to belong to it before it runs."""
-    identity, files = study.model.identity(), study.evaluation.files
+    """Of the model's code and of the files that are known to belong to it before it runs.
+
+    For linked models it covers all that lies between the study's inputs and their outputs.
+    """
+    if not study.outline:
+        return _own_hash(study.parts[0])
+    sources = {(block.name, link.name): link.source for block in study.outline.models for link in block.links}
+    fed = set(study.lineage(name for part in study.parts for name in part.reads))
+    formulas = [
+        x for name, x in study.derived.items() if name in fed and name in study.resolved.get("derived", ())
+    ]
+    spans_cases = any(x.syntax.spans_cases for name, x in study.derived.items() if name in fed)
+    links = [
+        sorted((x.name, calls_hash(study, x), x.when, sorted(x.outlets.items())) for x in study.parts),
+        sorted(sources.items()),
+        sorted((formula.name, formula.text) for formula in formulas),
+        *(sorted(study.resolved.get(table, {}).items()) for table in ("loops", "model_units")),
+        sorted(study.operating.weights.items()) * spans_cases,
+    ]
+    return combined_hash(links)
+
+
+def _own_hash(part: Part) -> str:
+    identity, files = part.model.identity(), part.evaluation.files
     return combined_hash([identity, *sorted(map(file_hash, files))]) if files else identity
 
 
-def loaded_data(study: Study) -> dict[str, str]:
-    model = study.model
-    return {name_from(model.data_folders[0], path): file_hash(path) for path in model.loaded_data}
+def calls_hash(study: Study, part: Part) -> str:
+    """A quantity that a model returns is stored in the unit that the study has for it."""
+    units = needs_of(study, part).units
+    returned = (name for name in units if name not in part.model.outputs and name not in study.inputs)
+    converted = sorted((name, units[name]) for name in returned if not is_coherent(units[name]))
+    return combined_hash([_own_hash(part), sorted(part.arguments), converted])
+
+
+def identify(summary: Summary, study: Study) -> None:
+    summary.model_hash = model_hash(study)
+    for part in study.parts:
+        record, model = summary.records[part.name], part.model
+        record.model_hash = _own_hash(part) if part.name else summary.model_hash
+        record.calls_hash = calls_hash(study, part) if study.is_linked else ""
+        record.data_files = {name_from(model.data_folders[0], x): file_hash(x) for x in model.loaded_data}
 
 
 def deciding(resolved: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,9 +96,15 @@ def study_differences(stored: Summary, fresh: Summary) -> list[str]:
 
 def model_differences(stored: Summary, study: Study, fresh_hash: str) -> list[str]:
     """What has changed in the model since a run was stored; nothing, as far as hashes can tell."""
+    known = [(part, stored.records[part.name]) for part in study.parts if part.name in stored.records]
     if stored.model_hash != fresh_hash and not _is_format_1_hash(stored, study):
-        return ["its code, or a file that the study names, differs"]
-    return [f"{name} has changed" for name in _changed_data(stored, study)]
+        edited = [
+            f"{x.name} has changed" for x, record in known if x.name and record.model_hash != _own_hash(x)
+        ]
+        return edited or [
+            "its links differ" if study.outline else "its code, or a file that the study names, differs"
+        ]
+    return [f"{name} has changed" for part, record in known for name in changed_data(record, part)]
 
 
 def _is_format_1_hash(stored: Summary, study: Study) -> bool:
@@ -74,24 +117,27 @@ def may_be_upgraded(stored: Summary, study: Study) -> bool:
     return stored.format_version == 1 and stored.problem == model.name and model.uses_shipped_code
 
 
-def _changed_data(stored: Summary, study: Study) -> Iterator[str]:
-    for name, content in stored.data_files.items():
+def changed_data(record: ModelRecord, part: Part) -> Iterator[str]:
+    for name, content in record.data_files.items():
         with suppress(OSError, IndexError):
-            if file_hash(study.model.data_folders[0] / name) == content:
+            if file_hash(part.model.data_folders[0] / name) == content:
                 continue
         yield name
 
 
 def may_have_changed(stored: Summary, folder: Path, study: Study) -> bool:
     """Whether there is cause to doubt a finished run, although its hashes match."""
-    model = study.model
-    if stored.format_version == 1 or not model.fully_identified:
+    models = study.models
+    if stored.format_version == 1 or not all(model.fully_identified for model in models.values()):
         return True
     finished = (folder / SUMMARY_FILE).stat().st_mtime_ns
-    hashed = {*model.files(), *(model.data_folders[0] / name for name in stored.data_files)}
+    hashed = {path for model in models.values() for path in model.files()}
+    hashed |= {
+        x.data_folders[0] / file for name, x in models.items() for file in stored.records[name].data_files
+    }
     nearby = {
         path
-        for own in set(model.data_folders) - {folder.resolve()}
+        for own in {each for model in models.values() for each in model.data_folders} - {folder.resolve()}
         for path in own.iterdir()
         if path.suffix not in _NEVER_DATA
     }

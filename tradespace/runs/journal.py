@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from tradespace.evaluation.pool import Pool
+from tradespace.study.definition import Study
 
 from .store.folder import discard_rows, remove_views
 from .store.formats import write_summary
@@ -13,18 +14,17 @@ _WORTH_TIMING = 0.2
 
 
 class Journal:
-    def __init__(self, summary: Summary, folder: Path | None, pool: Pool) -> None:
+    def __init__(self, study: Study, summary: Summary, folder: Path | None, pool: Pool) -> None:
         self.summary, self._folder, self._pool = summary.model_copy(), folder, pool
+        self.summary.models = {name: record.model_copy() for name, record in summary.models.items()}
+        self._parts, self._calls = study.parts, {name: x.calls for name, x in summary.records.items()}
         self._checks, self._retried = summary.checks, summary.retried
         self._saved = self._state(timed=summary.evaluation_seconds is not None)
         self._has_changed = False
 
     def before_calls(self) -> None:
         """What a row rests on must be on disk before the row is."""
-        timed = (
-            self.summary.evaluation_seconds is not None
-            or self._pool.observations.model_seconds > _WORTH_TIMING
-        )
+        timed = self.summary.evaluation_seconds is not None or self._pool.model_seconds > _WORTH_TIMING
         if self._saved != (state := self._state(timed)):
             self._saved = state
             self.save()
@@ -55,16 +55,28 @@ class Journal:
         summary.complete, summary.confirmed, summary.corrections = False, [], []
         if self._folder:
             self.observe()
-            discard_rows(self._folder, summary)
+            # A linked model's calls are facts whatever was wrong with another's.
+            sound = [name for name, x in self._pool.queues.items() if name and not x.batching.was_wrong]
+            discard_rows(self._folder, summary, sound)
 
     def observe(self) -> None:
         """Bring the summary up to date with what the calls have shown."""
-        summary, seen, batching = self.summary, self._pool.observations, self._pool.batching
-        summary.data_files, summary.calling = dict(seen.data_files), batching.calling
-        summary.noisy |= batching.noisy
-        summary.evaluation_seconds = seen.seconds_each or summary.evaluation_seconds
-        summary.checks, summary.retried = self._checks + batching.checks, self._retried + self._pool.retried
-        summary.add_columns(seen.units, seen.error_columns)
+        summary, pool = self.summary, self._pool
+        for part in self._parts:
+            record, queue = summary.records[part.name], pool.queues[part.name]
+            seen, batching = queue.observations, queue.batching
+            record.data_files, record.calling = dict(seen.data_files), batching.calling
+            record.noisy |= batching.noisy
+            record.calls = self._calls[part.name] + seen.evaluations
+            if part.name:
+                record.evaluation_seconds = seen.seconds_each or record.evaluation_seconds
+                record.returned_units = dict(seen.units)
+            summary.noisy |= record.noisy
+            summary.add_columns(part.by_column(seen.units), pool.error_columns)
+        # A model that only earlier results have answered for is as slow as ever.
+        least = sum(record.evaluation_seconds or 0 for record in summary.models.values())
+        summary.evaluation_seconds = max(pool.seconds_each or summary.evaluation_seconds or 0, least) or None
+        summary.checks, summary.retried = self._checks + pool.checks, self._retried + pool.retried
 
     def save(self) -> None:
         self.observe()
@@ -72,11 +84,8 @@ class Journal:
             write_summary(self._folder, self.summary)
 
     def _state(self, timed: bool) -> tuple[object, ...]:
-        seen = self._pool.observations
-        return (
-            len(seen.data_files),
-            len(seen.units),
-            len(seen.error_columns),
-            self._pool.batching.calling,
-            timed,
-        )
+        queues = self._pool.queues.values()
+        seen = [
+            (len(x.observations.data_files), len(x.observations.units), x.batching.calling) for x in queues
+        ]
+        return (*seen, len(self._pool.error_columns), timed)

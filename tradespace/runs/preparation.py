@@ -13,7 +13,7 @@ from tradespace.study.definition import Study
 from tradespace.study.order import in_order_of, with_scenarios_of
 
 from .checks.same_model import Rechecker
-from .identity import deciding, differing_keys, loaded_data, model_hash
+from .identity import deciding, differing_keys, identify
 from .sources.imports import Sources, average_replicates, other_model, read_sources
 from .store.formats import SUMMARY_FILE, read_summary
 from .store.tables import ORIGIN_HEADER
@@ -42,12 +42,13 @@ def prepare(
         raise InputError(f"{study.name}: {NOT_CALLABLE}")
     fresh = summarise(study, workers)
     if identified or study.start_from:
-        fresh.model_hash, fresh.data_files = model_hash(study), loaded_data(study)
+        identify(fresh, study)
     rechecker = Rechecker(study, backend, fresh.model_hash)
     imported = read_sources(study, rechecker)
     average_replicates(study, imported)
+    for name, record in imported.records:
+        fresh.records[name].data_files |= record.data_files
     for stored in imported.runs.values():
-        fresh.data_files = fresh.data_files | stored.data_files
         fresh.add_columns(stored.returned_units, stored.error_columns)
     if study.start_from and ORIGIN_HEADER in study.columns:
         raise InputError(

@@ -18,7 +18,8 @@ def published_designs(study: Study, stage: Stage) -> dict[str, dict[str, Value]]
         name: declared.default for name, declared in model.inputs.items() if declared.default is not None
     }
     conditions = {name: (value,) for name, value in study.fixed.items()} | study.each
-    for label, own in model.references.items():
+    # A published design was made for one set of conditions.
+    for label, own in () if study.operating else model.references.items():
         design = study.fixed | defaults | dict(own)
         if not design.keys() >= set(study.inputs) or not all(
             any(same_condition(design[name], value) for value in values)

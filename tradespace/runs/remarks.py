@@ -1,6 +1,6 @@
 """What a run says about how its evaluations went."""
 
-from tradespace.evaluation.observations import Observations
+from tradespace.evaluation.pool import Pool
 from tradespace.study.definition import Study
 from tradespace.units import pretty
 
@@ -11,8 +11,8 @@ _SLOW_SECONDS = 0.1
 _MOST_CORRECTIONS = 3
 
 
-def advice(study: Study, seen: Observations, evolving: bool) -> list[str]:
-    return list(filter(None, [_surrogate_hint(seen.seconds_each or 0) * evolving, _idle_hint(study, seen)]))
+def advice(study: Study, pool: Pool, evolving: bool) -> list[str]:
+    return list(filter(None, [_surrogate_hint(pool.seconds_each or 0) * evolving, _idle_hint(study, pool)]))
 
 
 def _surrogate_hint(seconds: float) -> str:
@@ -24,30 +24,45 @@ def _surrogate_hint(seconds: float) -> str:
     )
 
 
-def _idle_hint(study: Study, seen: Observations) -> str:
-    if study.evaluation.asynchronous or seen.most_slots < 2 or (seen.seconds_each or 0) < _SLOW_SECONDS / 2:
+def _idle_hint(study: Study, pool: Pool) -> str:
+    if study.evaluation.asynchronous or pool.slots.most < 2 or (pool.seconds_each or 0) < _SLOW_SECONDS / 2:
         return ""
-    if seen.evaluations <= 2 or (share := seen.busy_share) >= 0.5:
+    if pool.calls <= 2 or (share := pool.slots.busy_share) >= 0.5:
         return ""
     return (
-        f"The {seen.most_slots} slots were busy only {100 * share:.0f} % of the time, because each batch "
+        f"The {pool.slots.most} slots were busy only {100 * share:.0f} % of the time, because each batch "
         "waits for its slowest design. Set asynchronous = true under [evaluation] to refill a slot as soon "
         "as it is free; the table then depends on timing."
     )
 
 
-def about_outputs(seen: Observations) -> list[str]:
+def about_batches(pool: Pool) -> list[str]:
+    notes = {name: queue.batching.note for name, queue in pool.queues.items() if queue.batching.note}
+    return [f"{name}: {note}" if name else note for name, note in notes.items()]
+
+
+def about_outputs(pool: Pool) -> list[str]:
+    seen = {name: queue.observations for name, queue in pool.queues.items()}
     notes = [
         f"The model returns another value under the name of its input '{name}'. The table shows the input; "
         f"name model_{name} in the study to use the returned value."
-        for name in seen.shadowed
+        for name in (seen[""].shadowed if "" in seen else ())
     ]
-    if seen.units:
-        converted = ", ".join(f"{name} in {pretty(unit)}" for name, unit in seen.units.items())
+    units = {name: unit for own in seen.values() for name, unit in own.units.items()}
+    if converted := ", ".join(f"{name} in {pretty(unit)}" for name, unit in units.items()):
         notes.append(
             f"Quantities that the model returns are stored, and meet bare numbers, in SI: {converted}."
         )
     return notes
+
+
+def about_loops(pool: Pool) -> list[str]:
+    return [
+        f"In {count:,} evaluations the loop on {name} balances where its gain is over 1. A real system runs "
+        f"away from such a point, and it may be no design at all, as with a negative mass. A constraint on "
+        f"{name} can rule it out."
+        for name, count in pool.unstable.items()
+    ]
 
 
 def about_folders(keeper: Keeper | None, study: Study, summary: Summary) -> list[str]:
@@ -68,6 +83,10 @@ def about_rows(summary: Summary) -> list[str]:
         "checks": "Extra evaluations to check the model's results, outside the budget: {:,}.",
         "retried": "Evaluations that were made again after a call failed, outside the budget: {:,}.",
     }
+    if summary.models or summary.operating:
+        sentences["reused"] = (
+            "Designs for which calls were taken from earlier runs, and not made again: {:,}."
+        )
     notes = [text.format(getattr(summary, key)) for key, text in sentences.items() if getattr(summary, key)]
     notes += [FORMULAS_OF_MEANS] * summary.formulas_of_means
     if summary.confirmed:

@@ -194,7 +194,7 @@ def open_designs(
 def empty_table(summary: Summary) -> pa.Table:
     """What a run holds before its first evaluation."""
     kinds = {name: pa.null() for name in summary.inputs}
-    kinds |= {name: pa.float64() for name in summary.columns if name not in kinds}
+    kinds |= {name: pa.float64() for name, x in summary.columns.items() if x.role != "input"}
     kinds |= {"status": pa.string(), "reason": pa.string(), CASE: pa.int32(), INDEX: pa.int32()}
     return pa.schema(kinds).empty_table()
 

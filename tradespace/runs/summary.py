@@ -15,7 +15,9 @@ from tradespace.models.definition import Basis, Value
 from tradespace.study.definition import Bound, Study
 from tradespace.study.inputs.variables import Options
 from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.operating_cases import OperatingCases
 from tradespace.study.schema import Direction, ScoreMethod
+from tradespace.study.system.outline import Outline
 from tradespace.study.units.columns import Column
 
 FORMAT_VERSION = 3
@@ -96,6 +98,10 @@ class ModelRecord(BaseModel):
     """Which model made the rows, and what calling it has shown."""
 
     model_hash: str = ""
+    #: Of that and of the names and units that its single calls are stored in.
+    calls_hash: str = ""
+    #: How often it was called, for one design each.
+    calls: int = 0
     #: The hash of each data file that a Python model has opened, by its path from the model's folder.
     data_files: dict[str, str] = {}
     #: What one evaluation took, roughly.
@@ -139,6 +145,14 @@ class StudyRecord(BaseModel):
     bases: dict[str, Basis]
     #: The study as resolved, less its `problem` key.
     study: dict[str, Any]
+    #: What feeds what, where it links models.
+    system: Outline | None = None
+
+    @property
+    def operating(self) -> OperatingCases:
+        return OperatingCases(
+            {name: x["weight"] for name, x in self.study.get("operating_cases", {}).items()}
+        )
 
     def column(self, name: str) -> Column:
         """Also answers for an output that a plain function returned without declaring it."""
@@ -171,16 +185,35 @@ class Summary(Progress, ModelRecord, StudyRecord):
     budgets: list[int]
     #: The local worker processes that the run was given. The table does not depend on it.
     workers: int | None = None
+    #: For linked models, each one's own record. The summary's is then that of the whole system.
+    models: dict[str, ModelRecord] = {}
+
+    @property
+    def records(self) -> Mapping[str, ModelRecord]:
+        """By the name that a study's part has."""
+        return self.models or {"": self}
 
     def add_columns(self, returned_units: Mapping[str, str], error_columns: Mapping[str, str]) -> Self:
         """Those that only the model's answers show."""
         units = {name: unit for name, unit in returned_units.items() if not self.units.get(name)}
         self.returned_units = self.returned_units | units
-        self.columns = self.columns | {name: Column(name, unit, unit) for name, unit in units.items()}
+        self.columns = self.columns | {
+            name: replace(self.column(name), unit=unit, display=unit) for name, unit in units.items()
+        }
+        for name, column in self.columns.items():
+            if column.case and column.of in units:
+                units[name] = units[column.of]
+                self.columns[name] = replace(column, unit=units[name], display=units[name])
         for name, error in error_columns.items():
             about = f"Standard error of {name}"
             self.columns[error] = replace(
-                self.column(name), name=error, offset=0.0, description=about, role="standard error", of=name
+                self.column(name),
+                name=error,
+                offset=0.0,
+                description=about,
+                role="standard error",
+                of=name,
+                case="",
             )
             units[error] = self.columns[error].unit
         self.units = self.units | units
@@ -198,7 +231,7 @@ def summarise(study: Study, workers: int | None = None) -> Summary:
         name=study.name,
         problem=study.model.name,
         description=study.model.summary,
-        source=model.source,
+        source="; ".join(dict.fromkeys(x.model.source for x in study.parts if x.model.source)),
         versions=_versions(),
         method=study.search.method,
         seed=study.search.seed,
@@ -227,4 +260,6 @@ def summarise(study: Study, workers: int | None = None) -> Summary:
             if declared.basis and study.fixed.get(name) == declared.default
         },
         study=study.resolved,
+        system=study.outline,
+        models={part.name: ModelRecord() for part in study.parts if part.name},
     )

@@ -17,10 +17,13 @@ from .formulas.wiring import Columns, Wiring
 from .goals.bounds import Bound as Bound
 from .goals.judge import Judge
 from .inputs.catalogue import Catalogue
-from .inputs.conditions import Condition
+from .inputs.conditions import Condition, holds
 from .inputs.variables import Distribution, Variable
-from .inputs.vectors import entry_names, vector_name
-from .schema import Direction, Keep, ScoreTable, SearchTable
+from .operating_cases import OperatingCases
+from .parts import Circuit, Part, Step
+from .schema import Direction, ScoreTable, SearchTable
+from .settings import Evaluation
+from .system.outline import Outline
 from .units.columns import Column
 
 
@@ -64,26 +67,14 @@ class Chance:
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    #: None: try arrays, and fall back to one design a call if the model cannot take them.
-    vectorized: bool | None = None
-    timeout: float | None = None
-    retries: int = 0
-    asynchronous: bool = False
-    repeats: int = 1
-    #: More files that the model reads, as absolute paths.
-    files: tuple[Path, ...] = ()
-    keep: Keep = "failed"
-
-
-@dataclass(frozen=True)
 class Study:
     name: str
+    #: Its `problem`, or what its `[models]` declare between them.
     model: Model
+    #: What is called: the one `problem`, or each of the `[models]`.
+    parts: tuple[Part, ...]
     #: Every input column, in the table's order: vector entries, catalogue columns and tied inputs too.
     inputs: tuple[str, ...]
-    #: Each of the model's parameters, and the column or, for a vector, the columns that it is made from.
-    arguments: Mapping[str, str | tuple[str, ...]]
     #: Includes the nominal value of each uncertain input.
     fixed: dict[str, Value]
     searched: dict[str, Variable]
@@ -118,6 +109,31 @@ class Study:
     unitless: frozenset[str] = frozenset()
     #: The columns that a formula compares with a label. Of the needed outputs, only these may be text.
     labelled: frozenset[str] = frozenset()
+    #: With `[models]`: the models, formulas and loops in their order, and what feeds what.
+    steps: tuple[Step, ...] = ()
+    outline: Outline | None = None
+
+    @property
+    def models(self) -> dict[str, Model]:
+        return {part.name: part.model for part in self.parts}
+
+    @property
+    def operating(self) -> OperatingCases:
+        return self.wiring.operating
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether a model's calls differ from the study's designs: it is one of several, or serves cases."""
+        return bool(self.steps or self.operating)
+
+    def by_case(self, name: str) -> tuple[str, ...]:
+        """The column of each operating case, or just the name if it is the same in all."""
+        return self.operating.entries(name) if name in self.wiring.differing else (name,)
+
+    def absent(self, name: str, columns: Mapping[str, Any]) -> Any:
+        """The designs for which no active model gives this output."""
+        conditions = [part.when for part in self.parts if name in part.gives] or [()]
+        return ~np.any(np.broadcast_arrays(*(holds(each, columns) for each in conditions)), axis=0)
 
     @cached_property
     def cases(self) -> list[dict[str, Value]]:
@@ -163,7 +179,7 @@ class Study:
         reach |= {name: variable.extremes for name, variable in self.searched.items()}
 
         def can_break(bound: Bound) -> bool:
-            values = [value for entry in entry_names(bound.name, reach) for value in reach[entry]]
+            values = [value for entry in bound.columns(reach) for value in reach[entry]]
             return bool(bound.other or bound.equality or not values or max(map(bound.shortfall, values)) > 0)
 
         return tuple(filter(can_break, self.bounds))
@@ -189,10 +205,11 @@ class Study:
 
     @cached_property
     def model_columns(self) -> tuple[str, ...]:
-        """The input columns that the model gets."""
-        return tuple(
-            x for held in self.arguments.values() for x in ([held] if isinstance(held, str) else held)
-        )
+        """The input columns that decide what the models get."""
+        names = [name for part in self.parts for name in (*part.reads, *dict(part.when))]
+        inputs = dict.fromkeys(self.inputs)
+        names = self.lineage(names) if self.steps else names
+        return tuple(column for name in names for column in self.operating.columns_of(name, inputs))
 
     @property
     def robust_columns(self) -> list[str]:
@@ -203,12 +220,23 @@ class Study:
     def needed_outputs(self) -> tuple[str, ...]:
         """The outputs that the model must return. A vector goes by its own name."""
         bounded = (name for bound in self.bounds for name in bound.names)
-        return self.outputs_for([*self.objectives, *bounded, *self.derived])
+        fed = (name for part in self.parts for name in part.reads)
+        looped = (x.name for step in self.steps if isinstance(step, Circuit) for x in step.variables)
+        return self.outputs_for([*self.objectives, *bounded, *self.derived, *fed, *looped])
+
+    def needed_from(self, part: Part) -> tuple[str, ...]:
+        """The same, by the names that one model has for them."""
+        if not part.name:
+            return self.needed_outputs
+        needed = set(self.needed_outputs)
+        return tuple(
+            name for name, outlets in part.outlets.items() if any(x.column in needed for x in outlets)
+        )
 
     def used_results(self, columns: Container[str]) -> list[str]:
         """Those of the columns that decide anything. Another output may well be a run time or a file name."""
         names = (*self.needed_outputs, *self.robust_columns)
-        return [entry for name in names for entry in entry_names(name, columns)]
+        return [entry for name in names for entry in self.operating.columns_of(name, columns)]
 
     def outputs_for(self, names: Iterable[str]) -> tuple[str, ...]:
         """The model's outputs that these columns are, or are made from."""
@@ -224,7 +252,7 @@ class Study:
         pending = list(names)[::-1]
         while pending:
             name = pending.pop()
-            name = vector_name(name) if vector_name(name) in self.columns else name
+            name = base if (base := self.operating.base(name)) in self.columns else name
             if name not in found:
                 found[name] = None
                 pending += self._made_from.get(name, ())[::-1]
@@ -238,4 +266,4 @@ class Study:
 
     @cached_property
     def _input_names(self) -> set[str]:
-        return {*self.inputs, *map(vector_name, self.inputs)}
+        return {*self.inputs, *map(self.operating.base, self.inputs)}

@@ -26,7 +26,7 @@ class OneDesign:
     origins: dict[str, str] = field(default_factory=dict)
 
     def arguments(self, study: Study) -> dict[str, Any]:
-        """What the model is given."""
+        """What a lone model is given."""
         constants = (
             study.fixed | self.each | {k: v for k, v in self.values.items() if k not in study.searched}
         )
@@ -35,8 +35,8 @@ class OneDesign:
         )
         row = constants | {name: column.item() for name, column in columns.items()}
         return {
-            name: row[made_from] if isinstance(made_from, str) else [row[entry] for entry in made_from]
-            for name, made_from in study.arguments.items()
+            name: row[name] if name in row else [row[entry] for entry in entry_names(name, row)]
+            for name in study.parts[0].arguments
         }
 
 
@@ -58,8 +58,8 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
             )
     settable = dict.fromkeys([*study.searched, *study.each, *study.fixed])
     for name, value in given.items():
-        columns = entry_names(name, settable)
-        if not columns and entry_names(name, dict.fromkeys(study.inputs)):
+        columns = study.operating.columns_of(name, settable)
+        if not columns and study.operating.columns_of(name, dict.fromkeys(study.inputs)):
             raise InputError(f"{name} follows from other inputs; set those instead")
         if not columns:
             raise unknown("input", name, settable)
@@ -81,7 +81,7 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
 def _read(study: Study, name: str, value: Any) -> Value:
     variable = study.searched.get(name)
     options = variable.extremes if variable else study.each.get(name) or (study.fixed[name],)
-    declared = study.model.inputs.get(name)
+    declared = study.model.inputs.get(study.operating.base(name))
     if name in study.catalogues:
         return read_value(Choice(list(study.catalogues[name].parts)), value)
     if isinstance(declared, Choice):

@@ -12,7 +12,16 @@ from .definition import Study
 from .inputs.variables import DISTRIBUTIONS
 from .resolving import resolve
 
-_ORDERED = ("inputs", "derived", "objectives", "constraints", "baselines")
+_ORDERED = (
+    "models",
+    "loops",
+    "operating_cases",
+    "inputs",
+    "derived",
+    "objectives",
+    "constraints",
+    "baselines",
+)
 
 
 def uncertain_inputs(resolved: Mapping[str, Any]) -> list[str]:
@@ -37,12 +46,13 @@ def _reordered(study: Study, orders: Mapping[str, list[str]]) -> Study:
     """The lines that are named trade places, and any others stay."""
     moved = {}
     for table, order in orders.items():
-        entries = study.document.get(table, {})
+        if not isinstance(entries := study.document.get(table, {}), Mapping):
+            continue
         named = iter([key for key in order if key in entries])
         keys = [next(named) if key in order else key for key in entries]
         if keys != list(entries):
             moved[table] = {key: entries[key] for key in keys}
     if not moved:
         return study
-    again = resolve({**study.document, **moved}, study.folder, study.name, study.model)
+    again = resolve({**study.document, **moved}, study.folder, study.name, study.models)
     return replace(again, start_from=study.start_from)

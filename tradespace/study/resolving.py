@@ -8,65 +8,50 @@ from pathlib import Path
 from typing import Any
 
 from tradespace.errors import InputError, located
-from tradespace.models.discovery import find_model
 from tradespace.models.protocol import Model
 from tradespace.units import is_coherent
 
 from .definition import Study
-from .formulas.dependencies import Linker, check_derived_name
-from .formulas.syntax import Syntax, parse_formula
-from .goals.entries import Goals, names_a_column, statistic_name
+from .formulas.wiring import Wiring
+from .goals.entries import Goals, statistic_name
 from .goals.preferences import resolve_score, resolved_score
 from .inputs.baselines import read_baseline
-from .inputs.entries import Inputs
-from .inputs.vectors import vector_name
+from .layout import Layout
+from .mentions import PREFERENCES, with_full_names, written_units
 from .schema import StudyFile, parse
-from .settings import (
-    confirming_designs,
-    read_evaluation,
-    read_paths,
-    read_time_limit,
-    resolved_evaluation,
-    sized_search,
-)
-from .units.declarations import Declarations, takes
-from .units.undeclared import written_unit
+from .settings import confirming_designs, read_paths, read_time_limit, resolved_evaluation, sized_search
+from .units.columns import Column
+from .units.declarations import Declarations
 
-_PREFERENCES = ("score.worth", "score.scales")
+
+def lay_out(document: Mapping[str, Any], folder: Path, models: Mapping[str, Model] | None = None) -> Layout:
+    return Layout(parse(StudyFile, with_full_names(document)), folder, models or {})
 
 
 def resolve(
-    document: Mapping[str, Any], folder: Path, name: str | None = None, model: Model | None = None
+    document: Mapping[str, Any],
+    folder: Path,
+    name: str | None = None,
+    models: Mapping[str, Model] | None = None,
 ) -> Study:
-    """`folder` is what the study's relative paths start from. A `model` takes the place of its `problem`."""
-    file = parse(StudyFile, document)
-    with located("problem"):
-        model = model or find_model(file.problem, folder)
-    objectives = file.objectives or model.study_defaults.get("objectives")
-    known = Declarations(model, file.model_units)
-    texts, parsed = _formulas(file, {*model.inputs, *model.outputs})
-    inputs = Inputs(known, file.inputs, set(_mentioned(file, parsed)), folder)
+    """`folder` is what the study's relative paths start from. `models` take the place of those that it names."""
+    layout = lay_out(document, folder, models)
+    file, known, inputs, linker, wiring = (
+        layout.file,
+        layout.known,
+        layout.inputs,
+        layout.linker,
+        layout.wiring,
+    )
+    model, objectives, evaluation = known.model, layout.objectives, layout.evaluation
     if not objectives:
         raise InputError('objectives: name at least one, as in [objectives] mass = "minimize"')
-    known.add_outputs()
-    _each("derived", file.derived, lambda key, _: check_derived_name(key, known))
-
-    # Every unit that the study writes is taken in first, so that formulas are checked against them all.
-    written: dict[str, str] = {}
-    for table, key, unit in _written_units(file):
-        with located(f"{table}.{key}"):
-            written.setdefault(vector_name(key), unit)
-            if vector_name(key) not in parsed and (table not in _PREFERENCES or key in objectives):
-                known.number(key, unit)
-    linker = Linker(known, inputs, written, file.units)
-    linker.add_formulas(parsed, texts)
-    wiring = linker.wiring()
     _each("units", file.units, known.show_in)
     plain = {statistic_name(key, entry): key for key, entry in objectives.items()}
-    for table, key, unit in _written_units(file):
-        if table in _PREFERENCES:
+    for table, key, unit in written_units(file):
+        if table in PREFERENCES:
             known.prefer_display(plain.get(key, key), unit)
-    goals = Goals(known, inputs, linker, wiring, file.search.samples)
+    goals = Goals(known, inputs, linker, wiring, file.search.samples, layout.limits, layout.present)
     _each("objectives", objectives, goals.add_objective)
     _each("constraints", file.constraints, goals.add_constraint)
     baselines = _each(
@@ -75,10 +60,11 @@ def resolve(
 
     columns = known.columns()
     columns |= {key: replace(columns[key], role="input") for key in inputs.columns if key in columns}
-    columns |= {key: replace(columns[key], role="derived") for key in file.derived if key in columns}
+    columns |= {x.name: replace(columns[x.name], role="derived") for x in wiring.derived}
     units = {key: c.display for key, c in columns.items() if c.display or key in file.units}
     known.warn_if_marked()
     _note_units(known, file, columns)
+    columns |= _case_columns(columns, wiring)
     entries = {
         *goals.objectives,
         *(n for b in goals.bounds for n in b.names),
@@ -92,7 +78,6 @@ def resolve(
     columns |= goals.robust_columns(columns)
 
     score = resolve_score(file.score, goals.objectives, goals.statistics, columns)
-    evaluation = read_evaluation(file.evaluation, folder)
     with located("search.from"):
         start_from = read_paths(file.search.start_from, folder)
     with located("search.time_limit"):
@@ -116,16 +101,17 @@ def resolve(
         "score": resolved_score(score),
         "units": units | linker.decibels,
     }
-    added = {"model_units": file.model_units, "derived": file.derived, "baselines": baselines}
+    added = {
+        "model_units": file.model_units,
+        "derived": file.derived,
+        "baselines": baselines,
+        **layout.resolved,
+    }
     study = Study(
         name=name or re.sub(r"[^\w.-]+", "_", model.name),
         model=model,
+        parts=tuple(layout.parts),
         inputs=tuple(column for held in inputs.columns.values() for column in held),
-        arguments={
-            key: held if inputs.is_vector(key) else key
-            for key, held in inputs.columns.items()
-            if takes(model, key)
-        },
         fixed=inputs.fixed,
         searched=inputs.searched,
         each=inputs.each,
@@ -140,7 +126,7 @@ def resolve(
         evaluation=evaluation,
         score=score,
         resolved=resolved | {key: dict(table) for key, table in added.items() if table},
-        document=document,
+        document=with_full_names(document),
         folder=folder.resolve(),
         start_from=start_from,
         time_limit=time_limit,
@@ -148,7 +134,9 @@ def resolve(
         warnings=tuple(known.notes.warnings),
         baselines=baselines,
         unitless=frozenset(known.unitless),
-        labelled=frozenset(key for syntax in parsed.values() for key in syntax.labelled),
+        labelled=layout.labelled,
+        steps=layout.steps,
+        outline=layout.outline,
     )
     return replace(study, warnings=(*study.warnings, *_unreachable_equalities(study)))
 
@@ -173,44 +161,14 @@ def _each(table: str, entries: Mapping[str, Any], read: Callable[[str, Any], Any
     return found
 
 
-def _formulas(file: StudyFile, declared: set[str]) -> tuple[dict[str, str], dict[str, Syntax]]:
-    tied = {
-        key: entry["formula"]
-        for key, entry in file.inputs.items()
-        if isinstance(entry, Mapping) and "formula" in entry
+def _case_columns(columns: Mapping[str, Column], wiring: Wiring) -> dict[str, Column]:
+    cases = wiring.operating
+    return {
+        entry: replace(column, name=entry, of=name, case=case)
+        for name, column in columns.items()
+        if name in wiring.differing
+        for case, entry in zip(cases.names, cases.entries(name), strict=True)
     }
-    names = {*declared, *file.inputs, *file.derived, *file.model_units, *file.objectives, *file.constraints}
-    parsed = _each("inputs", tied, lambda _, text: parse_formula(text, names))
-    return tied | file.derived, parsed | _each(
-        "derived", file.derived, lambda _, text: parse_formula(text, names)
-    )
-
-
-def _mentioned(file: StudyFile, parsed: Mapping[str, Syntax]) -> Iterator[str]:
-    """The names that formulas, conditions and goals read."""
-    for syntax in parsed.values():
-        yield from syntax.names
-    for entry in file.inputs.values():
-        if isinstance(entry, Mapping) and isinstance(entry.get("when"), Mapping):
-            yield from map(vector_name, entry["when"])
-    yield from map(vector_name, (*file.objectives, *file.constraints))
-    for table in file.constraints.values():
-        yield from (vector_name(value.strip()) for value in table.sides.values() if names_a_column(value))
-
-
-def _written_units(file: StudyFile) -> Iterator[tuple[str, str, str]]:
-    """Each table that writes a unit for a column, with the column and the unit."""
-    for key, table in file.constraints.items():
-        for unit in filter(None, map(written_unit, table.sides.values())):
-            if unit[0] not in "*/+-":
-                yield "constraints", key, unit
-    for key, unit in file.units.items():
-        yield "units", key, unit
-    for key, given in (*file.score.worth.items(), *file.score.scales.items()):
-        for unit in filter(
-            None, map(written_unit, given.values() if isinstance(given, Mapping) else [given])
-        ):
-            yield "score.worth" if key in file.score.worth else "score.scales", key, unit
 
 
 def _note_units(known: Declarations, file: StudyFile, columns: Mapping[str, Any]) -> None:

@@ -16,6 +16,8 @@ MAX_LEVELS = 10**9
 MAX_SAMPLES = 10_000
 MAX_BASELINES = 100
 MAX_CASES = 10_000
+MAX_MODELS = 100
+MAX_OPERATING_CASES = 1000
 MAX_EVALUATIONS = 10**8
 
 DEFAULT_BUDGET = 10_000
@@ -26,11 +28,13 @@ Keep = Literal["failed", "front", "all", "none"]
 Direction = Literal["minimize", "maximize"]
 Pair = Annotated[list[Any], Field(min_length=2, max_length=2)]
 Values = Annotated[list[Any], Field(min_length=1, max_length=MAX_CHOICES)]
-Paths = Annotated[
-    list[str],
-    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
-    Field(max_length=MAX_INPUTS),
-]
+
+
+def _as_list(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
+Paths = Annotated[list[str], BeforeValidator(_as_list), Field(max_length=MAX_INPUTS)]
 
 
 class Table(BaseModel):
@@ -67,6 +71,7 @@ class InputTable(Table):
     sheet: str | None = None
     size: Annotated[int, Field(ge=1, le=MAX_INPUTS)] | None = None
     when: dict[str, Any] = {}
+    per_case: bool = False
 
     @model_validator(mode="after")
     def _check_lists(self) -> "InputTable":
@@ -91,6 +96,7 @@ class ConstraintTable(Table):
     probability: Annotated[float, Field(gt=0, le=1)] | None = None
     equals: Any = None
     tolerance: Any = None
+    operating_cases: Annotated[list[str | int], BeforeValidator(_as_list), Field(min_length=1)] | None = None
 
     @property
     def sides(self) -> dict[str, Any]:
@@ -142,8 +148,31 @@ class ScoreTable(Table):
     rank: bool = True
 
 
+class ModelTable(Table):
+    problem: Any = None
+    inputs: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
+    #: For a model whose outputs cannot be known without calling it.
+    outputs: Annotated[list[str], Field(max_length=MAX_INPUTS)] = []
+    when: dict[str, Any] = {}
+    vectorized: bool | None = None
+    timeout: Any = None
+
+
+class LoopTable(Table):
+    start: Any
+    tolerance: Any = None
+
+
+class CaseTable(Table):
+    inputs: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
+    weight: float | None = None
+
+
 class StudyFile(Table):
     problem: Any = None
+    models: Annotated[dict[str, ModelTable], Field(max_length=MAX_MODELS)] = {}
+    loops: Annotated[dict[str, LoopTable], Field(max_length=MAX_INPUTS)] = {}
+    operating_cases: Any = None
     inputs: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
     objectives: Annotated[dict[str, Any], Field(max_length=MAX_OBJECTIVES)] = {}
     constraints: Annotated[dict[str, ConstraintTable], Field(max_length=MAX_INPUTS)] = {}
@@ -177,7 +206,9 @@ def _explain(fault: Mapping[str, Any]) -> str:
         case "missing":
             return "this key is required"
         case "model_type" | "dict_type":
-            example = ', as in { max = "20 mm" }' if fault["loc"][:1] == ("constraints",) else ""
+            examples = {"constraints": 'max = "20 mm"', "loops": "start = 0", "models": 'problem = "wire"'}
+            shown = examples.get(fault["loc"][0]) if len(fault["loc"]) == 2 else None
+            example = f", as in {{ {shown} }}" if shown else ""
             return f"expected a table{example}, not {fault['input']!r:.60}"
         case "too_long":
             return f"too many entries; the limit is {context['max_length']:,}"

@@ -2,18 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from tradespace.errors import InputError, located
 from tradespace.units import to_number
 
-from .definition import Evaluation
-from .schema import MAX_EVALUATIONS, EvaluationTable, SearchTable
+from .schema import MAX_EVALUATIONS, EvaluationTable, Keep, SearchTable
 
 MAX_TIMEOUT = 2e6
 _MOST_RIVALS, _MOST_ALONG_FRONT = 8, 40
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    #: None: try arrays, and fall back to one design a call if the model cannot take them.
+    vectorized: bool | None = None
+    timeout: float | None = None
+    retries: int = 0
+    asynchronous: bool = False
+    repeats: int = 1
+    #: More files that the model reads, as absolute paths.
+    files: tuple[Path, ...] = ()
+    keep: Keep = "failed"
 
 
 def read_paths(names: Sequence[str], folder: Path) -> tuple[Path, ...]:
@@ -29,11 +41,16 @@ def read_time_limit(given: Any) -> float | None:
     return seconds
 
 
+def read_timeout(given: Any) -> float | None:
+    timeout = None if given is None else to_number(given, "s")
+    if timeout is not None and not 0 < timeout <= MAX_TIMEOUT:
+        raise InputError(f"it must be above zero and at most {MAX_TIMEOUT:,.0f} s")
+    return timeout
+
+
 def read_evaluation(table: EvaluationTable, folder: Path) -> Evaluation:
     with located("evaluation.timeout"):
-        timeout = None if table.timeout is None else to_number(table.timeout, "s")
-        if timeout is not None and not 0 < timeout <= MAX_TIMEOUT:
-            raise InputError(f"it must be above zero and at most {MAX_TIMEOUT:,.0f} s")
+        timeout = read_timeout(table.timeout)
     with located("evaluation.files"):
         files = read_paths(table.files, folder)
         for path in files:

@@ -52,7 +52,7 @@ def write_sheet(study: Study, found: Suggestions, earlier: Path | None, out: Pat
 
     for name in found.designs:
         add(name, column_of(study.columns, name), found.designs[name].to_numpy())
-    for name in study.needed_outputs:
+    for name in (column for output in study.needed_outputs for column in study.by_case(output)):
         if not (table and any(vector_name(column.name) == name != column.name for column in table.columns)):
             add(name, column_of(study.columns, name), np.full(len(found.designs), np.nan))
     for header, (name, values) in found.predicted_columns.items():

@@ -29,11 +29,9 @@ _NOTHING_UNCERTAIN = "No input is uncertain. Give one a distribution, as in { va
 def analyse(study: Study, run: Run, plan: Plan, backend: Backend, report: Callable[[int], None]) -> Findings:
     pool = Pool.of(study, backend, batching_for(study, run, plan.budget))
     findings = until_trusted(lambda: _findings(study, run, plan, Meter(study, pool, report)))
-    findings.evaluations += pool.batching.checks
-    if pool.batching.was_wrong:
-        findings.notes.append(
-            f"{pool.batching.note} What batches had given was made again, beyond the budget."
-        )
+    findings.evaluations += 0 if study.is_linked else pool.checks
+    for note in dict.fromkeys(batching.note for batching in pool.batchings if batching.was_wrong):
+        findings.notes.append(f"{note} What batches had given was made again, beyond the budget.")
     return findings
 
 

@@ -11,7 +11,7 @@ from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import PENALTY, Judge
 from tradespace.study.inputs.variables import Floats, Options
-from tradespace.study.inputs.vectors import entry_names, vector_name
+from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import Meter, plain_objectives
 from .findings import Drivers, Index, percent
@@ -171,7 +171,7 @@ def _indices(values: Floats, seed: int) -> list[Index]:
 
 
 def _infeasible(study: Study, columns: Mapping[str, object], count: int) -> np.ndarray:
-    bounds = [bound for bound in study.bounds if entry_names(bound.name, columns)]
+    bounds = [bound for bound in study.bounds if bound.columns(columns)]
     bounds += [bound for chance in study.chances for bound in chance.bounds]
     return Judge({}, bounds)(columns, count).violation > 0
 

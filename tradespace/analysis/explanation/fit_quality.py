@@ -10,7 +10,6 @@ from tradespace.search.surrogate.history import usable
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Judge
 from tradespace.study.inputs.variables import Floats, Options, Range
-from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import plain_objectives
 from .findings import Fit
@@ -33,7 +32,7 @@ def cross_validate(model: FittedModel, covered: Study) -> dict[str, Fit]:
     space = Space(covered.searched | {name: Options(values) for name, values in study.each.items()})
     probes = space.decode(np.random.default_rng(0).random((_PROBES, space.dimensions)))
     enough = len(model.points) >= space.dimensions + _SPARE_RESULTS
-    complete = {*map(vector_name, model.outputs)} >= set(study.needed_outputs)
+    complete = {*map(study.operating.base, model.outputs)} >= set(study.needed_outputs)
     held_out = model.held_out if enough and complete else {}
     shares = model.shares_of_space(probes, _PROBES) if held_out else np.empty(0)
     return {

@@ -10,14 +10,13 @@ from tradespace.study.definition import Study
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.goals.roundoff import without_residue
 from tradespace.study.inputs.variables import Floats, Range
-from tradespace.study.inputs.vectors import entry_names
 
 #: Designs keep within this share of an input equality's tolerance, and the rest is left for its price.
 _HELD_WITHIN = 0.01
 
 
 class Edge(NamedTuple):
-    """One side of a bound on one column. A vector has an edge for each entry."""
+    """One side of a bound on one column. There is an edge for each entry of a vector, and each operating case."""
 
     bound: Bound
     kind: Literal["constraint", "limit", "range"]
@@ -63,11 +62,8 @@ def find_edges(study: Study, design: Mapping[str, Any]) -> list[Edge]:
     given, edges = study.fixed.keys() | study.each.keys(), []
     for whole in study.bounds:
         guards = whole in study.input_bounds
-        names = entry_names(whole.name, design) or [whole.name]
-        others: list[Any] = entry_names(whole.other, design) if whole.other else []
-        for position in range(max(len(names), len(others))):
-            other = others[position % len(others)] if others else whole.other
-            bound = replace(whole, name=names[position % len(names)], other=other)
+        for name, other in dict.fromkeys(whole.pairs(design)):
+            bound = replace(whole, name=name, other=other, cases=())
             if guards and bound.equality:
                 bound = _narrowed(bound, design)
             if bound.name in study.searched and not other:

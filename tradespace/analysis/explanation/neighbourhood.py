@@ -19,7 +19,6 @@ from tradespace.runs.case import Case
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import PENALTY
 from tradespace.study.inputs.variables import Floats, Options
-from tradespace.study.inputs.vectors import entry_names
 
 from .counted_model import Meter
 from .local_coordinates import LocalCoordinates
@@ -63,7 +62,11 @@ class Neighbourhood(LocalCoordinates):
             np.column_stack(held).astype(float)[inside].clip(min=np.where(self.choices, 0, -np.inf))
         )
         self.values = self._rows(columns, len(table))[inside]
-        measured = (entry for name in study.outputs_for(self._columns) for entry in entry_names(name, table))
+        measured = (
+            entry
+            for name in study.outputs_for(self._columns)
+            for entry in study.operating.columns_of(name, table)
+        )
         robust = [
             name for name in self._columns if name in table and name not in study.inputs and study.robust
         ]

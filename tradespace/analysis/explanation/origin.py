@@ -7,7 +7,7 @@ from typing import Any
 
 from tradespace.errors import InputError, located
 from tradespace.files import read_toml
-from tradespace.models.discovery import named_code
+from tradespace.models.discovery import find_model, named_code
 from tradespace.models.lab import Lab
 from tradespace.runs.identity import may_be_upgraded, model_differences, model_hash
 from tradespace.runs.run import Run
@@ -27,17 +27,27 @@ def study_of(run: Run, tell: Callable[[str], None]) -> Study:
         assert folder
         with located(folder / STUDY_FILE):
             written = read_toml(folder / STUDY_FILE, _MOST_BYTES)
-            reference = written.get("problem")
-            if reference is None and run.summary.model_hash != Lab().identity():
-                raise InputError(f"its model was a Python object, which a folder cannot hold; {_FROM_PYTHON}")
-            with located("problem"):
-                start, label, paths = named_code(reference, folder)
-                _refuse_any_inside(paths, folder)
-            if label:
-                tell(f"Loading the model {label}")
+            places = {f"models.{name}": name for name in run.summary.models} or {"problem": ""}
+            named = {}
+            for place, name in places.items():
+                table = written.get("models", {}).get(name, {}) if name else written
+                if (reference := table.get("problem")) is None and run.summary.model_hash != Lab().identity():
+                    raise InputError(
+                        f"its model was a Python object, which a folder cannot hold; {_FROM_PYTHON}"
+                    )
+                with located(place):
+                    start, label, paths = named_code(reference, folder)
+                    _refuse_any_inside(paths, folder)
+                named[place] = reference, start, label
+            models = {}
+            for place, (reference, start, label) in named.items():
+                if label:
+                    tell(f"Loading the model {label}")
+                with located(place):
+                    models[places[place]] = find_model(reference, start)
             # The summary's copy of the study keeps the order of its keys, and is the one that was run.
             tables = _with_own_paths(run.summary.study, written, folder)
-            study = resolve(tables | {"problem": reference}, start, run.summary.name)
+            study = resolve(tables, folder, run.summary.name, models)
     stored = run.summary
     changes = model_differences(stored, study, model_hash(study)) if stored.model_hash else []
     if changes and not may_be_upgraded(stored, study):

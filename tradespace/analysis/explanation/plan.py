@@ -9,12 +9,11 @@ import pandas as pd
 from tradespace.analysis.scoring.fronts import ranked_front
 from tradespace.analysis.trade_space.sources import run_space
 from tradespace.errors import InputError
-from tradespace.evaluation.batching import Batching
+from tradespace.evaluation.batching import Batching, batchings_for
 from tradespace.models.definition import Value
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Judge
-from tradespace.study.inputs.vectors import entry_names
 from tradespace.study.schema import MAX_EVALUATIONS
 
 from .contenders import MOST_CONTENDERS, pick_contenders
@@ -92,24 +91,30 @@ def check_budget(budget: int | None) -> None:
         raise InputError(f"budget must be a whole number from 1 to {MAX_EVALUATIONS:,}, not {budget!r:.40}")
 
 
-def batching_for(study: Study, run: Run, budget: int) -> Batching:
+def batching_for(study: Study, run: Run, budget: int) -> dict[str, Batching]:
     """The run's test of batches holds only if no input varies within them here that did not there."""
-    settings, calling = study.evaluation, run.summary.calling
     varies_more = bool(study.each or (study.uncertain and not study.robust))
-    if (
-        calling == "batches"
-        and settings.vectorized is None
-        and run.summary.format_version > 1
-        and not varies_more
-    ):
-        settings = replace(settings, vectorized=True)
-    return Batching(study.model, settings, budget, "alone" if calling == "alone" else None)
+    is_tested = run.summary.format_version > 1 and not varies_more
+    callings = {name: record.calling for name, record in run.summary.records.items()}
+    parts = tuple(
+        replace(part, evaluation=replace(part.evaluation, vectorized=True))
+        if is_tested and callings.get(part.name) == "batches" and part.evaluation.vectorized is None
+        else part
+        for part in study.parts
+    )
+    alone = {name: calling for name, calling in callings.items() if calling == "alone"}
+    return batchings_for(replace(study, parts=parts), budget, alone)
+
+
+def _most_checks(study: Study, run: Run, budget: int) -> int:
+    """A check of one linked model is no evaluation of the whole."""
+    return 0 if study.is_linked else batching_for(study, run, budget)[""].most_checks
 
 
 def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
     whole, repeats = budget or default_budget(study, run), study.evaluation.repeats
     # Below, a noisy model's repeats of one design count as one. Its prices come from a fit and cost nothing.
-    budget = max(whole - batching_for(study, run, whole).most_checks, 0) // repeats
+    budget = max(whole - _most_checks(study, run, whole), 0) // repeats
     cases = _cases(study, run, int(np.clip(budget * _SHARE // 64, 3, MOST_CONTENDERS)))
     contenders = sum(len(case.contenders) for case in cases)
     priced = sum(len(case.ranked) > 0 for case in cases) if study.searched and repeats == 1 else 0
@@ -141,7 +146,7 @@ def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
         samples //= 2
     drivers = driver_evaluations(study, samples)
     enough = sum(least.values()) * repeats
-    enough += batching_for(study, run, 2 * enough).most_checks
+    enough += _most_checks(study, run, 2 * enough)
     return Plan(
         whole,
         cases,
@@ -159,7 +164,7 @@ def _cases(study: Study, run: Run, most_contenders: int) -> list[CasePlan]:
     names = [*study.searched, *study.objectives, *plain_objectives(study).values(), "status"]
     stored = run.front.columns
     names += Judge({}, study.bounds).reads(stored)
-    names += [entry for name in study.needed_outputs for entry in entry_names(name, stored)]
+    names += [entry for name in study.needed_outputs for entry in study.operating.columns_of(name, stored)]
     table = run.sample(_MOST_ROWS, list(dict.fromkeys(names)))
     fronts, tables = list(run.by_case(ranked_front(run))), [rows for _, rows in run.by_case(table)]
     space, plans = run_space(run) if study.uncertain else None, []

@@ -15,7 +15,6 @@ from tradespace.runs.case import Case as StudyCase
 from tradespace.runs.run import Run
 from tradespace.search.surrogate.threads import small_matrices
 from tradespace.study.definition import Study
-from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import Meter, plain_objectives
 from .drivers import find_drivers
@@ -165,7 +164,7 @@ def _prices(
     poor = [
         n
         for n, fit in fits.items()
-        if not fit.results or ({n, vector_name(n)} & needed and not _is_good(fit))
+        if not fit.results or ({n, study.operating.base(n)} & needed and not _is_good(fit))
     ]
     if poor:
         return _withheld(study, top, [f"Prices are withheld, because the fit of {', '.join(poor)} is poor."])

@@ -11,7 +11,6 @@ import pandas as pd
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats
-from tradespace.study.inputs.vectors import vector_name
 
 from .counted_model import Meter
 from .findings import Price, Prices, Switch
@@ -68,7 +67,7 @@ def find_prices(
             + " A gain counts only if no other objective gets worse."
             * (near.objectives > 1)
         )
-    real = {vector_name(name) for name, variable in study.searched.items() if not variable.levels}
+    real = {study.operating.base(name) for name, variable in study.searched.items() if not variable.levels}
     for bound in study.input_bounds:
         is_exact = bound.tolerance == bound.relative_tolerance == 0
         if is_exact and bound.side == "min" and real & set(study.sources(bound.names)):

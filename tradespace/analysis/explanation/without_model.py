@@ -12,18 +12,25 @@ def study_without_model(run: Run) -> Study:
     if run.study:
         return run.study
     summary, tables = run.summary, run.summary.study
-    # The study makes these columns itself, and gives them their units.
-    made = {name for name, column in summary.columns.items() if column.role not in ("input", "output")}
+    base, declared = summary.operating.base, {*tables["inputs"], *tables.get("derived", ())}
+    declared |= {name for case in tables.get("operating_cases", {}).values() for name in case["inputs"]}
+    # The study makes its other columns itself, and gives them their units. A link's is one more output here.
     units = {
         name: f"delta_{column.unit}" if column.difference and column.unit in ("degC", "degF") else column.unit
         for name, column in summary.columns.items()
-        if column.unit and name not in made and (name in tables["inputs"] or name not in summary.inputs)
+        if column.unit
+        and not column.case
+        and (
+            column.role == "output"
+            or (column.role == "input" and name in declared)
+            or (column.role == "derived" and base(name) not in declared)
+        )
     }
-    document = {
-        key: tables[key] for key in ("inputs", "derived", "objectives", "constraints") if key in tables
-    }
+    kept = ("inputs", "derived", "objectives", "constraints", "operating_cases")
+    document = {key: tables[key] for key in kept if key in tables}
     search = {key: tables["search"][key] for key in ("seed", "samples") if key in tables["search"]}
     study = resolve(document | {"model_units": units, "search": search}, Path(), summary.name)
-    # Only the model knew its own limits.
+    # Only the models knew their own limits, and which of them a constraint belongs to.
     limits = [bound for bound in summary.bounds if bound.kind == "limit"]
-    return replace(study, bounds=(*limits, *study.bounds), columns=study.columns | summary.columns)
+    bounds = summary.bounds if summary.system else (*limits, *study.bounds)
+    return replace(study, bounds=tuple(bounds), columns=study.columns | summary.columns)

@@ -9,7 +9,6 @@ from tradespace.analysis.settings import stated_bounds
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import has_true_zero, title
 from tradespace.study.goals.bounds import Bound
-from tradespace.study.inputs.vectors import entry_names
 from tradespace.study.units.columns import Column
 from tradespace.units import format_number
 
@@ -21,7 +20,7 @@ class Margin:
     """Numbers are in declared units."""
 
     bound: Bound
-    #: For a vector, the entry that comes nearest to the bound.
+    #: Of a vector's entries, or of the operating cases, the one that comes nearest to the bound.
     column: Column
     value: float
     limit: float
@@ -58,17 +57,17 @@ def margins_of(space: TradeSpace, design: dict[Any, Any]) -> list[Margin]:
         value, limit = map(float, bound.measure(design))
         if np.isnan(value) or not bound.applies(design):
             continue
-        binds = bool(bound.binds(design, None if limit or bound.equality else _usual_size(space, bound.name)))
+        binds = bool(bound.binds(design, None if limit or bound.equality else _usual_size(space, bound)))
         if binds or bound.kind == "constraint":
             column = summary.column(bound.worst_entry(design))
             margins.append(Margin(bound, column, value, limit, float(bound.margin(design)), binds))
     return margins
 
 
-def _usual_size(space: TradeSpace, name: str) -> float | None:
+def _usual_size(space: TradeSpace, bound: Bound) -> float | None:
     """A bound of zero has no size of its own, so the column's usual size says what is near it."""
-    if (key := f"usual size of {name}") not in space.memo:
-        names = entry_names(name, space.columns)
+    if (key := f"usual size of {bound.name}") not in space.memo:
+        names = bound.columns(space.columns)
         sizes = np.abs(space.others(names, _SAMPLED)[names].to_numpy(float))
         space.memo[key] = float(np.median(sizes[np.isfinite(sizes)])) if np.isfinite(sizes).any() else None
     return space.memo[key]

@@ -100,8 +100,9 @@ def _of_run(run: Run, rankings: list[Ranking]) -> TradeSpace:
         facts.append("The run has not finished.")
     if len(empty) > 1 and summary.complete:
         facts.append(f"{len(empty):,} of the {len(run.cases):,} cases have no feasible design.")
+    base = summary.operating.base
     settings = {
-        name: summary.study["inputs"].get(vector_name(name), {})
+        name: summary.study["inputs"].get(base(name), {})
         for name in summary.searched
         if name not in summary.choices
     }

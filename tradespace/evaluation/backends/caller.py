@@ -11,6 +11,7 @@ import numpy as np
 
 from tradespace.models.protocol import Call, Halt, Interrupted, Model, NoResult
 from tradespace.models.python.loading import describe_error
+from tradespace.study.inputs.vectors import entry_names
 
 from .file_watch import FileWatch
 from .folders import zipped
@@ -119,7 +120,10 @@ class Caller:
             is_real = self._model.takes == "either" and type(value) is int
             return np.full(count, float(value) if is_real else value)
 
+        def vector(name: str) -> Any:
+            return np.stack(list(map(given, entry_names(name, rows.values))), axis=-1)
+
         return {
-            name: given(held) if isinstance(held, str) else np.stack(list(map(given, held)), axis=-1)
-            for name, held in job.needs.arguments.items()
+            name: given(name) if name in rows.columns or name in rows.constants else vector(name)
+            for name in job.needs.arguments
         }

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 MAX_FOLDER_BYTES = 100_000_000
@@ -28,3 +29,15 @@ def zipped(folder: Path) -> bytes | None:
 def unzip(content: bytes, folder: Path) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         archive.extractall(folder)
+
+
+def nested(folders: Mapping[str, bytes]) -> bytes:
+    """Zipped folders as one, each under its path. An empty path is the top."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as whole:
+        for path, content in folders.items():
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                for entry in archive.infolist():
+                    data, entry.filename = archive.read(entry), f"{path}/{entry.filename}".lstrip("/")
+                    whole.writestr(entry, data)
+    return buffer.getvalue()

@@ -16,8 +16,10 @@ Folders = Literal["none", "failed", "all"]
 class Needs:
     """What a study asks of every call."""
 
-    #: The column, or a vector's columns, behind each of the model's parameters.
-    arguments: Mapping[str, str | tuple[str, ...]]
+    #: The model's inputs. The rows have a column for each, or one for each entry of a vector.
+    arguments: tuple[str, ...]
+    #: Its name under `[models]`.
+    model: str = ""
     #: The outputs that must be there, and those of them that must not be vectors.
     outputs: tuple[str, ...] = ()
     scalars: tuple[str, ...] = ()

@@ -1,6 +1,6 @@
 """Where model calls run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -8,8 +8,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from tradespace.errors import InputError
-from tradespace.models.protocol import Model
-from tradespace.study.definition import Evaluation
+from tradespace.study.parts import Part
 
 from .caller import Caller
 from .jobs import Answer, Job
@@ -32,20 +31,32 @@ class Backend(Protocol):
 
 
 class InProcess:
-    def __init__(self, caller: Caller) -> None:
-        self._caller = caller
+    """Calls some models here, and leaves any others to `elsewhere`."""
+
+    def __init__(self, callers: Mapping[str, Caller], elsewhere: Backend | None = None) -> None:
+        self._callers, self._elsewhere = callers, elsewhere
+        self._job: Job | None = None
 
     def slots(self) -> int:
         return 1
 
     def submit(self, job: Job) -> None:
-        self._job = job
+        if self._elsewhere and job.needs.model not in self._callers:
+            self._elsewhere.submit(job)
+        else:
+            self._job = job
 
-    def collect(self) -> tuple[Job, Answer]:
-        return self._job, self._caller.call(self._job)
+    def collect(self) -> tuple[Job, Answer] | None:
+        job, self._job = self._job, None
+        if job:
+            return job, self._callers[job.needs.model].call(job)
+        return self._elsewhere.collect() if self._elsewhere else None
 
     def close(self) -> None:
-        self._caller.close()
+        if self._elsewhere:
+            self._elsewhere.close()
+        for caller in self._callers.values():
+            caller.close()
 
 
 class LocalWorkers:
@@ -78,15 +89,20 @@ class LocalWorkers:
         self._pool.close()
 
 
-def _needs_isolation(model: Model, settings: Evaluation) -> bool:
+def _needs_isolation(part: Part) -> bool:
     # A model file that takes one design a call is usually a simulation, and those crash.
-    simulation = model.isolation == "alone" and settings.vectorized is False
-    return simulation or settings.timeout is not None or model.isolation == "always"
+    simulation = part.model.isolation == "alone" and part.evaluation.vectorized is False
+    return simulation or part.evaluation.timeout is not None or part.model.isolation == "always"
+
+
+def _package(parts: Sequence[Part]) -> Package:
+    home = next((part.model.data_folders[-1] for part in parts if part.model.data_folders), Path())
+    return pack({part.name: part.model for part in parts}, home, parts[0].evaluation.files)
 
 
 @contextmanager
 def open_backend(
-    model: Model, settings: Evaluation, workers: int | None = None, scheduler: Any = None
+    parts: Sequence[Part], workers: int | None = None, scheduler: Any = None
 ) -> Iterator[Backend]:
     """`scheduler` is a Dask scheduler's address, or a client."""
     if workers is not None and (not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS):
@@ -94,15 +110,16 @@ def open_backend(
     if workers is not None and scheduler is not None:
         raise InputError("give workers or a scheduler, not both: a cluster sets its own size")
     backend: Backend
-    if not model.callable or not (workers or scheduler is not None or _needs_isolation(model, settings)):
-        backend = InProcess(Caller(model, settings.files))
+    is_parallel = workers or scheduler is not None
+    sent = [part for part in parts if part.model.callable and (is_parallel or _needs_isolation(part))]
+    if len(sent) < len(parts):
+        callers = {part.name: Caller(part.model, part.evaluation.files) for part in parts if part not in sent}
+        backend = InProcess(callers, LocalWorkers(_package(sent), 1) if sent else None)
+    elif scheduler is None:
+        backend = LocalWorkers(_package(sent), workers or 1)
     else:
-        package = pack(model, model.data_folders[-1] if model.data_folders else Path(), settings.files)
-        if scheduler is None:
-            backend = LocalWorkers(package, workers or 1)
-        else:
-            from .cluster import Cluster
+        from .cluster import Cluster
 
-            backend = Cluster(package, scheduler)
+        backend = Cluster(_package(sent), scheduler)
     with closing(backend):
         yield backend

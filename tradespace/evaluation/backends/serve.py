@@ -1,4 +1,4 @@
-"""The main loop of a worker process: a model first, then jobs, over its standard input and output."""
+"""The main loop of a worker process: the models first, then jobs, over its standard input and output."""
 
 import os
 import pickle
@@ -46,13 +46,14 @@ def serve(scratch: Path) -> None:
             answers.flush()
 
     try:
-        caller = unpack(inbox.get(), scratch)
+        callers = unpack(inbox.get(), scratch)
     except Exception as error:
         answer(Answer(reason=str(error), fault="run"))
         os._exit(1)
     answer(Answer())
     while True:
-        answer(caller.call(inbox.get()))
+        job = inbox.get()
+        answer(callers[job.needs.model].call(job))
 
 
 if __name__ == "__main__":

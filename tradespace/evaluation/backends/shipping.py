@@ -1,9 +1,9 @@
-"""Sending a model to a worker process, which may be on a machine without the user's files."""
+"""Sending models to a worker process, which may be on a machine without the user's files."""
 
 import os
 import pickle
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,11 +24,12 @@ class Package:
     """Paths are written from `root` with forward slashes, so that another system can follow them."""
 
     token: str
-    reference: Reference | None
-    pickled: bytes
-    keeps_time: bool
+    #: By name: each model's reference, or else the pickled object.
+    models: dict[str, Reference | bytes]
+    #: Those that enforce a timeout themselves.
+    keep_time: frozenset[str]
     root: str
-    #: The study's folder, which `reference` and `declared` start from.
+    #: The study's folder, which references and `declared` start from.
     home: str
     working_folder: str
     #: Content and permissions.
@@ -38,11 +39,11 @@ class Package:
     search_path: list[str]
 
 
-def pack(model: Model, home: Path, declared: Sequence[Path] = ()) -> Package:
+def pack(models: Mapping[str, Model], home: Path, declared: Sequence[Path] = ()) -> Package:
     home = home.resolve()
     shipped = [
         path
-        for path in dict.fromkeys([*model.files(), *declared])
+        for path in dict.fromkeys([*(file for model in models.values() for file in model.files()), *declared])
         if path.anchor == home.anchor and path.stat().st_size <= MAX_SHIPPED_BYTES
     ]
     root = Path(os.path.commonpath([home, *shipped]))
@@ -50,12 +51,10 @@ def pack(model: Model, home: Path, declared: Sequence[Path] = ()) -> Package:
     def place(path: Path) -> str:
         return name_from(home, path) if path in shipped else str(path)
 
-    reference = model.reference(place)
     return Package(
         token=uuid4().hex,
-        reference=reference,
-        pickled=model.pickled() if reference is None else b"",
-        keeps_time=model.keeps_time,
+        models={name: model.reference(place) or model.pickled() for name, model in models.items()},
+        keep_time=frozenset(name for name, model in models.items() if model.keeps_time),
         root=str(root),
         home=name_from(root, home),
         working_folder=name_from(root, Path.cwd()),
@@ -70,8 +69,8 @@ def _mode(path: Path) -> int:
     return path.stat().st_mode | (0o700 if sys.platform == "win32" else 0)
 
 
-def unpack(package: Package, scratch: Path) -> Caller:
-    """The model, from its own files where this machine has them unchanged and otherwise from copies."""
+def unpack(package: Package, scratch: Path) -> dict[str, Caller]:
+    """The models, from their own files where this machine has them unchanged and otherwise from copies."""
     sys.path += [entry for entry in package.search_path if entry not in sys.path]
     root = Path(package.root)
     missing = not (root.is_absolute() and (root / package.home).is_dir()) or not all(
@@ -88,8 +87,11 @@ def unpack(package: Package, scratch: Path) -> Caller:
     with suppress(OSError):
         os.chdir(working_folder)
     home = root / package.home
-    model = find_model(package.reference or pickle.loads(package.pickled), home)
-    return Caller(model, [home / name for name in package.declared])
+    declared = [home / name for name in package.declared]
+    return {
+        name: Caller(find_model(pickle.loads(model) if isinstance(model, bytes) else model, home), declared)
+        for name, model in package.models.items()
+    }
 
 
 def _holds(path: Path, content: bytes) -> bool:

@@ -107,7 +107,7 @@ class WorkerPool:
         try:
             if not loaded and (loading := worker.load(self._package)).reason:
                 return loading
-            return worker.call(job, None if self._package.keeps_time else job.needs.timeout)
+            return worker.call(job, None if job.needs.model in self._package.keep_time else job.needs.timeout)
         finally:
             with self._lock:
                 self._busy.remove(worker)

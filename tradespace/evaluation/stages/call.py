@@ -1,8 +1,9 @@
 """The stage that calls a model."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
-from tradespace.evaluation.facts import Facts
+from tradespace.evaluation.facts import Memory
 from tradespace.evaluation.pool import Pool
 from tradespace.evaluation.rows import Rows
 
@@ -12,8 +13,11 @@ from .stage import Deliver, Stage
 class CallLog(Protocol):
     """Where a model's single calls are kept."""
 
-    #: Those that were made before, by the inputs that the model got.
-    facts: Facts
+    #: What the stages that use this log have had of the model, stored or not.
+    memory: Memory
+
+    def answer(self, rows: Rows) -> Sequence[Rows]:
+        """The calls that were stored before, with their results, and then the others."""
 
     def append(self, rows: Rows) -> None: ...
 
@@ -23,30 +27,37 @@ class Call(Stage):
 
     cost = 1
 
-    def __init__(self, pool: Pool, log: CallLog | None = None, keep_all: bool = False) -> None:
-        self._pool, self._log, self._keep_all = pool, log, keep_all
+    def __init__(
+        self,
+        pool: Pool,
+        model: str = "",
+        log: CallLog | None = None,
+        keep_all: bool = False,
+        alone: bool = False,
+    ) -> None:
+        self._pool, self._model, self._keep_all, self._alone = pool, model, keep_all, alone
+        self.queue, self.log = pool.queues[model], log
 
     @property
     def busy(self) -> bool:
         return self._pool.busy
 
     def submit(self, rows: Rows, deliver: Deliver) -> None:
-        if not (log := self._log):
-            self._pool.submit(rows, deliver)
+        if not (log := self.log):
+            self._pool.submit(self._model, rows, deliver, self._alone)
             return
 
         def keep(answered: Rows) -> None:
             # Storing the calls of a quick model's batches would take longer than making them again.
-            if self._keep_all or not self._pool.is_cheap:
+            if self._keep_all or not self.queue.is_cheap:
                 log.append(answered)
             deliver(answered)
 
-        if len(log.facts.rows):
-            known, rows = log.facts.answer(rows)
-            if len(known):
-                deliver(known)
+        known, rows = log.answer(rows)
+        if len(known):
+            deliver(known)
         if len(rows):
-            self._pool.submit(rows, keep)
+            self._pool.submit(self._model, rows, keep)
 
     def collect(self) -> None:
         self._pool.collect()

@@ -11,14 +11,29 @@ from .stage import Deliver, Stage
 
 class Fan(Stage):
     def __init__(
-        self, stage: Stage, width: int, variants: Callable[[Rows], Columns], reduce: Callable[[Rows], Rows]
+        self, stage: Stage, width: int, copy: Callable[[Rows], Rows], reduce: Callable[[Rows, Rows], Rows]
     ) -> None:
         """Each design goes through `stage` `width` times.
 
-        `variants` gives the columns that tell those copies apart, with `width` entries each. `reduce` gets
-        all the copies of some designs, one design after another, and gives a row for each design.
+        `copy` gives those copies, one design after another and numbered from 0. `reduce` gets some designs and
+        all their finished copies, and gives the designs with their results.
         """
-        self.inner, self._width, self._variants, self._reduce = [stage], width, variants, reduce
+        self.inner, self._width, self._copy, self._reduce = [stage], width, copy, reduce
+
+    @classmethod
+    def over(
+        cls, stage: Stage, width: int, variants: Callable[[Rows], Columns], summary: Callable[[Rows], Rows]
+    ) -> "Fan":
+        """Copies that differ only in the columns of `variants`, and a `summary` with a row for each design."""
+
+        def copy(rows: Rows) -> Rows:
+            columns = {
+                k: np.repeat(values, width) for k, values in rows.columns.items() if k not in BOOKKEEPING
+            }
+            columns |= {name: np.tile(values, len(rows)) for name, values in variants(rows).items()}
+            return Rows.of(rows.constants, columns, len(rows) * width)
+
+        return cls(stage, width, copy, lambda rows, copies: rows.with_results(summary(copies)))
 
     @property
     def cost(self) -> int:
@@ -26,8 +41,6 @@ class Fan(Stage):
 
     def submit(self, rows: Rows, deliver: Deliver) -> None:
         width = self._width
-        columns = {k: np.repeat(values, width) for k, values in rows.columns.items() if k not in BOOKKEEPING}
-        columns |= {name: np.tile(values, len(rows)) for name, values in self._variants(rows).items()}
         waiting = np.full(len(rows), width)
         arrived: list[Rows] = []
 
@@ -42,7 +55,10 @@ class Fan(Stage):
             arrived[:] = [] if whole.all() else [copies.take(~whole)]
             copies = copies.take(whole) if arrived else copies
             with np.errstate(all="ignore"):
-                reduced = self._reduce(copies)
-            deliver(rows.take(copies.ids[::width] // width).with_results(reduced))
+                finished = (
+                    rows if len(copies) == width * len(rows) else rows.take(copies.ids[::width] // width)
+                )
+                reduced = self._reduce(finished, copies)
+            deliver(reduced)
 
-        self.inner[0].submit(Rows.of(rows.constants, columns, len(rows) * width), receive)
+        self.inner[0].submit(self._copy(rows), receive)

@@ -1,12 +1,17 @@
 """What every stage does, and the stages that only pass rows along."""
 
+import time
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from tradespace.evaluation.rows import Columns, Rows, gather
 
 #: Takes finished rows. It may be called several times for one submission, and with its rows in any order.
 Deliver = Callable[[Rows], None]
+
+_HOLD_SECONDS = 0.25
 
 
 class Stage(ABC):
@@ -44,6 +49,24 @@ class Stage(ABC):
         return gather(parts).renumbered(rows.ids)
 
 
+class Relay:
+    """Does tasks in turn, and not one inside another, so that a long chain of them needs no deep stack."""
+
+    def __init__(self) -> None:
+        self._tasks: deque[Callable[[], None]] = deque()
+
+    def __call__(self, task: Callable[[], None]) -> None:
+        self._tasks.append(task)
+        if len(self._tasks) > 1:
+            return
+        try:
+            while self._tasks:
+                self._tasks[0]()
+                self._tasks.popleft()
+        finally:
+            self._tasks.clear()
+
+
 class Compute(Stage):
     """Adds columns that follow from the others."""
 
@@ -58,13 +81,35 @@ class Series(Stage):
     """One stage after another."""
 
     def __init__(self, *stages: Stage) -> None:
-        self.inner = stages
+        self.inner, self._relay = stages, Relay()
 
     def submit(self, rows: Rows, deliver: Deliver, position: int = 0) -> None:
         if position == len(self.inner):
             deliver(rows)
         else:
-            self.inner[position].submit(rows, lambda done: self.submit(done, deliver, position + 1))
+            onward = partial(self.submit, deliver=deliver, position=position + 1)
+            self._relay(partial(self.inner[position].submit, rows, onward))
+
+
+class Gathered(Stage):
+    """Holds rows that finish in quick succession, so that the next stage gets a batch and not single rows."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.inner = [stage]
+
+    def submit(self, rows: Rows, deliver: Deliver) -> None:
+        held: list[Rows] = []
+        waiting, due = len(rows), time.monotonic() + _HOLD_SECONDS
+
+        def hold(part: Rows) -> None:
+            nonlocal waiting, due
+            held.append(part)
+            waiting -= len(part)
+            if not waiting or time.monotonic() > due:
+                finished, held[:], due = gather(held), [], time.monotonic() + _HOLD_SECONDS
+                deliver(finished)
+
+        self.inner[0].submit(rows, hold)
 
 
 class Shortcut(Stage):

@@ -28,9 +28,9 @@ def means(rows: Rows, starts: NDArray[np.int64], gaps_allowed: bool = False) -> 
 
 def over_repeats(study: Study, error_columns: dict[str, str], copies: Rows) -> Rows:
     """Means and their standard errors. `error_columns` is told the name that each error gets."""
-    repeats, errors = study.evaluation.repeats, {}
+    repeats, errors, inputs = study.evaluation.repeats, {}, set(study.inputs)
     for name, values in copies.columns.items():
-        if values.dtype.kind == "f" and name not in study.inputs:
+        if values.dtype.kind == "f" and name not in inputs:
             error = error_columns.setdefault(name, _error_name(name, {*copies.columns, *study.columns}))
             if error in copies.columns:
                 raise InputError(

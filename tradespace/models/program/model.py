@@ -60,11 +60,11 @@ class Program(Model):
         self._working = WorkingFiles(templates or [], files or [], folder, self._written)
         self._command = Command(command, folder, self._working.sources, self._written)
         self._templates = [*self._working.parsed.values(), *self._command.templates.values()]
-        self._placeholders = sorted({name for template in self._templates for name in template.names})
+        self.placeholders = sorted({name for template in self._templates for name in template.names})
         # So that a catalogue knows which of its columns the deck needs.
-        self.optional = self._placeholders
-        if self._placeholders:
-            self.remarks = [f"Its placeholders are {', '.join(self._placeholders)}."]
+        self.optional = self.placeholders
+        if self.placeholders:
+            self.remarks = [f"Its placeholders are {', '.join(self.placeholders)}."]
         if stdin is not None and not (isinstance(stdin, str) and stdin in self._working.sources):
             raise InputError(f"stdin must be one of the templates or files, not {stdin!r}")
         self._stdin = stdin
@@ -77,7 +77,7 @@ class Program(Model):
             if name not in self._rules:
                 raise unknown("output", name, self._rules)
         warnings = list(self._working.warnings(self._written))
-        unused = [name for name in inputs if name not in self._placeholders]
+        unused = [name for name in inputs if name not in self.placeholders]
         if unused and self._working.templates and (self._rules or self._stdin):
             warnings.append(f"No placeholder uses {', '.join(unused)}, so the solver never sees that.")
         return warnings

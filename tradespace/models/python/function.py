@@ -11,6 +11,7 @@ from tradespace.models.definition import PlainInput
 from tradespace.models.protocol import Call
 
 from .code import Code, PythonModel, first_line
+from .returned_names import returned_names
 
 
 class FunctionModel(PythonModel):
@@ -35,6 +36,9 @@ class FunctionModel(PythonModel):
         }
         self.optional = [p.name for p in parameters if p.default is not p.empty]
         self._negates = _negates(code.target)
+
+    def returns(self) -> list[str] | None:
+        return returned_names(self._function)
 
     def evaluate(self, call: Call) -> Any:
         if self._negates:

@@ -5,10 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tradespace.evaluation.agreement import AS_PRINTED, IN_ANOTHER_RUN, ROWS_FOR_A_SIZE, Tolerance, difference
+from tradespace.evaluation.agreement import (
+    AS_PRINTED,
+    IN_A_BATCH,
+    IN_ANOTHER_RUN,
+    ROWS_FOR_A_SIZE,
+    Tolerance,
+    difference,
+)
+from tradespace.evaluation.batching import contrast
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
-from tradespace.evaluation.rows import ORIGIN, PLACE, Columns, Failure, Fault, Rows, Source
+from tradespace.evaluation.rows import BOOKKEEPING, ORIGIN, PLACE, Columns, Failure, Fault, Rows, Source
+from tradespace.evaluation.stages.stage import Stage
 from tradespace.runs.case import Case, by_case
 from tradespace.runs.journal import Journal
 from tradespace.runs.run import Run
@@ -101,7 +110,7 @@ class AnswerCheck:
             )
             return summary.noisy
         first, second, old = fresh.row(), self._evaluate(stored, 1).row(), stored.row()
-        errors = self._pool.observations.error_columns
+        errors = self._pool.error_columns
         for name in (name for name in names if name in second and not isinstance(first[name], str)):
             spreads = [row.get(errors.get(name, ""), 0) * repeats**0.5 for row in (first, second)]
             scatter = max(abs(first[name] - second[name]), *spreads)
@@ -139,12 +148,21 @@ class AnswerCheck:
         return bool(left.any())
 
 
-def check_batches(study: Study, run: Run, pool: Pool, recommended: list[int]) -> None:
-    """Evaluate each case's winner alone, and the other designs as far as a hundredth of the run allows."""
-    allowed = max(len(study.cases), pool.observations.evaluations // 100 - pool.batching.checks)
-    usual = _usual_results(run)
+def check_batches(study: Study, run: Run, pool: Pool, alone: Stage, recommended: list[int]) -> None:
+    """Evaluate each case's winner `alone`, and the other designs as far as a hundredth of the run allows."""
+    per_design = max(pool.calls // max(pool.linked_evaluations, 1), 1) if study.is_linked else 1
+    allowed = max(len(study.cases), (pool.calls // 100 - pool.checks) // per_design)
+    tested = [batching for batching in pool.batchings if batching.tested and batching.used]
+    tighter = {} if study.is_linked else tested[0].tolerances
+    usual, made = _usual_results(run), {*BOOKKEEPING, *study.inputs}
     for _, rows in by_case(study, run.stored_rows(recommended[:allowed])):
-        pool.check_alone(rows.only(study.inputs), rows, usual)
+        for stored in (rows.take([position]) for position in range(len(rows))):
+            with pool.checking():
+                fresh = alone(stored.only(study.inputs))
+            columns = (x for x in (stored if fresh.errors else fresh).columns if x not in made)
+            names = [x for x in columns if study.operating.base(x) not in study.derived]
+            if found := difference(fresh, stored, names, IN_A_BATCH, usual, tighter):
+                pool.reject_batches(contrast(found))
 
 
 def _usual_results(run: Run) -> Columns:

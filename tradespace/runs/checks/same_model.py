@@ -6,7 +6,7 @@ import numpy as np
 
 from tradespace.evaluation.agreement import IN_ANOTHER_RUN, difference
 from tradespace.evaluation.backends.local import Backend
-from tradespace.evaluation.batching import Batching
+from tradespace.evaluation.batching import batchings_for
 from tradespace.evaluation.facts import design_keys
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
@@ -26,13 +26,12 @@ _UPGRADE_SAMPLE, _FRONT_SAMPLE = 8, 100
 class Rechecker:
     def __init__(self, study: Study, backend: Backend, fresh_hash: str) -> None:
         self._study, self._fresh_hash = study, fresh_hash
-        self._pool = Pool.of(study, backend, Batching(study.model, study.evaluation, 1))
-        self._stage = pipeline(study, self._pool, screened=False, scenarios=False)
+        self._pool = Pool.of(study, backend, batchings_for(study, 1))
         self._answers: dict[int, Rows] = {}
 
     @property
     def evaluations(self) -> int:
-        return self._pool.observations.evaluations
+        return self._pool.calls
 
     def changes(self, stored: Summary, folder: Path) -> list[str]:
         """How the model differs from the one that made a run folder."""
@@ -78,12 +77,12 @@ class Rechecker:
 
     def summed_up_afresh(self, rows: Rows, calls: Rows) -> tuple[Rows, Rows]:
         """The rows whose repeats are among `calls`, as this study averages them, and then the others."""
-        log = CallLog(self._study, [calls], lambda new: None)
+        log = CallLog(self._study.parts[0], [calls], lambda new: None)
         first_repeats = rows.with_columns({REPEAT: np.zeros(len(rows), int)})
         logged = (log.facts.find(first_repeats) >= 0) & ~rows.having(*NO_RESULT)
         if not logged.any():
             return rows.take(logged), rows
-        stage = pipeline(self._study, self._pool, log, screened=False)
+        stage = pipeline(self._study, self._pool, {"": log}, screened=False)
         afresh = stage(rows.take(logged).only(self._study.inputs))
         return rows.take(logged).with_columns(afresh.columns), rows.take(~logged)
 
@@ -108,7 +107,9 @@ class Rechecker:
         return not any(self._difference(self._evaluate(row), row, everything=True) for row in stored)
 
     def _evaluate(self, row: Rows) -> Rows:
-        return self._stage(row.only(self._study.inputs))
+        return pipeline(self._study, self._pool, screened=False, scenarios=False)(
+            row.only(self._study.inputs)
+        )
 
     def _difference(self, now: Rows, before: Rows, everything: bool = False) -> tuple[str, str] | None:
         study = self._study
@@ -118,5 +119,6 @@ class Rechecker:
             else study.used_results(before.columns)
         )
         # An output such as a margin may lie at zero, so it is measured against its bound as well.
-        usual = {bound.name: np.array([max(abs(bound.value), 1e-3)]) for bound in study.bounds}
+        sizes = ((bound, np.array([max(abs(bound.value), 1e-3)])) for bound in study.bounds)
+        usual = {name: size for bound, size in sizes for name in study.by_case(bound.name)}
         return difference(now, before, names, IN_ANOTHER_RUN, usual)

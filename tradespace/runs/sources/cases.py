@@ -10,7 +10,6 @@ from tradespace.evaluation.rows import Rows, is_empty
 from tradespace.runs.case import Case
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import SAME_VALUE
-from tradespace.study.inputs.vectors import entry_names
 
 
 def into_cases(
@@ -50,7 +49,7 @@ def into_cases(
 
 def inputs_behind(study: Study, names: Iterable[str]) -> list[str]:
     inputs = dict.fromkeys(study.inputs)
-    return [entry for name in study.lineage(names) for entry in entry_names(name, inputs)]
+    return [entry for name in study.lineage(names) for entry in study.operating.columns_of(name, inputs)]
 
 
 def same_values(given: np.ndarray, wanted: Any) -> np.ndarray:

@@ -9,7 +9,6 @@ from tradespace.evaluation.rows import CASE, INDEX, ORIGIN, PLACE, Fault, Rows, 
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
-from tradespace.study.inputs.vectors import entry_names, vector_name
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.resolving import resolve
 
@@ -25,12 +24,14 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
     theirs = [name for name in rows.columns if stored.column(name).role == "statistic" and name not in wanted]
     rows = rows.without(CASE, INDEX, ORIGIN, *theirs).with_columns(_idle_values(study, stored, rows))
     for name in study.needed_outputs:
-        if len(rows.errors) < len(rows) and not entry_names(name, rows.columns):
+        if len(rows.errors) < len(rows) and not study.operating.columns_of(name, rows.columns):
             raise InputError(f"it has no column '{name}', which this study needs")
     # Only a failure of the model carries over, and one in a scenario only to a study that has scenarios.
     silent = rows.having(Fault.ERROR)
-    for name in (entry for output in study.needed_outputs for entry in entry_names(output, rows.columns)):
-        silent &= is_empty(rows.columns[name]) | study.robust
+    for name in (
+        entry for output in study.needed_outputs for entry in study.operating.columns_of(output, rows.columns)
+    ):
+        silent &= is_empty(rows.columns[name]) | study.robust | study.is_linked
     rows.failures = {row: rows.failures[row] for row in rows.ids[silent].tolist()}
     places = rows.columns.get(PLACE, np.full(len(rows), origin, object))
     rows = rows.with_columns({PLACE: np.where(rows.source == Source.IMPORTED, places, origin)})
@@ -40,8 +41,14 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
 def _check_columns(study: Study, stored: Summary) -> None:
     def named(inputs: list[str] | tuple[str, ...], resolved: dict) -> set[str]:
         """Less the columns of a catalogue, which may gain or lose one between two studies."""
-        return {name for name in inputs if vector_name(name) in resolved["inputs"]}
+        given = {
+            *resolved["inputs"],
+            *(x for case in resolved.get("operating_cases", {}).values() for x in case["inputs"]),
+        }
+        return {name for name in inputs if study.operating.base(name) in given}
 
+    if other := {*stored.operating.names} ^ {*study.operating.names}:
+        raise InputError(f"only one of the two studies has the operating case '{min(other)}'")
     if other := named(stored.inputs, stored.study) ^ named(study.inputs, study.resolved):
         raise InputError(f"its model was given other inputs; only one of the two studies has '{min(other)}'")
     for name, column in study.columns.items():
@@ -55,10 +62,20 @@ def _idle_values(study: Study, stored: Summary, rows: Rows) -> dict[str, np.ndar
     tables = stored.study
     if not any(isinstance(entry, dict) and "when" in entry for entry in tables["inputs"].values()):
         return {}
-    kept = ("model_units", "inputs", "derived", "objectives", "constraints", "units")
+    kept = (
+        "model_units",
+        "inputs",
+        "derived",
+        "objectives",
+        "constraints",
+        "units",
+        "models",
+        "loops",
+        "operating_cases",
+    )
     document = {key: tables[key] for key in kept if key in tables}
     filled = {}
-    for name, idle in resolve(document, Path(), model=study.model).wiring.idle.items():
+    for name, idle in resolve(document, Path(), models=study.models).wiring.idle.items():
         if len(rows) and (empty := is_empty(rows.columns[name])).any():
             filled[name] = np.array(np.where(empty, idle, rows.columns[name].astype(object)).tolist())
     return filled
@@ -71,6 +88,8 @@ def sampling_difference(study: Study, stored: Summary) -> str:
         keys += [("search", "samples"), ("search", "seed"), *(("constraints", x.of) for x in study.chances)]
         keys += [("inputs", name) for name in (*study.uncertain, *uncertain_inputs(stored.study))]
         keys += _formula_keys(study, [*study.robust_columns, *study.model_columns])
+    if study.evaluations_per_design > 1 and stored.operating != study.operating:
+        return "its rows sum up other samples than this study's: the operating cases' weights differ"
     for table, key in keys:
         if _differs(study, stored, table, key):
             return f"its rows sum up other samples than this study's: {table}.{key} differs"

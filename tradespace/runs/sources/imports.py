@@ -23,15 +23,16 @@ from tradespace.evaluation.rows import (
 )
 from tradespace.evaluation.stages.statistics import means
 from tradespace.models.hashing import combined_hash
+from tradespace.names import joined
 from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.run import Run, load_run
 from tradespace.runs.store.calls import read_calls
-from tradespace.runs.summary import Summary
+from tradespace.runs.summary import ModelRecord, Summary
 from tradespace.study.definition import Study
-from tradespace.study.inputs.vectors import vector_name
 
 from .cases import inputs_behind, into_cases, same_values
 from .folders import folder_rows, same_formulas, sampling_difference
+from .linked_calls import unchanged_calls
 
 _MOST_PLACES = 4
 
@@ -43,8 +44,10 @@ class Sources:
     pending: dict[int, Rows] = field(default_factory=dict)
     #: Each run folder that they come from, by its origin.
     runs: dict[str, Summary] = field(default_factory=dict)
-    #: Single calls of the model, where a design takes several.
-    calls: list[Rows] = field(default_factory=list)
+    #: By model, its single calls, where a design takes several.
+    calls: dict[str, list[Rows]] = field(default_factory=dict)
+    #: What those folders say of each model.
+    records: list[tuple[str, ModelRecord]] = field(default_factory=list)
     #: Whether a formula had to be worked out from the means of repeats.
     formulas_of_means: bool = False
     #: What was left out, in sentences.
@@ -64,6 +67,18 @@ class Sources:
                 )
             if len(rows):
                 self.known[case] = rows.renumbered()
+
+    def add_run(self, origin: str, stored: Summary) -> None:
+        self.runs[origin] = stored
+        self.records += stored.records.items()
+
+    def add_calls(self, study: Study, stored: Summary, folder: Path) -> list[str]:
+        """Returns the linked models that the folder has calls of."""
+        found = unchanged_calls(study, stored, folder) if study.is_linked else {}
+        for name, (record, calls) in found.items():
+            self.calls.setdefault(name, []).append(calls)
+            self.records.append((name, record))
+        return list(found)
 
     def hash(self, study: Study) -> str:
         """Of the rows themselves, wherever they came from."""
@@ -88,12 +103,21 @@ def read_sources(study: Study, rechecker: Rechecker) -> Sources:
         notes: list[str] = []
         if is_path and Path(source).is_dir():
             run = load_run(folder := Path(source))
+            changes, served = (
+                rechecker.changes(run.summary, folder),
+                found.add_calls(study, run.summary, folder),
+            )
+            if changes and served:
+                found.notes.append(
+                    f"{origin}: {changes[0]}, so only the calls of {joined(served, 6)} are used."
+                )
+                continue
             with located(origin):
-                if changes := rechecker.changes(run.summary, folder):
+                if changes:
                     raise other_model("; ".join(changes[:5]))
                 rows = folder_rows(study, run, origin)
                 by_case, approximate = run_cases(study, run, rows, rechecker)
-            found.runs[origin] = run.summary
+            found.add_run(origin, run.summary)
         else:
             from .tables import sheet_rows
 
@@ -133,14 +157,20 @@ def run_cases(study: Study, run: Run, rows: Rows, rechecker: Rechecker) -> tuple
         there = rows.take(np.searchsorted(rows.ids, own.ids))
         kept = [name for name in kept if _reads_the_same(study, name, there, own)]
     derived = [name for name in rows.columns if stored.column(name).role == "derived"]
-    dropped = [name for name in derived if vector_name(name) not in kept]
+    dropped = [name for name in derived if study.operating.base(name) not in kept]
     dropped += [error for name, error in stored.error_columns.items() if name in dropped]
     for case, own in by_case.items():
         own = own.without(*dropped)
         stored_means = own.only(name for name in derived if name not in dropped).columns
-        by_case[case] = with_derived(study, own).with_columns(stored_means)
+        own = with_derived(study, own).with_columns(stored_means)
+        by_case[case] = own.with_columns(study.wiring.over_cases(own.values, len(own)))
     approximate = len(kept) < len(averaged) or (bool(kept) and stored.formulas_of_means)
-    if approximate and run.folder and (calls := read_calls(study, run.folder)):
+    if (
+        approximate
+        and run.folder
+        and not study.is_linked
+        and (calls := read_calls(study, study.parts[0], run.folder))
+    ):
         afresh = {case: rechecker.summed_up_afresh(own, calls) for case, own in by_case.items()}
         by_case = {case: gather(parts) for case, parts in afresh.items()}
         approximate = any(len(others) > len(others.errors) for _, others in afresh.values())

@@ -28,7 +28,11 @@ _MEANINGS = {
 
 
 def read_results(study: Study, source: Any) -> RecordTable:
-    return read_table(source, wanted=[*study.searched, *study.each, *study.needed_outputs])
+    return read_table(source, wanted=[*study.searched, *study.each, *_needed_columns(study)])
+
+
+def _needed_columns(study: Study) -> list[str]:
+    return [column for name in study.needed_outputs for column in study.by_case(name)]
 
 
 def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows:
@@ -49,7 +53,7 @@ def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows
         if column := find(name, name in study.searched or name in study.each):
             inputs[name] = _input(study, name, column, table, notes)
     results: dict[str, TableColumn | None] = {}
-    for name in study.needed_outputs:
+    for name in _needed_columns(study):
         entries = [column.name for column in table.columns if vector_name(column.name) == name != column.name]
         results |= {entry: find(entry, len(table) > 0) for entry in entries or [name]}
     results |= {name: find(name, False) for name in study.robust_columns}
@@ -60,8 +64,12 @@ def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows
         if column
     }
     # A robust margin is minus infinity where too many scenarios failed, which is a result.
-    needed = [values for name, values in outputs.items() if name not in study.robust_columns]
-    pending = np.asarray(np.array(list(map(is_empty, needed))).reshape(len(needed), len(table)).any(axis=0))
+    needed = [
+        is_empty(values) & ~study.absent(study.operating.base(name), study.fixed | inputs)
+        for name, values in outputs.items()
+        if name not in study.robust_columns
+    ]
+    pending = np.asarray(np.array(needed).reshape(len(needed), len(table)).any(axis=0))
     pending[unfinished] = True
     if lacking := [name for name in study.robust_columns if name not in outputs and len(table)]:
         notes.append(f"Its rows are left out, because it has no {lacking[0]} to judge them by.")
@@ -104,6 +112,7 @@ def _is_output(study: Study, name: str) -> bool:
     """A column such as a date or an operator is kept too, unless the model lists its outputs."""
     is_added = name.lower() in (*ADDED_HEADERS, "origin")
     # `suggest` heads its own columns predicted_NAME, and a sheet has nothing but a header to tell them by.
+    name = study.operating.base(name) if study.operating else name
     if name in study.derived or is_added or name.lower().startswith(("predicted", "_")):
         return False
     return name in study.model.outputs or not study.model.outputs
@@ -209,7 +218,7 @@ def _numbers(
         try:
             return np.array(convert(numbers, column.unit, unit, own.difference), float)
         except InputError:
-            if unit or study.model.declares_units:
+            if unit or any(x.model.declares_units for x in study.parts):
                 raise
             raise InputError(
                 f"it is in {column.unit}, but the study has no unit for {name}; give the unit that the model "

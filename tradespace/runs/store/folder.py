@@ -2,7 +2,7 @@
 
 import glob
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -17,12 +17,12 @@ from tradespace.files import write_text
 from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.identity import may_have_changed, study_differences
 from tradespace.runs.run import load_run
-from tradespace.runs.summary import Progress, Summary
+from tradespace.runs.summary import ModelRecord, Progress, Summary
 from tradespace.study.definition import Study
 
 from .formats import SUMMARY_FILE, read_summary, write_summary
 from .locks import locked
-from .parts import CALLS, DESIGNS, part_paths
+from .parts import CALLS, DESIGNS
 from .working_folders import WORK
 
 RESULTS = "results"
@@ -57,7 +57,7 @@ def _is_abandoned(folder: Path) -> bool:
 
 
 def _holds_no_rows(folder: Path, stored: Summary) -> bool:
-    return not stored.counts.evaluations and not (part_paths(folder / DESIGNS) or part_paths(folder / CALLS))
+    return not stored.counts.evaluations and not any(folder.glob("*.parquet/**/part-*.parquet"))
 
 
 def _own_files(folder: Path) -> list[str]:
@@ -84,8 +84,8 @@ def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker)
         return fresh
     if changes := rechecker.changes(stored, folder):
         raise InputError(
-            f"{folder}: it holds results of a different model ({'; '.join(changes[:5])}); "
-            "give a new --out, or none"
+            f"{folder}: it holds results of a different model ({'; '.join(changes[:5])}); give a new --out, or none"
+            + f", and add --from {folder} to keep the calls of the other models" * (len(study.parts) > 1)
         )
     if keys := study_differences(stored, fresh):
         raise InputError(
@@ -103,7 +103,7 @@ def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker)
         )
 
     summary = _carried_on(stored, fresh, finished)
-    for draft in (*folder.glob(".draft-*"), *folder.glob("*.parquet/.draft-*")):
+    for draft in (*folder.glob(".draft-*"), *folder.glob("*.parquet/**/.draft-*")):
         shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
     if summary != stored:
         remove_views(folder)
@@ -118,19 +118,25 @@ def remove_views(folder: Path) -> None:
 
 
 def _carried_on(stored: Summary, fresh: Summary, finished: bool) -> Summary:
-    carried = {
-        key: getattr(stored, key)
-        for key in (*Progress.model_fields, "evaluation_seconds", "calling", "noisy")
-    }
+    carried = {key: getattr(stored, key) for key in Progress.model_fields} | _observed(stored, fresh)
     carried |= {
         "budgets": stored.budgets + fresh.budgets * (fresh.budgets[0] > stored.budgets[-1]),
         "complete": finished,
         # A finished run evaluates nothing, so it is still the work of the versions that made it.
         "versions": stored.versions if finished else _all_versions(stored, fresh),
         "workers": fresh.workers or stored.workers,
-        "data_files": stored.data_files | fresh.data_files,
+        "models": {
+            name: record.model_copy(update=_observed(stored.models[name], record))
+            for name, record in fresh.models.items()
+        },
     }
     return fresh.model_copy(update=carried).add_columns(stored.returned_units, stored.error_columns)
+
+
+def _observed(stored: ModelRecord, fresh: ModelRecord) -> dict[str, Any]:
+    seen = {key: getattr(stored, key) for key in ("evaluation_seconds", "calling", "noisy", "calls")}
+    units = stored.returned_units | fresh.returned_units
+    return seen | {"data_files": stored.data_files | fresh.data_files, "returned_units": units}
 
 
 def _all_versions(stored: Summary, fresh: Summary) -> dict[str, str]:
@@ -166,10 +172,14 @@ def _create(folder: Path, summary: Summary) -> bool:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def discard_rows(folder: Path, summary: Summary) -> None:
-    """`summary` must count none. They go in one step, so that the folder opens at every moment."""
+def discard_rows(folder: Path, summary: Summary, keeping: Collection[str]) -> None:
+    """`summary` must count none. They go in one step, so that the folder opens at every moment.
+
+    The calls of the linked models in `keeping` stay.
+    """
     write_summary(folder, summary)
-    for name in (CALLS, DESIGNS, WORK):
+    calls = [f"{CALLS}/{name}" for name in summary.records if name not in keeping]
+    for name in (*calls, DESIGNS, WORK):
         if (folder / name).exists():
             shutil.rmtree((folder / name).rename(folder / f".draft-{uuid4().hex[:12]}"), ignore_errors=True)
 
@@ -190,7 +200,10 @@ def _study_text(study: Study, folder: Path) -> str:
                 key: [relative(path) for path in paths if isinstance(path, Path)]
             }
     header = "# The study as resolved: defaults are filled in, and numbers are in the problem's own units.\n"
-    if (reference := study.model.reference(relative)) is not None:
-        return header + tomli_w.dumps({"problem": reference} | tables)
-    remark = "# Its problem was given as a Python object.\n" * study.model.callable
-    return header + remark + tomli_w.dumps(tables)
+    named = {name: {"problem": x} for name, model in study.models.items() if (x := model.reference(relative))}
+    if study.outline:
+        tables["models"] = {name: named.get(name, {}) | table for name, table in tables["models"].items()}
+    remark = "# Its problem was given as a Python object.\n" * (
+        study.model.callable and len(named) < len(study.parts)
+    )
+    return header + remark + tomli_w.dumps(named.get("", {}) | tables)

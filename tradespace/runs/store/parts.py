@@ -19,6 +19,7 @@ from tradespace.files import replacing
 from .tables import join
 
 #: A row for each design, and a row for each call of a model where a design takes several.
+#: Each linked model has its calls in a folder of its own within that one.
 DESIGNS, CALLS = "evaluations.parquet", "calls.parquet"
 #: Parts beyond this many rows stay on disk until they are asked for.
 ROWS_KEPT_IN_MEMORY = 300_000
@@ -31,6 +32,11 @@ def damaged(folder: Path, fault: str) -> InputError:
     return InputError(f"{folder}: the run folder is damaged: {fault}; restore it, or give a new --out")
 
 
+def _damaged_part(part: Path, fault: str) -> InputError:
+    folder = part.parents[2 if part.parents[1].name == CALLS else 1]
+    return damaged(folder, f"{part.relative_to(folder).as_posix()} {fault}")
+
+
 def _part_path(dataset: Path, number: int) -> Path:
     return dataset / f"part-{number:06d}.parquet"
 
@@ -39,7 +45,7 @@ def part_paths(dataset: Path) -> list[Path]:
     paths = sorted(dataset.glob("part-*.parquet"))
     for number, path in enumerate(paths):
         if path != _part_path(dataset, number):
-            raise damaged(dataset.parent, f"{dataset.name}/{_part_path(dataset, number).name} is missing")
+            raise _damaged_part(_part_path(dataset, number), "is missing")
     return paths
 
 
@@ -57,7 +63,7 @@ def read_part(part: Part, names: Sequence[str] | None = None) -> pa.Table:
                 )
     except (OSError, pa.ArrowException, UnicodeDecodeError):
         pass
-    raise damaged(part.parents[1], f"{part.parent.name}/{part.name} cannot be read")
+    raise _damaged_part(part, "cannot be read")
 
 
 class Dataset:

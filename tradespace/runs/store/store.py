@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Protocol
@@ -29,10 +30,11 @@ from tradespace.runs.case import Case
 from tradespace.runs.run import Run, open_designs
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.parts import Part
 
-from .calls import CallLog, calls_table, read_calls
+from .calls import CallLog, calls_folder, calls_table, read_calls
 from .digest import Digest
-from .parts import CALLS, Dataset, read_part
+from .parts import Dataset, read_part
 from .tables import ORIGIN_HEADER, in_order, join, row_keys, stored_table, table_rows
 from .working_folders import Keeper
 
@@ -62,10 +64,14 @@ class Store:
         self._designs, self._digest = open_designs(folder, journal.summary, repetitive)
         self._digest_is_stale = False
         self._cases = {*self._digest.extents, *self._designs.open[CASE].unique().to_pylist()}
-        self._calls = Dataset(folder / CALLS if folder else None, pa.table({}), list(study.fixed))
-        self._calls.load(lambda part: None)
+        self._calls: dict[str, Dataset] = {}
+        for part in study.parts:
+            path = calls_folder(folder, part.name) if folder else None
+            fixed = [name for name, source in part.arguments.items() if source in study.fixed]
+            self._calls[part.name] = Dataset(path, pa.table({}), fixed)
+            self._calls[part.name].load(lambda part: None)
         self._waiting: list[tuple[int, Rows]] = []
-        self._waiting_calls: list[Rows] = []
+        self._waiting_calls: dict[Part, list[Rows]] = {}
         self._waiting_rows = 0
         self._flushed_at = time.monotonic()
         self._lock, self._stop = threading.RLock(), threading.Event()
@@ -84,8 +90,8 @@ class Store:
         try:
             self._flush()
         finally:
-            self._designs.shut()
-            self._calls.shut()
+            for dataset in (self._designs, *self._calls.values()):
+                dataset.shut()
 
     def append(self, case: Case, rows: Rows) -> None:
         """Each row's id is its index in the case."""
@@ -151,19 +157,23 @@ class Store:
         run.study = self._study
         return run
 
-    def call_log(self, copies: Sequence[Rows] = ()) -> CallLog | None:
-        """The calls that are stored here, and then `copies` of others. None where a row is one call."""
-        if not self._folder or self._study.evaluations_per_design == 1:
-            return None
-        self._flush()
-        own = read_calls(self._study, self._folder)
-        return CallLog(self._study, [*([own] if own else []), *copies], self._append_calls)
+    def call_logs(self, copies: Mapping[str, Sequence[Rows]] | None = None) -> dict[str, CallLog]:
+        """By model, the calls that are stored here and then `copies` of others. None where a row is a call."""
+        study, logs = self._study, {}
+        if study.is_linked or (self._folder and study.evaluations_per_design > 1):
+            self._flush()
+            for part in study.parts:
+                own = read_calls(study, part, self._folder) if self._folder else None
+                known = [*([own] if own else []), *(copies or {}).get(part.name, ())]
+                logs[part.name] = CallLog(part, known, partial(self._append_calls, part))
+        return logs
 
-    def _append_calls(self, rows: Rows) -> None:
-        self._journal.before_calls()
-        with self._lock:
-            self._waiting_calls.append(rows)
-            self._flush_if_due()
+    def _append_calls(self, part: Part, rows: Rows) -> None:
+        if self._folder:
+            self._journal.before_calls()
+            with self._lock:
+                self._waiting_calls.setdefault(part, []).append(rows)
+                self._flush_if_due()
 
     def _of_case(self, case: Case, names: list[str]) -> pa.Table:
         tables = (read_part(part, names) for part in self._designs.parts)
@@ -191,7 +201,7 @@ class Store:
     def _flush(self) -> None:
         with self._lock:
             self._absorb()
-            for dataset in (self._calls, self._designs):
+            for dataset in (*self._calls.values(), self._designs):
                 dataset.start_writing()
                 dataset.finish_writing()
             self._flushed_at = time.monotonic()
@@ -204,11 +214,13 @@ class Store:
             new = [self._table(case, [rows for _, rows in group]) for case, group in groups]
             table = in_order(join([self._designs.open, *new]))
             self._designs.set_open(table.combine_chunks() if len(self._designs.open) else table)
-        calls, self._waiting_calls = self._waiting_calls, []
-        if calls and len(new_calls := calls_table(self._study, calls)):
-            self._calls.set_open(join([self._calls.open, new_calls]).combine_chunks())
-            if len(self._calls.open) >= PART_ROWS:
-                self._calls.close_part()
+        calls, self._waiting_calls = self._waiting_calls, {}
+        for part, batches in calls.items():
+            if len(new_calls := calls_table(self._study, part, batches)):
+                dataset = self._calls[part.name]
+                dataset.set_open(join([dataset.open, new_calls]).combine_chunks())
+                if len(dataset.open) >= PART_ROWS:
+                    dataset.close_part()
 
     def _table(self, case: int, parts: list[Rows]) -> pa.Table:
         rows = gather([rows.without(POINT, INDEX) for rows in parts])

@@ -11,7 +11,6 @@ from tradespace.models.definition import Value
 from tradespace.study.definition import Study
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.inputs.variables import Floats
-from tradespace.study.inputs.vectors import entry_names, vector_name
 
 from .curves import Curve, Surface
 from .lattice import Lattice, TooManySteps
@@ -84,9 +83,9 @@ class _Probe:
         self.base = self.draw(_PROBES)
         conditions, sources = study.conditions, study.sources(bound.names)
         tangled = {*conditions, *(parent for condition in conditions.values() for parent, _ in condition)}
-        self.inputs = [name for name in study.searched if vector_name(name) in sources]
+        self.inputs = [name for name in study.searched if study.operating.base(name) in sources]
         known = self._columns(self.base, _PROBES)
-        is_vector = any(len(entry_names(name, known)) > 1 for name in bound.names)
+        is_vector = len(bound.pairs(known)) > 1
         #: The inputs that may be set to meet it.
         self.members = {
             name: study.searched[name]

@@ -1,7 +1,7 @@
 """Checking how a study's columns depend on each other: its formulas and its conditions."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +11,14 @@ from tradespace.study.inputs.entries import Inputs
 from tradespace.study.inputs.values import read_value
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.inputs.when import possible_values, resolve_conditions
+from tradespace.study.operating_cases import downstream
 from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
 from tradespace.study.units.undeclared import meant_unit, names_a_difference
 from tradespace.units import has_offset, is_difference, is_logarithmic, si_unit
 
 from .formula import Formula, build_term, column_term
-from .syntax import Syntax
+from .links import Socket, fed_to
+from .syntax import Syntax, parse_formula
 from .terms import Term, in_unit
 from .wiring import Wiring, in_order
 
@@ -36,14 +38,20 @@ class Linker:
         self.outputs: dict[str, tuple[str, ...]] = {}
         #: The columns that are held as ratios or in W, and that formulas read as written, in dB or dBm.
         self.decibels: dict[str, str] = {}
+        #: For each formula that feeds a linked model, its unit before it is converted.
+        self.given_units: dict[str, str | None] = {}
 
-    def add_formulas(self, parsed: Mapping[str, Syntax], texts: Mapping[str, str]) -> None:
+    def add_formulas(
+        self, parsed: Mapping[str, Syntax], texts: Mapping[str, str], sockets: Mapping[str, Socket]
+    ) -> None:
+        """Those among `sockets` feed one input of a linked model."""
         known = self._known
         for name in in_order({name: syntax.names for name, syntax in parsed.items()}, "formulas"):
             tied, reads = name in known.inputs, parsed[name].names
-            with located(f"inputs.{name}" if tied else f"derived.{name}"):
+            socket = sockets.get(name)
+            with located(socket.place if socket else f"inputs.{name}" if tied else f"derived.{name}"):
                 operands = {read: self._operand(read) for read in reads}
-                term = build_term(parsed[name], operands.__getitem__)
+                term = build_term(parsed[name], operands.__getitem__, known.operating)
                 needs = (self.outputs.get(read, () if read in known.inputs else (read,)) for read in reads)
                 self.outputs[name] = tuple(dict.fromkeys(output for each in needs for output in each))
                 known.warn_if_mixed(name, reads)
@@ -53,9 +61,43 @@ class Linker:
                             known.notes.tell(
                                 name, f"{read} is taken in K wherever it is multiplied or divided."
                             )
-                term = self._tie(name, term) if tied else self._derive(name, term, texts[name], reads)
-                integer = tied and term.whole
-                self.formulas[name] = Formula(name, texts[name], parsed[name], operands, term, integer)
+                if socket:
+                    term = self._feed(name, term, socket, texts[name], reads)
+                else:
+                    term = self._tie(name, term) if tied else self._derive(name, term, texts[name], reads)
+                integer = bool(tied or socket) and term.whole
+                self.formulas[name] = Formula(
+                    name, texts[name], parsed[name], operands, term, integer, known.operating
+                )
+
+    def connect(self, name: str, source: str, socket: Socket) -> str:
+        """The column that feeds a linked model: `source`, or a new one called `name` in the model's unit."""
+        term = self._column(source)
+        with located(socket.place):
+            fed = fed_to(socket, term, source, self._unitless([source]))
+        if fed.unit == term.unit and fed.run is term.run:
+            return source
+        self.add_formulas({name: parse_formula(f"`{source}`", ())}, {name: source}, {name: socket})
+        return name
+
+    def _feed(self, name: str, term: Term, socket: Socket, text: str, reads: list[str]) -> Term:
+        known, declared = self._known, socket.declared
+        self.given_units[name] = term.unit
+        term = fed_to(socket, term, text, self._unitless(reads))
+        shown = declared.display if isinstance(declared, Input) and socket.has_unit else None
+        known.declared[name] = Output(
+            term.unit or "", declared.description or text, display=shown, difference=bool(term.difference)
+        )
+        if term.labels is not None or isinstance(declared, Choice):
+            known.labels.add(name)
+        elif term.unit is None:
+            known.unitless.add(name)
+        return term
+
+    def _unitless(self, reads: Iterable[str]) -> list[str]:
+        """The inputs and outputs behind these columns that have no unit."""
+        behind = (self._unitless(self.formulas[x].reads) if x in self.formulas else [x] for x in reads)
+        return list(dict.fromkeys(x for names in behind for x in names if x in self._known.unitless))
 
     def _operand(self, name: str) -> Term:
         known, term = self._known, self._column(name)
@@ -159,15 +201,27 @@ class Linker:
         )
         return term
 
-    def wiring(self) -> Wiring:
+    def wiring(self, fed_by: Mapping[str, Iterable[str]], objectives: Mapping[str, str]) -> Wiring:
+        """`fed_by` has, for each output, the columns that its model reads."""
         known, inputs = self._known, self._inputs
+        reads = {name: formula.syntax.case_by_case for name, formula in self.formulas.items()}
+        differing = downstream(inputs.per_case, {**fed_by, **reads})
+        for name in differing & self.formulas.keys():
+            self.formulas[name] = replace(self.formulas[name], by_case=True)
+            with located(f"inputs.{name}"):
+                if name in known.inputs:
+                    inputs.spread(name)
         conditions, idle = resolve_conditions(known, inputs, self.formulas)
         needed = {name for name in self.formulas if name in known.inputs}
         for name, formula in reversed(self.formulas.items()):
             needed |= set(formula.reads) if name in needed else set()
         ties = tuple(formula for name, formula in self.formulas.items() if name in needed)
         derived = tuple(formula for name, formula in self.formulas.items() if name not in known.inputs)
-        return Wiring(conditions, idle, inputs.catalogues, ties, derived)
+        worst = {name: direction for name, direction in objectives.items() if name in differing}
+        case_inputs = frozenset(column for name in inputs.per_case for column in inputs.columns[name])
+        return Wiring(
+            conditions, idle, inputs.catalogues, ties, derived, known.operating, differing, worst, case_inputs
+        )
 
 
 def check_derived_name(name: str, known: Declarations) -> None:

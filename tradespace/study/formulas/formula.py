@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -11,13 +11,16 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.study.goals.roundoff import ROUND_OFF
 from tradespace.study.inputs.vectors import entry_name, entry_names
+from tradespace.study.operating_cases import OperatingCases
 from tradespace.units import is_difference, parse_unit, split_quantity
 
 from .arithmetic import add, multiply, power
+from .case_functions import in_case, over_cases
 from .functions import PARTIAL_FUNCTIONS, call, compare, negative, truth, where
-from .syntax import Leaf, Syntax
+from .syntax import CASE_FUNCTIONS, Leaf, Syntax
 from .terms import Term, alike, apply, cancelled, constant, numeric
 
+_PICK_BY_NUMBER = "pick an entry with a whole number, as in thickness[0] or thickness[-1]"
 _TESTS = {
     ast.Lt: np.less,
     ast.LtE: np.less_equal,
@@ -38,6 +41,9 @@ class Formula:
     term: Term
     #: Whether its values are stored as integers.
     integer: bool = False
+    operating: OperatingCases = field(default_factory=OperatingCases)
+    #: Whether it differs between the operating cases.
+    by_case: bool = False
 
     @property
     def reads(self) -> tuple[str, ...]:
@@ -66,8 +72,16 @@ class Formula:
         return any(map(is_partial, ast.walk(self.syntax.tree)))
 
     def __call__(self, columns: Mapping[str, Any], count: int) -> dict[str, np.ndarray]:
-        """Its column, or one for each entry if it is a vector. A column that it lacks counts as NaN."""
+        """Its column, or one for each entry and operating case. A column that it lacks counts as NaN."""
+        if not (self.by_case or self.syntax.spans_cases):
+            return self._computed(columns, count)
+        cases, long = self.operating, dict[str, np.ndarray]()
+        for name in self.operands:
+            long |= cases.lengthwise(name, columns, count, name)
+        made = self._computed(long, count * len(cases))
+        return cases.widthwise(made) if self.by_case else {k: v[:: len(cases)] for k, v in made.items()}
 
+    def _computed(self, columns: Mapping[str, Any], count: int) -> dict[str, np.ndarray]:
         def lookup(name: str) -> np.ndarray:
             names = entry_names(name, columns) or [name]
             entries = [_operand(columns.get(entry, np.nan), count) for entry in names]
@@ -100,7 +114,7 @@ def column_term(name: str, **traits: Any) -> Term:
     return Term(lambda lookup: lookup(name), **traits)
 
 
-def build_term(syntax: Syntax, column: Callable[[str], Term]) -> Term:
+def build_term(syntax: Syntax, column: Callable[[str], Term], operating: OperatingCases) -> Term:
     """Only what is listed here can be in a formula. `column` gives the term for a name."""
 
     def build(node: ast.expr, beside: Term | None = None) -> Term:
@@ -125,7 +139,12 @@ def build_term(syntax: Syntax, column: Callable[[str], Term]) -> Term:
             case ast.IfExp():
                 return where(build(node.test), build(node.body), build(node.orelse))
             case ast.Call(func=ast.Name(id=key), keywords=[]) if syntax.leaves[key].kind == "name":
-                return call(syntax.leaves[key].text, [build(argument) for argument in node.args])
+                name, terms = syntax.leaves[key].text, [build(argument) for argument in node.args]
+                return over_cases(name, terms, operating) if name in CASE_FUNCTIONS else call(name, terms)
+            case ast.Subscript() if operating and (picked := syntax.picked_case(node)) is not None:
+                return in_case(build(node.value), picked, operating)
+            case ast.Subscript() if syntax.picked_case(node) is not None:
+                raise InputError(_PICK_BY_NUMBER)
             case ast.Subscript():
                 return _entry(build(node.value), build(node.slice))
         raise InputError("a formula holds only names, numbers, arithmetic, comparisons and function calls")
@@ -189,7 +208,7 @@ def _entry(vector: Term, index: Term) -> Term:
     if vector.size == 0:
         raise InputError("only a vector has entries to pick with [ ]")
     if index.constant is None or not index.whole:
-        raise InputError("pick an entry with a whole number, as in thickness[0] or thickness[-1]")
+        raise InputError(_PICK_BY_NUMBER)
     position = int(index.constant)
     if vector.size and not -vector.size <= position < vector.size:
         raise InputError(f"the vector has no entry {position}; its entries are 0 to {vector.size - 1}")

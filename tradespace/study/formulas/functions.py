@@ -12,6 +12,7 @@ from tradespace.study.goals.roundoff import ROUND_OFF
 from tradespace.units import has_offset, is_logarithmic
 
 from .arithmetic import is_level, power
+from .syntax import CASE_FUNCTIONS
 from .terms import Term, alike, apply, cancelled, constant, in_si, in_unit, numeric, plain
 
 
@@ -187,7 +188,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Term], int]] = {
 
 def call(name: str, terms: list[Term]) -> Term:
     if name not in _FUNCTIONS:
-        raise InputError(f"unknown function '{name}'; {suggestion(name, _FUNCTIONS)}")
+        raise InputError(f"unknown function '{name}'; {suggestion(name, [*_FUNCTIONS, *CASE_FUNCTIONS])}")
     function, count = _FUNCTIONS[name]
     if len(terms) != (count or len(terms) or 1):
         raise InputError(f"{name} takes {count or 'at least one'} value{'s' * (count > 1)}, not {len(terms)}")

@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Container
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate
 
 from tradespace.errors import InputError
@@ -22,9 +23,11 @@ _TOKEN = re.compile(
     |(?P<sign>\*\*|//|[<>=!]=|[-+*/%^<>(),\[\]≤≥×·−]))""",
     re.VERBOSE,
 )
+_MEMBER = re.compile(rf"\.{_NAME}")
 _FACTOR = rf"(°?{_NAME})(?:\^-?\d+)?"
 _FIRST_UNIT = re.compile(rf"\s*(?:{_FACTOR}|(%)(?!\s*[\w(.]))")
 _NEXT_UNIT = re.compile(rf"[*/·]{_FACTOR}(?![\w(\[])")
+CASE_FUNCTIONS = ("case_max", "case_min", "case_mean")
 _MATCHING = (ast.Eq, ast.NotEq, ast.In, ast.NotIn)
 _SIGNS = {"^": "**", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "−": "-"}
 
@@ -47,6 +50,33 @@ class Syntax:
     #: The columns that it mentions, in order.
     names: list[str] = field(default_factory=list)
 
+    def picked_case(self, node: ast.AST) -> str | None:
+        """The operating case in `stress[lift]`."""
+        index = getattr(node, "slice", None)
+        leaf = self.leaves[index.id] if isinstance(index, ast.Name) else None
+        return leaf.text if leaf and leaf.kind != "number" else None
+
+    def _spans_cases(self, node: ast.AST) -> bool:
+        function = getattr(node, "func", None)
+        is_function = isinstance(function, ast.Name) and self.leaves[function.id].text in CASE_FUNCTIONS
+        return is_function or self.picked_case(node) is not None
+
+    @cached_property
+    def spans_cases(self) -> bool:
+        """Whether it sums up the operating cases, or picks one."""
+        return any(map(self._spans_cases, ast.walk(self.tree)))
+
+    @property
+    def case_by_case(self) -> set[str]:
+        """The names that it takes in each operating case on its own."""
+        found, pending = set(), list[ast.AST]([self.tree])
+        while pending:
+            if isinstance(node := pending.pop(), ast.Name):
+                found.add(self.leaves[node.id].text)
+            elif not self._spans_cases(node):
+                pending += ast.iter_child_nodes(node)
+        return found.intersection(self.names)
+
     @property
     def labelled(self) -> set[str]:
         """The names that it compares with a label."""
@@ -62,15 +92,18 @@ class Syntax:
         return found
 
 
-def parse_formula(text: object, columns: Container[str]) -> Syntax:
-    """`columns` are the names known so far, which a unit after a number must not be mistaken for."""
+def parse_formula(text: object, columns: Container[str], dotted: bool = False) -> Syntax:
+    """`columns` are the names known so far, which a unit after a number must not be mistaken for.
+
+    Only where models are linked may a name be `dotted`, as harness.mass is.
+    """
     if not isinstance(text, str) or not text.strip():
         raise InputError(f'a formula is text, such as "cost / power", not {text!r:.60}')
     if len(text) > MAX_FORMULA_LENGTH:
         raise InputError(
             f"the formula is longer than the limit of {MAX_FORMULA_LENGTH:,} characters; split it"
         )
-    tokens, leaves = _tokens(text.strip(), columns)
+    tokens, leaves = _tokens(text.strip(), columns, dotted)
     if max(accumulate((token in "([") - (token in ")]") for token in tokens)) > MAX_BRACKETS:
         raise InputError(f"the formula nests more brackets than the limit of {MAX_BRACKETS}; split it")
     too_deep = InputError(f"the formula nests more operations than the limit of {MAX_DEPTH}; split it")
@@ -86,11 +119,12 @@ def parse_formula(text: object, columns: Container[str]) -> Syntax:
     if level:
         raise too_deep
     called = {getattr(node.func, "id", "") for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    called |= {getattr(node.slice, "id", "") for node in ast.walk(tree) if isinstance(node, ast.Subscript)}
     names = (leaf.text for key, leaf in leaves.items() if leaf.kind == "name" and key not in called)
     return Syntax(tree, leaves, list(dict.fromkeys(names)))
 
 
-def _tokens(text: str, columns: Container[str]) -> tuple[list[str], dict[str, Leaf]]:
+def _tokens(text: str, columns: Container[str], dotted: bool) -> tuple[list[str], dict[str, Leaf]]:
     tokens: list[str] = []
     leaves: dict[str, Leaf] = {}
     position = 0
@@ -105,6 +139,8 @@ def _tokens(text: str, columns: Container[str]) -> tuple[list[str], dict[str, Le
             tokens.append(_SIGNS.get(token, token))
             continue
         unit = ""
+        if dotted and kind == "name" and token[0] != "`" and (member := _MEMBER.match(text, position)):
+            token, position = token + member[0], member.end()
         if kind == "number":
             unit, position = _unit_after(token, text, position, columns)
         if token.lower() in ("true", "false"):

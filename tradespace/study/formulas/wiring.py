@@ -1,7 +1,7 @@
 """The columns that follow from others: inactive inputs, catalogue columns, tied inputs and `[derived]`."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -14,7 +14,7 @@ from tradespace.study.goals.bounds import Bound
 from tradespace.study.goals.judge import PENALTY
 from tradespace.study.inputs.catalogue import Catalogue
 from tradespace.study.inputs.conditions import Condition, holds
-from tradespace.study.inputs.vectors import entry_names
+from tradespace.study.operating_cases import OperatingCases
 
 from .formula import Formula
 
@@ -32,6 +32,12 @@ class Wiring:
     ties: tuple[Formula, ...]
     #: In the same kind of order.
     derived: tuple[Formula, ...]
+    operating: OperatingCases = field(default_factory=OperatingCases)
+    #: The inputs, outputs and formulas that differ between the operating cases.
+    differing: frozenset[str] = frozenset()
+    #: The direction of each objective among those, and the columns of the inputs among them.
+    worst: Mapping[str, str] = field(default_factory=dict)
+    case_inputs: frozenset[str] = frozenset()
 
     @property
     def completes(self) -> bool:
@@ -74,18 +80,24 @@ class Wiring:
             if formula.may_lack_a_value or doubtful.intersection(formula.reads):
                 doubtful.add(formula.name)
                 if formula.name not in derived and formula.term.labels is None:
-                    yield Bound(formula.name, "min", -PENALTY)
-                    yield Bound(formula.name, "max", PENALTY)
+                    cases = self.operating.names * formula.by_case
+                    yield Bound(formula.name, "min", -PENALTY, cases=cases)
+                    yield Bound(formula.name, "max", PENALTY, cases=cases)
 
     def derive(self, columns: Mapping[str, Any], count: int) -> Columns:
-        if not self.derived:
+        if not (self.derived or self.operating):
             return {}
         known, made = dict(columns), Columns()
         for formula in self.derived:
-            if all(entry_names(name, known) for name in formula.reads):
+            if all(self.operating.columns_of(name, known) for name in formula.reads):
                 made |= (found := formula(known, count))
                 known |= found
-        return made
+        return made | self.over_cases(known, count)
+
+    def over_cases(self, columns: Mapping[str, Any], count: int) -> Columns:
+        """The plain column of each result that differs between the operating cases."""
+        cases = self.operating
+        return cases.plain_columns(columns, count, self.worst, self.case_inputs) if cases else {}
 
 
 def in_order(reads: Mapping[str, Iterable[str]], what: str) -> list[str]:

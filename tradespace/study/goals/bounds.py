@@ -1,14 +1,14 @@
 """A bound on a column: how far a design is from it, and how people read it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from tradespace.study.inputs.conditions import Condition, holds
-from tradespace.study.inputs.vectors import entry_names, stacked
+from tradespace.study.inputs.vectors import case_entry, entry_names, stacked
 from tradespace.study.units.columns import Column
 
 from .roundoff import ROUND_OFF, without_residue
@@ -45,6 +45,8 @@ class Bound:
     when: Condition = ()
     #: A default tolerance does not reach from one whole number to the next.
     exact_if_whole: bool = False
+    #: The operating cases in which it holds, where what it compares differs between them. Each is an entry.
+    cases: tuple[str, ...] = ()
 
     @property
     def sign(self) -> int:
@@ -59,6 +61,26 @@ class Bound:
     def names(self) -> tuple[str, ...]:
         """The columns or vectors that it compares."""
         return (self.name, self.other) if self.other else (self.name,)
+
+    def columns(self, available: Container[str], name: str | None = None) -> list[str]:
+        """The columns that hold the entries of its own `name`, or of the other one."""
+        return [
+            x for own in self._in_each_case(name or self.name, available) for x in entry_names(own, available)
+        ]
+
+    def pairs(self, available: Container[str]) -> list[tuple[str, str | None]]:
+        """For each entry, its column and the one that it is held to."""
+        found: list[tuple[str, str | None]] = []
+        sides = [self._in_each_case(name, available) for name in self.names]
+        for names in zip(*sides, strict=True):
+            own, *others = (entry_names(name, available) or [name] for name in names)
+            other: list[Any] = others[0] if others else [None]
+            found += [(own[i % len(own)], other[i % len(other)]) for i in range(max(len(own), len(other)))]
+        return found
+
+    def _in_each_case(self, name: str, available: Container[str]) -> list[str]:
+        entries = (case_entry(name, case) for case in self.cases)
+        return [entry if entry_names(entry, available) else name for entry in entries] or [name]
 
     @property
     def edge(self) -> float:
@@ -98,8 +120,9 @@ class Bound:
 
     def worst_entry(self, design: Any) -> str:
         """For one design, the column that `measure` reads: 'stress[3]', or the name of a plain column."""
-        names = entry_names(self.name, design)
-        return names[int(self._worst(*self._entries(design)))] if len(names) > 1 else self.name
+        pairs = self.pairs(design)
+        name, other = pairs[int(self._worst(*self._entries(design))) if len(pairs) > 1 else 0]
+        return other if name == self.name and self.cases and other else name
 
     def excess(self, design: Any) -> Any:
         """The design's shortfall: above zero where it breaks the bound."""
@@ -129,8 +152,15 @@ class Bound:
         return self.applies(design) & (self.excess(design) <= 0) & near
 
     def _entries(self, design: Any) -> tuple[np.ndarray, np.ndarray]:
-        values = stacked(self.name, design)
-        limits = stacked(self.other, design) * self.factor + self.value if self.other else self.value
+        if not self.cases:
+            return self._compared(design, *self.names)
+        names = zip(*(self._in_each_case(name, design) for name in self.names), strict=True)
+        values, limits = zip(*(self._compared(design, *pair) for pair in names), strict=True)
+        return _end_to_end(values), _end_to_end(limits)
+
+    def _compared(self, design: Any, name: str, other: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+        values = stacked(name, design)
+        limits = stacked(other, design) * self.factor + self.value if other else self.value
         try:
             values, limits = np.broadcast_arrays(values, limits)
         except ValueError:  # two vectors of different lengths
@@ -168,6 +198,10 @@ class Bound:
         bound = f"the {self.kind} {self.describe(column)}"
         miss = f"{self.worst_entry(design)} is {column.format(value)}, which misses {bound} by {gap}"
         return f"{miss}. {self.description}" if self.description else miss
+
+
+def _end_to_end(parts: Iterable[np.ndarray]) -> np.ndarray:
+    return np.concatenate(np.broadcast_arrays(*parts), axis=-1)
 
 
 def broken_bounds(bounds: Iterable[Bound], design: Any) -> list[Bound]:

@@ -1,7 +1,7 @@
 """Resolving what a study asks for: objectives, constraints and the model's own limits."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, get_args
@@ -15,6 +15,8 @@ from tradespace.study.formulas.wiring import Wiring
 from tradespace.study.inputs.conditions import Condition
 from tradespace.study.inputs.entries import Inputs
 from tradespace.study.inputs.variables import Range
+from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.operating_cases import case_name
 from tradespace.study.schema import MAX_SAMPLES, ConstraintTable, Direction
 from tradespace.study.units.columns import Column
 from tradespace.study.units.declarations import Declarations
@@ -61,16 +63,35 @@ def statistic_name(name: str, entry: Any) -> str:
     return f"{name}_{next(iter(entry.values()))}" if isinstance(entry, Mapping) and entry else name
 
 
+def read_direction(entry: Any) -> tuple[Direction, Any]:
+    """An objective's direction, and its statistic if it has one."""
+    typed, statistic = (
+        next(iter(entry.items())) if isinstance(entry, Mapping) and len(entry) == 1 else (entry, None)
+    )
+    direction: Any = str(typed).strip().lower().replace("mise", "mize")
+    if direction not in get_args(Direction):
+        raise InputError(f"unknown direction {typed!r:.60}; {suggestion(direction, get_args(Direction))}")
+    return direction, statistic
+
+
 class Goals:
     """Collects a study's goals, checking each name against the model."""
 
     def __init__(
-        self, known: Declarations, inputs: Inputs, linker: Linker, wiring: Wiring, samples: int
+        self,
+        known: Declarations,
+        inputs: Inputs,
+        linker: Linker,
+        wiring: Wiring,
+        samples: int,
+        limits: Iterable[Bound],
+        present: Mapping[str, Condition],
     ) -> None:
+        """`limits` are the models' own. `present` says where each column of a conditional model has a value."""
         self._known, self._inputs, self._linker, self._wiring = known, inputs, linker, wiring
-        self._samples = samples
+        self._samples, self._present = samples, present
         self.objectives: dict[str, Direction] = {}
-        self.bounds = [replace(b, when=self._condition(b.name)) for b in problem_limits(known.model)]
+        self.bounds = [self._placed(limit) for limit in limits]
         self.statistics: list[Statistic] = []
         self.chances: list[Chance] = []
         self.resolved_constraints: dict[str, Any] = {}
@@ -85,12 +106,7 @@ class Goals:
             raise InputError(
                 f'it is empty where it is inactive; use [derived] {name}_used = "{name}" in its place'
             )
-        typed, statistic = (
-            next(iter(entry.items())) if isinstance(entry, Mapping) and len(entry) == 1 else (entry, None)
-        )
-        direction: Any = str(typed).strip().lower().replace("mise", "mize")
-        if direction not in get_args(Direction):
-            raise InputError(f"unknown direction {typed!r:.60}; {suggestion(direction, get_args(Direction))}")
+        direction, statistic = read_direction(entry)
         if statistic is not None:
             percentile = _PERCENTILE.fullmatch(str(statistic))
             if not percentile and statistic != "mean":
@@ -106,8 +122,10 @@ class Goals:
             raise InputError("give min, max or both, or else equals")
         declared = self._number(name)
         read = {key: self._bound(name, declared, key, value) for key, value in given.items()}
-        bounds = tuple(read.values())
+        named = self._named_cases(table.operating_cases)
+        bounds = tuple(self._placed(bound, named) for bound in read.values())
         self.resolved_constraints[name] = {key: bound.other or bound.value for key, bound in read.items()}
+        self.resolved_constraints[name] |= {"operating_cases": list(named)} if named else {}
         first, last = bounds[0], bounds[-1]
         if "equals" in read or (len(bounds) == 2 and (first.other, first.value) == (last.other, last.value)):
             equal = self._equality(first, declared, table)
@@ -128,6 +146,23 @@ class Goals:
         self.chances.append(chance)
         self.resolved_constraints[name]["probability"] = table.probability
         self._known.notes.warn(name, sampling_doubt(table.probability, self._samples, MAX_SAMPLES))
+
+    def _named_cases(self, written: list[str | int] | None) -> tuple[str, ...]:
+        names, named = self._known.operating.names, list(map(case_name, written or ()))
+        for name in set(named).difference(names):
+            raise unknown("operating case", name, names)
+        return tuple(name for name in names if name in named)
+
+    def _placed(self, bound: Bound, named: tuple[str, ...] = ()) -> Bound:
+        """With the designs that it applies to, and the operating cases that it holds in."""
+        conditions = ((*self._condition(x), *self._present.get(self._known.key(x), ())) for x in bound.names)
+        when = tuple(dict.fromkeys(pair for condition in (bound.when, *conditions) for pair in condition))
+        if any(
+            vector_name(name) != name and vector_name(name) in self._wiring.differing for name in bound.names
+        ):
+            raise InputError(f'pick the entry in a formula, as in [derived] entry = "{bound.name}"')
+        differs = not self._wiring.differing.isdisjoint(bound.names)
+        return replace(bound, when=when, cases=(named or self._known.operating.names) * differs)
 
     def _bound(self, name: str, declared: Input | Output, key: str, value: Any) -> Bound:
         side: Any = "min" if key == "equals" else key
@@ -154,7 +189,7 @@ class Goals:
         if not declared.difference and not has_offset(declared.unit):
             settled = formula.term.difference is False if formula else not (assumed and is_output)
             known.notes.warn(name, difference_doubt(name, meant, settled))
-        return Bound(name, side, number, when=self._condition(name))
+        return Bound(name, side, number)
 
     def _column_bound(self, bound: Bound) -> Bound:
         known, name, other = self._known, bound.name, bound.other or ""
@@ -178,8 +213,7 @@ class Goals:
         # A share of the other column is a poor measure of a miss where that column can pass through zero.
         variable = self._inputs.searched.get(self._inputs.columns.get(other, (other,))[0])
         size = max(-variable.low, variable.high) * factor if isinstance(variable, Range) else None
-        when = (*self._condition(name), *self._condition(other))
-        return replace(bound, value=offset, factor=factor, size=size, when=when)
+        return replace(bound, value=offset, factor=factor, size=size)
 
     def _equality(self, bound: Bound, declared: Input | Output, table: ConstraintTable) -> Bound:
         if (tolerance := table.tolerance) is not None:
@@ -244,6 +278,8 @@ class Goals:
         declared, key = self._known.number(name), self._known.key(name)
         if key != name and key in self._inputs.columns and name not in self._inputs.columns[key]:
             raise unknown("entry", name, self._inputs.columns[key])
+        if vector_name(name) != key != name and key not in self._wiring.differing:
+            raise InputError(f"{key} is the same in every operating case; write just {key}")
         return declared
 
     def _size(self, name: str) -> int:

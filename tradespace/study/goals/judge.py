@@ -64,9 +64,10 @@ class Judge:
 
     def reads(self, available: Container[str]) -> list[str]:
         """The columns, of those in a table, that judging it takes."""
-        names = (*self.objectives, *(name for bound in self.bounds for name in bound.names))
-        names += tuple(name for bound in self.bounds for name, _ in bound.when)
-        return list(dict.fromkeys(entry for name in names for entry in entry_names(name, available)))
+        names = [entry for name in self.objectives for entry in entry_names(name, available)]
+        names += [x for bound in self.bounds for name in bound.names for x in bound.columns(available, name)]
+        names += [name for bound in self.bounds for name, _ in bound.when if name in available]
+        return list(dict.fromkeys(names))
 
     def __call__(self, columns: Mapping[str, Any], count: int, errors: Iterable[int] = ()) -> Outcome:
         """`columns` holds arrays or single values. `errors` are the rows for which the model raised."""
@@ -107,7 +108,7 @@ class Judge:
             else:
                 table[row] = (
                     columns[bound.name]
-                    if entry_names(bound.name, columns) == [bound.name]
+                    if not bound.cases and entry_names(bound.name, columns) == [bound.name]
                     else bound.measure(columns)[0]
                 )
                 if bound.exact_if_whole:

@@ -15,7 +15,7 @@ _MOST_COLUMNS = 100
 
 
 class SearchJudge(Judge):
-    """Gives a search the entries of a vector as constraints of their own, since their worst has kinks.
+    """Gives a search each entry of a vector, and each operating case, as a constraint: their worst has kinks.
 
     A search must know how many constraints there are before the model has shown which outputs are vectors. So
     each bound has a fixed number of columns: entries share them if they are too few, and spare ones are met.
@@ -54,15 +54,17 @@ class SearchJudge(Judge):
 
 def _width(study: Study, bound: Bound) -> int:
     """An output may have as many entries as the longest vector that the model is given."""
-    longest = max((len(held) for held in study.arguments.values() if isinstance(held, tuple)), default=1)
+    inputs = dict.fromkeys(study.inputs)
+    longest = max([1, *(len(entry_names(name, inputs)) for part in study.parts for name in part.reads)])
     sizes = []
     for name in bound.names:
         if name in study.derived:
             sizes.append(study.derived[name].term.size)
         else:
             is_entry = vector_name(name) != name
-            sizes.append(len(entry_names(name, study.inputs)) or (1 if is_entry else None))
+            sizes.append(len(entry_names(name, inputs)) or (1 if is_entry else None))
     margins = [chance.margin_column for chance in study.chances]
     if bound.kind == "limit" or bound.when or bound.name in margins:
         return 1
-    return min(max(1, *(longest if size is None else size for size in sizes)), _MOST_COLUMNS)
+    entries = max(1, *(longest if size is None else size for size in sizes))
+    return min(entries * max(len(bound.cases), 1), _MOST_COLUMNS)

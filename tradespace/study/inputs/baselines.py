@@ -29,6 +29,10 @@ def read_baseline(
                 raise unknown("input", name, inputs.searched)
             columns = inputs.columns.get(name, (name,))
             values = value if isinstance(value, list) and inputs.is_vector(name) else [value] * len(columns)
+            if isinstance(value, Mapping | list) and name in inputs.per_case:
+                raise InputError(
+                    f'give one value for all cases, or a line for each, as in "{columns[0]}" = ...'
+                )
             if len(values) != len(columns):
                 raise InputError(f"give one value for all its entries, or a list of {len(columns)}")
             for column, entry in zip(columns, values, strict=True):

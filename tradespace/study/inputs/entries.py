@@ -20,10 +20,10 @@ from .vectors import entry_name
 
 _KEYS_OF_KIND = {
     "formula": {"integer", "size", "when"},
-    "range": {"scale", "step", "integer", "size", "when"},
-    "choices": {"labels", "catalogue", "sheet", "size", "when"},
+    "range": {"scale", "step", "integer", "size", "when", "per_case"},
+    "choices": {"labels", "catalogue", "sheet", "size", "when", "per_case"},
     "each": {"labels", "catalogue", "sheet"},
-    **{kind: {"value", "size", "when"} for kind in DISTRIBUTIONS},
+    **{kind: {"value", "size", "when", "per_case"} for kind in DISTRIBUTIONS},
     "value": {"labels", "catalogue", "sheet", "size", "when"},
 }
 
@@ -46,13 +46,29 @@ def _check_name(name: str) -> None:
         raise InputError(f"an input cannot be named '{name}', which the table keeps for itself; rename it")
 
 
-class Inputs:
-    """`mentioned` are the names in formulas, conditions and bounds. Only those need not be the model's."""
+def read_catalogues(entries: Mapping[str, Any], folder: Path) -> dict[str, Catalogue]:
+    catalogues = {}
+    for name, entry in entries.items():
+        with located(f"inputs.{name}"):
+            if (table := _parsed(entry)).catalogue is not None:
+                catalogues[name] = read_catalogue(name, table.catalogue, folder, table.sheet)
+    return catalogues
 
+
+class Inputs:
     def __init__(
-        self, known: Declarations, entries: Mapping[str, Any], mentioned: Collection[str], folder: Path
+        self,
+        known: Declarations,
+        entries: Mapping[str, Any],
+        mentioned: Collection[str],
+        catalogues: dict[str, Catalogue],
+        by_case: Mapping[str, list[Any]],
     ) -> None:
-        self._known, self._model = known, known.model
+        """`mentioned` are the names in formulas, conditions and bounds. Only those need not be the model's.
+
+        `by_case` has the values that the operating cases give.
+        """
+        self._known, self._model, self.catalogues = known, known.model, catalogues
         #: Each input, and the columns that hold it.
         self.columns: dict[str, tuple[str, ...]] = {}
         #: These four are by column.
@@ -61,34 +77,68 @@ class Inputs:
         self.each: dict[str, tuple[Value, ...]] = {}
         self.uncertain: dict[str, Distribution] = {}
         self.tables: dict[str, InputTable] = {}
-        self.catalogues: dict[str, Catalogue] = {}
         #: Each entry as a study file would hold it, in declared units.
         self.resolved: dict[str, Any] = {}
+        self.resolved_by_case: dict[str, list[Any]] = {}
+        #: The inputs that have a column for each operating case.
+        self.per_case: set[str] = set()
 
+        for name in by_case.keys() & entries.keys():
+            raise InputError(f"inputs.{name}: the operating cases give it too; remove one or the other")
         entries = {**self._model.study_defaults.get("inputs", {}), **entries}
+        entries = {name: entry for name, entry in entries.items() if name not in by_case}
         for name, entry in entries.items():
             with located(f"inputs.{name}"):
-                table = self.tables[name] = _parsed(entry)
-                if table.catalogue is not None:
-                    self.catalogues[name] = read_catalogue(name, table.catalogue, folder, table.sheet)
+                self.tables[name] = _parsed(entry)
         supplied = {column: name for name, parts in self.catalogues.items() for column in parts.columns}
-        with located("inputs"):
-            for name in supplied.keys() & entries.keys():
-                raise InputError(f"{name} comes from the catalogue of {supplied[name]}; remove its own entry")
-            own = {*mentioned, *self.catalogues} - self._model.outputs.keys()
-            declared_inputs(self._model, [name for name in entries if name not in own])
-            list(map(_check_name, entries))
-        for name in {**self._model.inputs, **entries}:
-            with located(f"inputs.{name}"):
-                if name not in supplied:
+        own = {*mentioned, *self.catalogues} - self._model.outputs.keys()
+        for place, names in (("inputs", entries), ("operating_cases", by_case)):
+            with located(place):
+                for name in supplied.keys() & names.keys():
+                    raise InputError(
+                        f"{name} comes from the catalogue of {supplied[name]}; remove its own entry"
+                    )
+                declared_inputs(self._model, [name for name in names if name not in own])
+                list(map(_check_name, names))
+        for name in {**self._model.inputs, **entries, **by_case}:
+            with located(f"operating_cases: {name}" if name in by_case else f"inputs.{name}"):
+                if name in by_case:
+                    self._add_by_case(name, by_case[name])
+                elif name not in supplied:
                     self._add(name, mentioned)
-        if (count := sum(map(len, self.columns.values()))) > MAX_INPUTS:
+        # A system's models may well keep more than that at their defaults.
+        counted = (x for name, x in self.columns.items() if name in entries or name in supplied)
+        if (count := sum(map(len, counted))) > MAX_INPUTS:
             raise InputError(f"inputs: they make {count:,} columns; the limit is {MAX_INPUTS:,}")
         if (cases := math.prod(map(len, self.each.values()))) > MAX_CASES:
             raise InputError(f"inputs: `each` makes {cases:,} combinations; the limit is {MAX_CASES:,}")
 
     def is_vector(self, name: str) -> bool:
-        return self.columns.get(name, (name,)) != (name,)
+        return self.columns.get(name, (name,)) != (name,) and name not in self.per_case
+
+    def spread(self, name: str) -> None:
+        """Give it a column for each operating case."""
+        if not self._known.operating:
+            raise InputError("per_case needs operating cases; add them, as in [operating_cases.NAME]")
+        if self.is_vector(name) or name in self.catalogues:
+            raise InputError(
+                "a vector or a catalogue cannot differ between operating cases; use single inputs"
+            )
+        self.columns[name] = self._known.operating.entries(name)
+        self.per_case.add(name)
+
+    def _add_by_case(self, name: str, values: list[Any]) -> None:
+        """A label is written { labels = ["316 L"] } where it could be taken for a quantity."""
+        tables = [_parsed(value) for value in values]
+        if any(table.model_fields_set not in ({"value"}, {"labels"}) for table in tables):
+            raise InputError("a case gives one value; to search it in each, use per_case under [inputs]")
+        given = [table.labels[0] if isinstance(table.labels, list) else table.value for table in tables]
+        labels = any(table.labels for table in tables)
+        self.spread(name)
+        read = self._read(
+            name, self._known.input(name), "value", InputTable(value=given, labels=labels or None)
+        )
+        self.resolved_by_case[name] = [{"labels": [x]} if labels else x for x in read["value"]]
 
     def _add(self, name: str, mentioned: Collection[str]) -> None:
         declared = self._known.input(name)
@@ -108,7 +158,9 @@ class Inputs:
             raise InputError(f"'{key}' does not go with '{'labels' if listed else kind}'; remove one of them")
         size = table.size or (len(table.value) if kind == "value" and isinstance(table.value, list) else None)
         self.columns[name] = tuple(entry_name(name, i) for i in range(size)) if size else (name,)
-        extras: dict[str, Any] = {"size": size, "labels": bool(table.labels)}
+        extras: dict[str, Any] = {"size": size, "labels": bool(table.labels), "per_case": table.per_case}
+        if table.per_case:
+            self.spread(name)
         if kind == "formula":
             self._known.add_input(name, declared)
             resolved: dict[str, Any] = {"formula": table.formula} | (

@@ -14,6 +14,11 @@ def entry_name(name: str, position: int) -> str:
     return f"{name}[{position}]"
 
 
+def case_entry(name: str, case: str) -> str:
+    """Its column in one operating case."""
+    return f"{name}[{case}]"
+
+
 def vector_name(name: str) -> str:
     """'stress' for 'stress[3]', and any other name as it is."""
     return match[1] if (match := _ENTRY.fullmatch(name)) else name

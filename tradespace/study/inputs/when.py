@@ -28,7 +28,7 @@ def resolve_conditions(
     for name, table in inputs.tables.items():
         with located(f"inputs.{name}.when"):
             if table.when:
-                own[name] = _condition(known, inputs, name, table.when)
+                own[name], inputs.resolved[name]["when"] = read_condition(known, inputs, name, table.when)
     whole: dict[str, Condition] = {}
     for name in in_order(
         {name: [parent for parent, _ in pairs] for name, pairs in own.items()}, "conditions"
@@ -63,12 +63,16 @@ def possible_values(inputs: Inputs, name: str) -> tuple[Value, ...] | None:
     )
 
 
-def _condition(known: Declarations, inputs: Inputs, name: str, when: Mapping[str, Any]) -> Condition:
-    condition = []
-    resolved = inputs.resolved[name]["when"] = {}
+def read_condition(
+    known: Declarations, inputs: Inputs, name: str, when: Mapping[str, Any]
+) -> tuple[Condition, dict[str, Any]]:
+    """Also as a study file would hold it. `name` is what it is the condition of."""
+    condition, resolved = [], {}
     for parent, wanted in when.items():
         if vector_name(parent) not in inputs.columns:
             raise unknown("input", parent, inputs.columns)
+        if parent in inputs.per_case:
+            raise InputError(f"{parent} differs between operating cases, and `when` is for the whole design")
         if (values := possible_values(inputs, parent)) is None:
             raise InputError(f"{parent} must have a list of values: choices, each, whole numbers or steps")
         matching, resolved[parent] = _matching(known.find(parent), parent, wanted, values)
@@ -81,7 +85,7 @@ def _condition(known: Declarations, inputs: Inputs, name: str, when: Mapping[str
                 parts = np.array(catalogue.parts)[among(catalogue.columns[parent], matching)]
                 parent, matching = owner, tuple(parts.tolist())
         condition.append((parent, matching))
-    return tuple(condition)
+    return tuple(condition), resolved
 
 
 def _matching(declared: Any, parent: str, wanted: Any, values: tuple[Value, ...]) -> tuple[Wanted, Any]:

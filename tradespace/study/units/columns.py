@@ -24,8 +24,9 @@ class Column:
     #: A temperature difference, for which 5 degC is 5 K.
     difference: bool = False
     role: Role = "output"
-    #: The column that a statistic or a standard error is of.
+    #: The column that a statistic or a standard error is of, or that this is one operating case of.
     of: str = ""
+    case: str = ""
 
     @property
     def header(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Input, Output, PlainInput
 from tradespace.models.protocol import Model
-from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.operating_cases import OperatingCases
 from tradespace.units import (
     conversion,
     convert,
@@ -50,8 +50,11 @@ def takes(model: Model, name: str) -> bool:
 class Declarations:
     """A vector is declared once, under its own name."""
 
-    def __init__(self, model: Model, model_units: Mapping[str, str]) -> None:
+    def __init__(
+        self, model: Model, model_units: Mapping[str, str], operating: OperatingCases | None = None
+    ) -> None:
         self.model, self.model_units = model, dict(model_units)
+        self.operating = operating or OperatingCases()
         self.notes = Notes()
         self.declared: dict[str, Declared] = {}
         self.inputs: set[str] = set()
@@ -81,6 +84,9 @@ class Declarations:
     def input(self, name: str) -> Input | Choice:
         return self._stated(name, self.model.inputs.get(name, PlainInput()))
 
+    def output(self, name: str) -> Output:
+        return self._stated(name, self.model.outputs.get(name, Output()))
+
     def add_input(self, name: str, declared: Input | Choice, labels: bool = False) -> None:
         self.declared[name] = declared
         self.inputs.add(name)
@@ -90,9 +96,9 @@ class Declarations:
 
     def add_outputs(self) -> None:
         """After the inputs: those that the model declares, and those that `[model_units]` names."""
-        for name, output in self.model.outputs.items():
+        for name in self.model.outputs:
             if name not in self.declared:
-                self._add_output(name, output)
+                self._add_output(name)
         for name in self.model_units:
             with located(f"model_units.{name}"):
                 unstated = [other for other in self.inputs if self.is_assumed(other)]
@@ -102,8 +108,8 @@ class Declarations:
                     )
                 self.find(name)
 
-    def _add_output(self, name: str, output: Output) -> None:
-        self.declared[name] = self._stated(name, output)
+    def _add_output(self, name: str) -> None:
+        self.declared[name] = self.output(name)
         if self.is_assumed(name):
             self.unitless.add(name)
 
@@ -115,7 +121,7 @@ class Declarations:
 
     def key(self, name: str) -> str:
         """The name under which a column is declared."""
-        return name if name in self.declared else vector_name(name)
+        return name if name in self.declared else self.operating.base(name)
 
     def find(self, name: str) -> Declared:
         """A model that lists no outputs may be asked for any."""
@@ -124,7 +130,7 @@ class Declarations:
                 raise unknown("output or input", name, self.declared)
             if key in RESERVED_NAMES:
                 raise InputError(f"the table keeps '{key}' for itself; the model's own is 'model_{key}'")
-            self._add_output(key, Output())
+            self._add_output(key)
         return self.declared[key]
 
     def number(self, name: str, unit: str | None = None) -> Input | Output:

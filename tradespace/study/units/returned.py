@@ -7,7 +7,6 @@ from tradespace.errors import InputError, located
 from tradespace.study.definition import Study
 from tradespace.study.formulas.formula import build_term
 from tradespace.study.formulas.terms import Term
-from tradespace.study.inputs.vectors import vector_name
 from tradespace.units import same_kind
 
 
@@ -27,14 +26,14 @@ def check_returned_units(study: Study, returned: Mapping[str, str]) -> None:
         if said := origin(name):
             with located(f"derived.{name}: the model returns {said}"):
                 operands = {read: taken(read, term) for read, term in formula.operands.items()}
-                term = build_term(formula.syntax, operands.__getitem__)
+                term = build_term(formula.syntax, operands.__getitem__, formula.operating)
                 if term.unit is not None and not term.bare and formula.term.unit is None:
                     units[name] = term.unit
                 elif term.unit and not same_kind(term.unit, units.get(name, term.unit)):
                     expected = units[name] or "plain numbers"
                     raise InputError(f"it is in {term.unit}, and the study takes it to be in {expected}")
     for bound in (*study.bounds, *(bound for chance in study.chances for bound in chance.bounds)):
-        sides = [units.get(vector_name(name)) for name in bound.names]
+        sides = [units.get(study.operating.base(name)) for name in bound.names]
         known = [unit for unit in sides if unit is not None]
         if len(known) == 2 and (said := origin(*bound.names)) and not same_kind(*known):
             with located(f"constraints.{bound.name}"):

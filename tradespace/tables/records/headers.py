@@ -16,8 +16,9 @@ _HEADER = re.compile(
     rf"(.+?)(?:, | / | in | )({_QUALIFIED})|(?!{_QUALIFIED}$)(.+?) ?(?:\[(.*)\]|\((.*)\))"
     r"|(.+?)(?:, | / | in )(\S{1,12})|(.+?) ?((?<!\d)(?<!\d )%|[$€£])"
 )
-#: An entry of a vector, whose brackets hold neither a unit nor a weight.
-_ENTRY = re.compile(r"\w+\[\d+\]")
+#: An entry of a vector or of an operating case, whose brackets hold neither a unit nor a weight. Only the
+#: brackets that follow tell the second from mass[kg].
+_ENTRY = re.compile(r"[\w.]+(?:\[[^\[\]]+\](?= ?[\[(]))?\[\d+\]|[\w.]+\[[^\[\]]+\](?= \[)")
 _NUMBER = r"\d*[.,]?\d+"
 _WEIGHT = (
     rf"(?:(?P<word>w|wt\.?|weight(?:ing)?|[x×]) ?[=:]? ?)?(?P<weight>{_NUMBER} ?%?)(?P<late>[x×]| weight)?"

@@ -31,9 +31,12 @@ if TYPE_CHECKING:
 class TableColumn:
     """One column. Its numbers are read when they are first asked for, so an unused one cannot be at fault."""
 
-    def __init__(self, source: str, header: str, reader: NumberReader, index: int) -> None:
+    def __init__(self, source: str, header: str, reader: NumberReader, index: int, is_name: bool) -> None:
+        """A header that `is_name` has no unit, though it may end in brackets, as stress[lift] does."""
         self.header = unguarded(header)
-        self.name, self._stated_unit = split_header(self.header)[0], unit_of(header)
+        self.name, self._stated_unit = (
+            (self.header, "") if is_name else (split_header(self.header)[0], unit_of(header))
+        )
         self._source, self._reader, self.index = source, reader, index
         self._cells = reader.columns[index]
 
@@ -114,7 +117,7 @@ def read_table(
     """
     readable = Path(source) if isinstance(source, str | os.PathLike) else source
     name = str(readable) if isinstance(readable, Path) else "the DataFrame"
-    keys = keys_of(wanted)
+    keys, names = keys_of(wanted), set(wanted)
     with located(name):
         found = find_table(open_grid(readable, keys, sheet), keys, None)
         if isinstance(readable, Path):
@@ -123,7 +126,7 @@ def read_table(
             drop_summaries(found, found.numeric, doubts=False)
     reader = found.reader()
     columns = [
-        TableColumn(name, header, reader, index)
+        TableColumn(name, header, reader, index, header.endswith("]") and header in names)
         for index, header in enumerate(found.headers)
         if header or any(map(tidy, reader.columns[index]))
     ]
