@@ -216,7 +216,7 @@ def test_a_worker_without_the_files_gets_the_same_model(study, tmp_path):
     identity, package = model.identity(), pack({"": model}, tmp_path)
     shutil.rmtree("parts")
     unpack(package, tmp_path / "far")
-    copy = find_model(package.reference, tmp_path / "far" / "model")
+    copy = find_model(package.models[""], tmp_path / "far" / "model")
     assert copy.identity() == identity
     (tmp_path / "work").mkdir()
     assert copy.evaluate(Call({"x": 4, "tag": ""}, folder=tmp_path / "work")) == {"f": 8}

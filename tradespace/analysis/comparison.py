@@ -211,9 +211,9 @@ def _settings(summary: Summary, hashed: bool) -> Iterator[tuple[str, tuple[Any, 
     yield "problem", (summary.problem, summary.problem)
     if hashed:
         yield "model hash", (summary.model_hash, summary.model_hash[:12])
-        yield from (
-            (f"data file {name}", (digest, digest[:12])) for name, digest in summary.data_files.items()
-        )
+        for model, record in summary.records.items():
+            yield from [(f"hash of {model}", (record.model_hash, record.model_hash[:12]))] * bool(model)
+            yield from ((f"data file {name}", (x, x[:12])) for name, x in record.data_files.items())
     yield from (
         (f"inputs.{name}", (value, input_text(summary, name))) for name, value in study["inputs"].items()
     )

@@ -1,5 +1,6 @@
 """What a run's study says, as text in the user's units."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from tradespace.runs.summary import Summary
@@ -9,7 +10,7 @@ from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 
 MOST_LISTED = 12
-_VARYING = {"range", "choices", "each", "formula", "catalogue"}
+_VARYING = {"range", "choices", "each", "formula", "catalogue", "per_case"}
 
 
 def is_fixed(setting: Any) -> bool:
@@ -33,15 +34,36 @@ def case_texts(summary: Summary) -> list[dict[str, Any]]:
     return each_case(texts)
 
 
+def case_table(cases: Mapping[str, Any], column_of: Callable[[str], Column]) -> list[list[str]]:
+    """A header, and a row for each operating case of a resolved study."""
+    names = list(next(iter(cases.values()))["inputs"])
+
+    def text(name: str, value: Any) -> str:
+        return value["labels"][0] if isinstance(value, dict) else column_of(name).format(value)
+
+    rows = [
+        [case, *(text(name, x["inputs"][name]) for name in names), f"{x['weight']:g}"]
+        for case, x in cases.items()
+    ]
+    return [["operating case", *names, "weight"], *rows]
+
+
 def input_text(summary: Summary, name: str) -> str:
-    setting, column = summary.study["inputs"][name], summary.column(name)
+    return setting_text(summary.study["inputs"][name], name, summary.column)
+
+
+def setting_text(setting: Any, name: str, column_of: Callable[[str], Column]) -> str:
+    """An input's entry in a resolved study."""
+    column = column_of(name)
     if not isinstance(setting, dict):
         return _values(column, setting)
     parts = [_kind(column, setting)]
     if "size" in setting:
         parts.append(f"in each of {setting['size']} entries")
+    if "per_case" in setting:
+        parts.append("in each operating case")
     for parent, wanted in setting.get("when", {}).items():
-        deciding = summary.column(parent)
+        deciding = column_of(parent)
         if isinstance(wanted, dict):
             words = {"min": "at least", "max": "at most"}
             state = " and ".join(

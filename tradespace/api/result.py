@@ -47,7 +47,7 @@ class Result(HoldsRun):
     def plot(
         self, kind: str = "auto", *, x: str | None = None, y: str | None = None, color: str | None = None
     ) -> Figure:
-        """A Matplotlib figure: pareto, pairs, parallel, inputs, choices, convergence or winners.
+        """A Matplotlib figure: pareto, pairs, parallel, inputs, choices, convergence, winners or system.
 
         `x`, `y` and `color` name any input or output. Save it with `.savefig("front.pdf")`.
         """

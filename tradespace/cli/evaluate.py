@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -24,8 +24,12 @@ from .model_argument import ProblemOrStudy, load_model, names_a_study, warn_befo
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
+    from tradespace.study.definition import Study
     from tradespace.study.goals.bounds import Bound
     from tradespace.study.units.columns import Column
+
+#: Up to this many operating cases stand side by side.
+_WIDEST = 8
 
 
 def evaluate(
@@ -111,6 +115,10 @@ def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: b
         study = load_study(source)
         warn_before_running(study)
         chosen = one_design(study, given)
+        if save and study.operating:
+            raise InputError(
+                "a workbook holds one operating case; give eval the workbook itself, with that case's inputs"
+            )
         if save:
             study.model.save_copy(chosen.arguments(study), save)
         # Always a new folder: the last one may hold someone's edits.
@@ -125,14 +133,52 @@ def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: b
         return design["status"]
     remarks = {name: origin for name, origin in chosen.origins.items() if design[name] is not None}
     remarks |= {name: "does not apply to this design" for name in given if design.get(name, "") is None}
-    remarks |= study.model.readings(folder) if has_folder else {}
+    remarks |= study.model.readings(folder) if has_folder and not study.is_linked else {}
     shown = [name for name in design if name in chosen.origins or name not in study.fixed]
-    _print_design(design, shown, study.columns, remarks, study.bounds)
-    if design["status"] == "infeasible" and all(design.get(name) is None for name in study.needed_outputs):
+    _print_design(
+        design,
+        _plain_names(study, design, shown),
+        study.columns,
+        remarks,
+        study.bounds,
+        _by_case(study, design, shown),
+    )
+    if design["status"] == "infeasible" and not any(
+        x in design for name in study.needed_outputs for x in study.operating.columns_of(name, design)
+    ):
         say("The inputs alone break a constraint, so the model was not run.")
     if has_folder:
         say(f"The files that the program read and wrote are in {folder}")
     return design["status"]
+
+
+def _plain_names(study: Study, design: Mapping[str, Any], names: list[str]) -> list[str]:
+    """Those with one value for the design, and every searched input."""
+    cases = study.operating
+    plain = (x for x in names if not cases.case_of(x) or x in study.searched)
+    return [x for x in plain if not (cases.is_summary(x, design) and _is_empty(design[x]))]
+
+
+def _by_case(study: Study, design: Mapping[str, Any], names: list[str]) -> list[Sequence[Any]]:
+    """A table of what differs between the operating cases, turned so that it is narrow."""
+    from tradespace.study.units.columns import column_of
+    from tradespace.units import pretty
+
+    cases, rows = study.operating, dict[str, list[Any]]()
+    for name in (x for x in design if cases.case_of(x) and (x in names or x in study.fixed)):
+        column, plain = column_of(study.columns, name), name.replace(f"[{cases.case_of(name)}]", "")
+        rows.setdefault(plain, [plain, pretty(column.display)]).append(_shown(column, design[name]))
+    differing = [row for row in rows.values() if len({*map(str, row[2:])}) > 1 or row[0] not in design]
+    table: list[Sequence[Any]] = [["In each operating case", "Unit", *cases.names], *differing]
+    return list(zip(*table, strict=True)) if len(cases) > max(len(differing), _WIDEST) else table
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or value != value
+
+
+def _shown(column: Column, value: Any) -> Any:
+    return value if value is None or isinstance(value, str) else column.shown(value)
 
 
 def _print_design(
@@ -141,6 +187,7 @@ def _print_design(
     columns: Mapping[str, Column],
     remarks: Mapping[str, str],
     bounds: Iterable[Bound],
+    by_case: Sequence[Sequence[Any]] = (),
 ) -> None:
     from tradespace.study.goals.bounds import broken_bounds
     from tradespace.study.units.columns import column_of
@@ -149,10 +196,19 @@ def _print_design(
     rows = []
     for name in names:
         if name not in ("status", "reason"):
-            column, value = column_of(columns, name), design[name]
-            shown = value if value is None or isinstance(value, str) else column.shown(value)
-            rows.append([name, shown, pretty(column.display), remarks.get(name, column.description)])
+            column = column_of(columns, name)
+            rows.append(
+                [
+                    name,
+                    _shown(column, design[name]),
+                    pretty(column.display),
+                    remarks.get(name, column.description),
+                ]
+            )
     print_table(["Name", "Value", "Unit", ""], rows)
+    if len(by_case) > 1:
+        say()
+        print_table(by_case[0], by_case[1:])
     say(f"\nStatus: {design['status']}" + (f": {design['reason']}" if design["status"] == "failed" else ""))
     known = {name: value for name, value in design.items() if value is not None}
     for bound in broken_bounds(bounds, known):

@@ -12,6 +12,7 @@ from tradespace.views.terminal.console import model_output_to_stderr, warn
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
     from tradespace.study.definition import Study
+    from tradespace.study.layout import Layout
 
 _MODELS = "A built-in problem's name, model.py:name, package.module:name or a workbook"
 ProblemName = Annotated[str, typer.Argument(help=f"{_MODELS}.")]
@@ -36,6 +37,14 @@ def load_model(reference: Any, folder: Path = Path()) -> Model:
 
     with model_output_to_stderr():
         return find_model(reference, folder)
+
+
+def load_layout(study: str) -> tuple[str, Layout]:
+    """With the study's name."""
+    from tradespace.study.loading import load_layout
+
+    with model_output_to_stderr():
+        return load_layout(study)
 
 
 def warn_before_running(study: Study) -> None:

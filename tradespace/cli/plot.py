@@ -8,11 +8,13 @@ import typer
 
 from tradespace.views.terminal.console import say
 
+from .model_argument import load_layout, names_a_study
 from .score import Maximize, Method, Minimize, Scale, Weights, Worth, parse_scales, parse_weights, parse_worth
 from .table_flags import Source, with_table_flags
 
 _KINDS = (
-    "pareto, pairs, parallel, inputs, choices, convergence, winners or ranking. auto takes the most telling."
+    "pareto, pairs, parallel, inputs, choices, convergence, winners, ranking or system. "
+    "auto takes the most telling."
 )
 
 
@@ -35,7 +37,10 @@ def plot(
     *,
     table: Any,
 ) -> None:
-    """Draw the trade space of a run, finished or not, or of a table or scorecard."""
+    """Draw the trade space of a run, finished or not, or of a table or scorecard.
+
+    The kind system also takes a study that has not been run.
+    """
     from tradespace.analysis.scoring.loading import load_space
     from tradespace.analysis.scoring.preferences import Preferences
     from tradespace.views.plots.kinds import choose_kind, draw
@@ -43,10 +48,21 @@ def plot(
 
     if out:
         check_format(out)
-    preferences = Preferences(parse_weights(weight), parse_worth(worth), parse_scales(scale), method)
-    space = load_space(source, preferences, ",".join(minimize or []), ",".join(maximize or []), **table)
-    kind = choose_kind(space, kind, x, y, color)
-    stem = re.sub(r"\W+", "_", space.name).strip("_")[:60] or "plot"
+    if kind == "system" and not Path(source).is_dir() and names_a_study(source):
+        name, figure = _system_of(source)
+    else:
+        preferences = Preferences(parse_weights(weight), parse_worth(worth), parse_scales(scale), method)
+        space = load_space(source, preferences, ",".join(minimize or []), ",".join(maximize or []), **table)
+        kind = choose_kind(space, kind, x, y, color)
+        name, figure = space.name, draw(space, kind, x, y, color)
+    stem = re.sub(r"\W+", "_", name).strip("_")[:60] or "plot"
     out = out or Path(f"{stem}-{kind}.png")
-    save(draw(space, kind, x, y, color), out)
+    save(figure, out)
     say(f"Wrote {out}")
+
+
+def _system_of(study: str) -> tuple[str, Any]:
+    from tradespace.views.plots.system import system_figure
+
+    name, layout = load_layout(study)
+    return name, system_figure(name, layout.outline, len(layout.known.operating))

@@ -11,34 +11,33 @@ import typer
 from tradespace.errors import InputError, located
 from tradespace.views.terminal.console import (
     JsonFlag,
+    print_blocks,
     print_json,
     print_table,
     say,
+    warn,
 )
 
-from .model_argument import ProblemName, ProblemOrStudy, load_model, names_a_study
+from .model_argument import ProblemName, ProblemOrStudy, load_layout, load_model, names_a_study
 
 if TYPE_CHECKING:
     from tradespace.models.definition import Choice, Input
     from tradespace.models.protocol import Model
 
 
-def _model_of_study(name: str) -> Model:
-    """The rest of the study may still be unfinished."""
+def _study_document(name: str) -> tuple[dict[str, Any], Path]:
     from tradespace.files import read_toml, shipped_files
 
     path = shipped_files().get(name, Path(name))
     with located(name):
-        reference = read_toml(path).get("problem")
-        if reference is None:
-            raise InputError("it has no `problem`, so there is no model to show")
-        return load_model(reference, path.parent)
+        return read_toml(path), path.parent
 
 
 def list_all(as_json: JsonFlag = False) -> None:
     """List the built-in problems, studies and scorecards."""
     from tradespace.files import read_toml, shipped_files
     from tradespace.models.discovery import installed_problems
+    from tradespace.study.schema import names_a_model
 
     listing: dict[str, list[dict[str, str]]] = {"problems": [], "studies": [], "scorecards": []}
     for name in sorted(installed_problems().names):
@@ -49,7 +48,7 @@ def list_all(as_json: JsonFlag = False) -> None:
         listing["problems"].append({"name": name, "summary": summary})
     for name, path in shipped_files().items():
         summary = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
-        listing["studies" if "problem" in read_toml(path) else "scorecards"].append(
+        listing["studies" if names_a_model(read_toml(path)) else "scorecards"].append(
             {"name": name, "summary": summary}
         )
     if as_json:
@@ -64,12 +63,44 @@ def list_all(as_json: JsonFlag = False) -> None:
 
 
 def show(problem: ProblemOrStudy, as_json: JsonFlag = False) -> None:
-    """Show a model's inputs, outputs, units, limits and source."""
+    """Show a model's inputs, outputs, units, limits and source, or what feeds what in a study."""
+    if not names_a_study(problem):
+        _show_model(load_model(problem), as_json)
+        return
+    document, folder = _study_document(problem)
+    if "models" in document:
+        _show_system(problem, as_json)
+        return
+    # The rest of the study may still be unfinished.
+    with located(problem):
+        if "problem" not in document:
+            raise InputError("it has no `problem`, so there is no model to show")
+        model = load_model(document["problem"], folder)
+    _show_model(model, as_json)
+    if "operating_cases" in document and not as_json:
+        from tradespace.views.terminal.system import case_blocks
+
+        say()
+        print_blocks(case_blocks(load_layout(problem)[1]))
+
+
+def _show_system(study: str, as_json: bool) -> None:
+    from tradespace.views.terminal.system import system_blocks, system_document
+
+    name, layout = load_layout(study)
+    for line in layout.known.notes.warnings:
+        warn(f"warning: {line}")
+    if as_json:
+        print_json(system_document(name, layout))
+    else:
+        print_blocks(system_blocks(name, layout))
+
+
+def _show_model(model: Model, as_json: bool) -> None:
     from tradespace.study.goals.entries import problem_limits
     from tradespace.study.units.declarations import declared_columns
     from tradespace.units import pretty
 
-    model = _model_of_study(problem) if names_a_study(problem) else load_model(problem)
     if as_json:
         tables = {
             key: {n: asdict(x) for n, x in getattr(model, key).items()}
@@ -124,6 +155,7 @@ def new(
     """Write a commented study of a model, or a copy of a built-in study or scorecard, for you to edit."""
     from tradespace.evaluation.backends.file_watch import name_from
     from tradespace.files import parse_toml, shipped_files, write_text
+    from tradespace.study.schema import names_a_model
     from tradespace.study.template import study_template
 
     if problem in shipped_files() and names_a_study(problem):
@@ -140,7 +172,7 @@ def new(
     if problem in shipped_files():
         _copy_catalogues(shipped_files()[problem].parent, text, path.parent)
     write_text(path, text)
-    command = "run" if "problem" in parse_toml(text) else "score"
+    command = "run" if names_a_model(parse_toml(text)) else "score"
     shown = f'"{path}"' if " " in str(path) else path
     say(f"Wrote {path}. Edit it, and then {command} it with: tradespace {command} {shown}")
 

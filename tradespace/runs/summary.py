@@ -3,7 +3,7 @@
 import platform
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any, Self
 
@@ -148,7 +148,7 @@ class StudyRecord(BaseModel):
     #: What feeds what, where it links models.
     system: Outline | None = None
 
-    @property
+    @cached_property
     def operating(self) -> OperatingCases:
         return OperatingCases(
             {name: x["weight"] for name, x in self.study.get("operating_cases", {}).items()}

@@ -10,8 +10,10 @@ from tradespace.errors import InputError, located, suggestion
 from tradespace.files import parse_toml, read_toml, shipped_files
 
 from .definition import Study
+from .layout import Layout
+from .resolving import lay_out
 from .resolving import resolve as resolve
-from .schema import plain
+from .schema import names_a_model, plain
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 #: A preference given on the command line takes the place of those that it cannot stand beside.
@@ -34,9 +36,16 @@ def load_study(source: StudySource, settings: Sequence[str] = ()) -> Study:
                 f"this is a model and not a study; write one with `tradespace new {source}:NAME`"
             )
         document = read_toml(path)
-        if "decisions" in document and "problem" not in document:
+        if "decisions" in document and not names_a_model(document):
             raise InputError(f"this is a scorecard; rank it with `tradespace score {source}`")
         return resolve(_with_settings(document, settings), path.parent, path.stem)
+
+
+def load_layout(source: str) -> tuple[str, Layout]:
+    """A study's name and what feeds what in it. Its goals may be unfinished."""
+    path = _find_file(source)
+    with located(source):
+        return path.stem, lay_out(read_toml(path), path.parent)
 
 
 def _find_file(source: str | os.PathLike[str]) -> Path:

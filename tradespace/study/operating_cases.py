@@ -44,14 +44,22 @@ class OperatingCases:
 
     def base(self, column: str) -> str:
         """'stress' for 'stress[lift]', 'stress[3]' and 'stress[lift][3]'."""
-        name = vector_name(column)
-        match = _ENTRY.fullmatch(name) if self.weights else None
-        return match[1] if match and match[2] in self.weights else name
+        case = self.case_of(column)
+        return vector_name(column).removesuffix(case_entry("", case) if case else "")
+
+    def case_of(self, column: str) -> str:
+        """Empty for a column that is not of one case."""
+        match = _ENTRY.fullmatch(vector_name(column)) if self.weights else None
+        return match[2] if match and match[2] in self.weights else ""
 
     def columns_of(self, name: str, available: Container[str]) -> list[str]:
         """The columns that hold `name`, in every case and for every entry."""
         by_case = [column for entry in self.entries(name) for column in entry_names(entry, available)]
         return by_case or entry_names(name, available)
+
+    def is_summary(self, column: str, available: Container[str]) -> bool:
+        """Whether it is one of the `plain_columns`."""
+        return bool(self.weights) and case_entry(column, self.names[0]) in available
 
     def lengthwise(self, name: str, columns: Mapping[str, Any], count: int, called: str) -> Columns:
         """The values of `name` under the name `called`. A vector has a column for each entry."""

@@ -179,7 +179,12 @@ def _note_units(known: Declarations, file: StudyFile, columns: Mapping[str, Any]
         if key in file.derived:
             if not is_coherent(column.unit):
                 known.notes.tell(key, f"it is in {unit}, and so is a bound without a unit.")
-        elif key not in said and known.is_assumed(key) and (column.scale, column.offset) != (1, 0):
+        elif (
+            column.role != "derived"
+            and key not in said
+            and known.is_assumed(key)
+            and (column.scale, column.offset) != (1, 0)
+        ):
             known.notes.tell(
                 key, f"the model's result is taken to be in {unit}, and is shown in {column.display}."
             )

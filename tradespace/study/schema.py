@@ -185,6 +185,10 @@ class StudyFile(Table):
     baselines: Annotated[dict[str, dict[str, Any]], Field(max_length=MAX_BASELINES)] = {}
 
 
+def names_a_model(document: Mapping[str, Any]) -> bool:
+    return "problem" in document or "models" in document
+
+
 AnyTable = TypeVar("AnyTable", bound=Table)
 
 

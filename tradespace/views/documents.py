@@ -94,6 +94,7 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
         "constraints": [
             {"name": each.column.name, "constraint": each.texts[0]}
             | {key: getattr(each, key) for key in ("value", "limit", "margin", "binds")}
+            | ({"operating_case": each.case} if each.case else {})
             for each in found.margins
         ],
         "baselines": [

@@ -63,7 +63,7 @@ def find_edges(study: Study, design: Mapping[str, Any]) -> list[Edge]:
     for whole in study.bounds:
         guards = whole in study.input_bounds
         for name, other in dict.fromkeys(whole.pairs(design)):
-            bound = replace(whole, name=name, other=other, cases=())
+            bound = replace(whole, name=name, other=other, cases=(), in_some_cases=False)
             if guards and bound.equality:
                 bound = _narrowed(bound, design)
             if bound.name in study.searched and not other:

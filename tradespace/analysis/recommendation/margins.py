@@ -9,6 +9,7 @@ from tradespace.analysis.settings import stated_bounds
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import has_true_zero, title
 from tradespace.study.goals.bounds import Bound
+from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column
 from tradespace.units import format_number
 
@@ -26,13 +27,17 @@ class Margin:
     limit: float
     margin: float
     binds: bool
+    #: The operating case of that column, if it has one.
+    case: str = ""
 
     @property
     def texts(self) -> tuple[str, str, str, str]:
         """The constraint, the value, the margin, and whether it binds."""
         column, bound = self.column, self.bound
-        value = column.format(self.value) + ("" if column.name == bound.name else f" at {column.name}")
+        is_entry = column.name != bound.name and vector_name(column.name) != column.name
+        value = column.format(self.value) + f" at {column.name}" * is_entry
         value += f" against {column.format(self.limit)}" if bound.other else ""
+        value += f" in {self.case}" * bool(self.case and not is_entry)
         return title(bound.describe(column)), value, self._room, "binds" if self.binds else ""
 
     @property
@@ -59,8 +64,12 @@ def margins_of(space: TradeSpace, design: dict[Any, Any]) -> list[Margin]:
             continue
         binds = bool(bound.binds(design, None if limit or bound.equality else _usual_size(space, bound)))
         if binds or bound.kind == "constraint":
-            column = summary.column(bound.worst_entry(design))
-            margins.append(Margin(bound, column, value, limit, float(bound.margin(design)), binds))
+            entry = bound.worst_entry(design)
+            column = summary.column(
+                entry if summary.operating.base(entry) == summary.operating.base(bound.name) else bound.name
+            )
+            case = summary.operating.case_of(entry) if bound.cases else ""
+            margins.append(Margin(bound, column, value, limit, float(bound.margin(design)), binds, case))
     return margins
 
 

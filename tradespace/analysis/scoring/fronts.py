@@ -35,7 +35,9 @@ def shown_front(run: Run) -> pd.DataFrame:
     """The ranked front as people see it, after each design's rank and score."""
     # The model may have a score or rank of its own.
     standings = _standings(run).rename(columns=lambda name: f"overall_{name}" if name in run.front else name)
-    shown = shown_columns(run.summary, ranked_front(run))
+    front, cases = ranked_front(run), run.summary.operating
+    empty = [name for name in front if cases.is_summary(str(name), front) and front[name].isna().all()]
+    shown = shown_columns(run.summary, front.drop(columns=empty))
     return pd.concat([standings.set_axis(shown.index), shown], axis=1)
 
 

@@ -11,6 +11,7 @@ from tradespace.errors import InputError, located
 from tradespace.files import read_toml
 from tradespace.names import find_name, name_key
 from tradespace.study.goals.weights import checked_weight
+from tradespace.study.schema import names_a_model
 
 from .decision import Criterion, Decision, Exclusion
 from .hints import run_hint
@@ -23,13 +24,13 @@ _DIRECTIONS = {"minimize": False, "minimise": False, "maximize": True, "maximise
 
 
 def is_scorecard(document: Mapping[str, Any]) -> bool:
-    return "decisions" in document and "problem" not in document
+    return "decisions" in document and not names_a_model(document)
 
 
 def read_scorecard(path: Path) -> list[Decision]:
     with located(path):
         document = read_toml(path)
-        if "problem" in document:
+        if names_a_model(document):
             remedy = run_hint(path) or "run it, then score the folder that it writes"
             raise InputError(f"this is a study, not a scorecard; {remedy}")
         return _decisions(document)

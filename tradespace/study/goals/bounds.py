@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from tradespace.names import joined
 from tradespace.study.inputs.conditions import Condition, holds
 from tradespace.study.inputs.vectors import case_entry, entry_names, stacked
 from tradespace.study.units.columns import Column
@@ -47,6 +48,8 @@ class Bound:
     exact_if_whole: bool = False
     #: The operating cases in which it holds, where what it compares differs between them. Each is an entry.
     cases: tuple[str, ...] = ()
+    #: Whether the study has other cases, in which it need not hold.
+    in_some_cases: bool = False
 
     @property
     def sign(self) -> int:
@@ -184,6 +187,9 @@ class Bound:
 
     def requirement(self, column: Column) -> str:
         """What follows the name: '≤ 20 mm'."""
+        return self._relation(column) + f" in {joined(self.cases, 4)}" * self.in_some_cases
+
+    def _relation(self, column: Column) -> str:
         relation = "=" if self.equality else {"min": "≥", "max": "≤", "above": ">"}[self.side]
         text = f"{relation} {self.other or column.format(self.value)}"
         if self.exact_if_whole and not self.other and float(self.value).is_integer():
@@ -196,7 +202,11 @@ class Bound:
         value, limit = self.measure(design)
         gap = column.format(abs(value - limit), difference=True)
         bound = f"the {self.kind} {self.describe(column)}"
-        miss = f"{self.worst_entry(design)} is {column.format(value)}, which misses {bound} by {gap}"
+        entry = self.worst_entry(design)
+        subject = (
+            f"{self.name}, against {entry}," if self.other and entry.startswith(f"{self.other}[") else entry
+        )
+        miss = f"{subject} is {column.format(value)}, which misses {bound} by {gap}"
         return f"{miss}. {self.description}" if self.description else miss
 
 

@@ -162,7 +162,10 @@ class Goals:
         ):
             raise InputError(f'pick the entry in a formula, as in [derived] entry = "{bound.name}"')
         differs = not self._wiring.differing.isdisjoint(bound.names)
-        return replace(bound, when=when, cases=(named or self._known.operating.names) * differs)
+        cases = (named or self._known.operating.names) * differs
+        return replace(
+            bound, when=when, cases=cases, in_some_cases=0 < len(cases) < len(self._known.operating)
+        )
 
     def _bound(self, name: str, declared: Input | Output, key: str, value: Any) -> Bound:
         side: Any = "min" if key == "equals" else key

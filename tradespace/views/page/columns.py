@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tradespace.analysis.settings import is_fixed
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
-from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.operating_cases import OperatingCases
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 
@@ -20,13 +20,25 @@ LONGEST_TEXT = 500
 
 def other_columns(space: TradeSpace) -> list[str]:
     """What there is besides the criteria. A run's fixed inputs are listed with its study instead."""
-    inputs = space.run.summary.study["inputs"] if space.run else {}
-    fixed = {name for name, setting in inputs.items() if is_fixed(setting)}
+    study = space.run.summary.study if space.run else {}
+    cases = space.run.summary.operating if space.run else OperatingCases()
+    fixed = {name for name, setting in study.get("inputs", {}).items() if is_fixed(setting)}
+    fixed |= {name for case in study.get("operating_cases", {}).values() for name in case["inputs"]}
+    names = [name for name in space.columns if name not in space.objectives and cases.base(name) not in fixed]
+    # One column serves where the operating cases agree throughout the front, and else one for each.
+    plain = {
+        x: space.front[x].notna().all()
+        for x in names
+        if cases.is_summary(x, space.columns) and len(space.front)
+    }
     names = [
-        name for name in space.columns if name not in space.objectives and vector_name(name) not in fixed
+        x for x in names if (not plain.get(cases.base(x), False) if cases.case_of(x) else plain.get(x, True))
     ]
     # Long vectors come last, where they crowd nothing else out of the page.
-    return sorted(names, key=lambda name: vector_name(name) != name)
+    judged = {name for bound in space.bounds if bound.kind == "constraint" for name in bound.names}
+    return sorted(
+        names, key=lambda name: (cases.base(name) != name, bool(cases) and cases.base(name) not in judged)
+    )
 
 
 def encoded(space: TradeSpace, name: str, values: "pd.Series[Any]") -> dict[str, Any]:

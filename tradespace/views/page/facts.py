@@ -1,10 +1,13 @@
 """What a page states about a run's study, as text."""
 
+import base64
+import io
 from dataclasses import dataclass
 from typing import Any
 
-from tradespace.analysis.settings import input_text, is_fixed, stated_bounds
+from tradespace.analysis.settings import case_table, input_text, is_fixed, stated_bounds
 from tradespace.runs.run import Run
+from tradespace.runs.summary import Summary
 
 from .columns import clipped
 
@@ -19,6 +22,20 @@ class StudyLine:
     description: str = ""
     #: Such as "assumed" or "limit".
     tag: str = ""
+
+
+def _system_figure(summary: Summary) -> dict[str, str]:
+    """As an image, in which no name can be markup."""
+    from tradespace.views.plots.system import system_figure
+
+    assert summary.system
+    figure, image = system_figure(summary.name, summary.system, len(summary.operating)), io.BytesIO()
+    figure.savefig(image, format="svg", metadata={"Date": None})
+    flows = (f"{flow.giver} to {flow.taker}: {', '.join(flow.names)}" for flow in summary.system.flows)
+    return {
+        "source": f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}",
+        "text": clipped(f"What feeds what. From {'; from '.join(flows)}.", 4000),
+    }
 
 
 def study_facts(run: Run) -> dict[str, Any]:
@@ -39,6 +56,16 @@ def study_facts(run: Run) -> dict[str, Any]:
     }
     return {
         "summary": summary,
+        "figure": _system_figure(summary) if summary.system else None,
+        "cases": case_table(cases, summary.column) if (cases := summary.study.get("operating_cases")) else [],
+        "links": [
+            StudyLine(
+                f"{block.name}.{link.name}", f"= {clipped(link.source)}", " → ".join(link.conversion or ())
+            )
+            for block in (summary.system.models if summary.system else ())
+            for link in block.links
+            if link.kind == "formula" or link.conversion or (link.source != link.name and link.kind == "link")
+        ],
         "objectives": [
             StudyLine(name, direction, summary.column(name).description)
             for name, direction in summary.objectives.items()

@@ -26,7 +26,7 @@ def breaches(space: TradeSpace) -> list[str]:
     sentences = [f"The baseline {name} failed." for name in space.marks[NAME][space.marks[FAILURE].notna()]]
     for mark in space.marks[space.marks[KIND] != NEAREST].to_dict("records"):
         for bound in mark[BREAKS][:1]:
-            column = space.column(bound.worst_entry(mark))
+            column = space.column(bound.name)
             value = column.format(float(bound.measure(mark)[0]))
             sentences.append(f"{mark[NAME]} breaks {title(bound.describe(column))}, at {value}.")
     return list(dict.fromkeys(sentences))[:MOST_MISSES]

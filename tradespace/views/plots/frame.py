@@ -33,15 +33,24 @@ def dot(colour: Any, marker: str = "o", size: float = 6.5, edge: Any = "none") -
 def finish(
     figure: Figure, space: TradeSpace, what: str, key: Sequence[Entry] = (), notes: Sequence[str] = ()
 ) -> Figure:
+    return framed(figure, space.name, what, facts(space), key, notes)
+
+
+def framed(
+    figure: Figure,
+    name: str,
+    what: str,
+    lines: Sequence[str],
+    key: Sequence[Entry] = (),
+    notes: Sequence[str] = (),
+) -> Figure:
     """The figure grows by the room that these take, so that the panels keep their size."""
     width, height = figure.get_size_inches()
     key_width, key_height = _add_key(figure, key)
     total_width = max(width + key_width, 7.0)
     room = total_width - 2 * _MARGIN
-    heading = _paragraph(
-        figure, f"{plain(title(space.name))}: {what}", room, size=13, weight="bold", color=INK
-    )
-    lead = _paragraph(figure, " ".join(facts(space)), room, size=9.5, color=SOFT_INK)
+    heading = _paragraph(figure, f"{plain(title(name))}: {what}", room, size=13, weight="bold", color=INK)
+    lead = _paragraph(figure, " ".join(lines), room, size=9.5, color=SOFT_INK)
     footer = _paragraph(figure, " ".join(notes), room, size=8.5, color=SOFT_INK)
     above = _MARGIN + _size(heading)[1] + 0.08 + _size(lead)[1] + 0.12
     below = _size(footer)[1] + _MARGIN if notes else 0.05

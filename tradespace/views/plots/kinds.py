@@ -16,9 +16,11 @@ from .own_fronts import choices
 from .parallel import parallel
 from .scatter import inputs, pairs, pareto
 from .style import theme, warn_of_missing_fonts
+from .system import system
 
 KINDS: dict[str, Callable[..., Figure]] = {
-    plot.__name__: plot for plot in (pareto, pairs, parallel, inputs, choices, convergence, winners, ranking)
+    plot.__name__: plot
+    for plot in (pareto, pairs, parallel, inputs, choices, convergence, winners, ranking, system)
 }
 
 

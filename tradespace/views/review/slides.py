@@ -55,7 +55,10 @@ def _scope(space: TradeSpace) -> list[str]:
         return space.facts[:1]
     column = space.run.summary.column
     bounds = [title(each.describe(column(each.name))) for each in space.bounds if each.kind == "constraint"]
-    return [*([f"It must have {joined(contents.distinct(bounds), 6)}."] if bounds else []), *space.facts[:1]]
+    said = [f"It must have {joined(contents.distinct(bounds), 6)}."] if bounds else []
+    if cases := space.run.summary.operating.names:
+        said.append(f"It serves the operating case{'s' * (len(cases) > 1)} {joined(cases, 8)}.")
+    return [*said, *space.facts[:1]]
 
 
 def _one_case(deck: Deck, found: Recommendation, charts: list[FrontChart | BarChart]) -> None:

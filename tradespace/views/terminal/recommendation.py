@@ -130,15 +130,22 @@ def transposed(columns: Sequence[Sequence[str]]) -> TextTable:
 def _shown_names(space: TradeSpace) -> list[str]:
     inputs = [name for name in space.searched if name not in space.objectives]
     if len(inputs) > MOST_INPUTS:
-        inputs = [name for name in inputs if vector_name(name) == name][:MOST_INPUTS]
+        inputs = [name for name in inputs if _base(space, name) == name][:MOST_INPUTS]
     return [*inputs, *space.objectives]
+
+
+def _base(space: TradeSpace, name: str) -> str:
+    return space.column(name).of if space.column(name).case else vector_name(name)
 
 
 def _all_values(space: TradeSpace, names: Sequence[str], design: Mapping[str, Any]) -> str:
     entries: dict[str, list[str]] = {}
     for name in names:
         if has_value(design[name]):
-            entries.setdefault(vector_name(name), []).append(space.describe(name, design[name]))
+            case = space.column(name).case
+            entries.setdefault(_base(space, name), []).append(
+                space.describe(name, design[name]) + f" in {case}" * bool(case)
+            )
     return "; ".join(f"{title(name)} {joined(texts)}" for name, texts in entries.items())
 
 

@@ -14,11 +14,16 @@ from tradespace.views.documents import MOST_RECOMMENDED, recommendation_entry
 
 from .console import brief_list, print_blocks
 from .recommendation import MOST_DETAILED, case_by_case, in_full
+from .system import calls_table
 
 
 def findings_document(run: Run) -> dict[str, Any]:
     summary, space = run.summary, run_space(run)
     front = space.front[[name for name in run.front.columns if name not in BOOKKEEPING]]
+    models = {
+        name: x.model_dump(include={"calls", "evaluation_seconds", "calling"})
+        for name, x in summary.models.items()
+    }
     return {
         "study": summary.name,
         "folder": str(run.folder),
@@ -30,7 +35,7 @@ def findings_document(run: Run) -> dict[str, Any]:
             {"case": case, **recommendation_entry(Recommendation(space, number))}
             for number, case in enumerate(run.cases[:MOST_RECOMMENDED])
         ],
-    }
+    } | ({"models": models} if models else {})
 
 
 def print_findings(run: Run, reused: int) -> None:
@@ -61,6 +66,7 @@ def findings(run: Run) -> Iterator[Block]:
         found = Recommendation(space)
         yield from ("", found.headline, *in_full(found))
     yield from _misses(space)
+    yield from ("", calls_table(summary))
     if summary.bases:
         yield ""
         yield f"Assumed or fitted inputs: {brief_list(list(summary.bases))} (see `tradespace show`)"
