@@ -38,9 +38,11 @@ class Bench:
         self.ledgers = defaultdict(Ledger)
         self.story, self.faults = [], []
         self._leg = 0
-        (home / "model.py").write_text(study.model.source())
-        if study.parts:
-            (home / "motors.csv").write_text(study.catalogue())
+        self.write_files(study)
+
+    def write_files(self, study):
+        for name, text in study.files().items():
+            (self.home / name).write_text(text)
 
     def fault(self, kind, detail):
         self.faults.append(f"{kind}: step {len(self.story)}: {detail}")
@@ -130,7 +132,7 @@ class Bench:
         failed, ledger = tradespace.load(self.home / out).evaluations["status"] == "failed", self.ledgers[out]
         if self._excuse_fresh_start(out):
             return
-        ledger.excused += int(failed.sum()) * study.calls_per_design
+        ledger.excused += int(failed.sum()) * study.calls_per_design * study.calls_per_evaluation
         if self.summary(out)["confirmed"]:
             ledger.excused += max(len(ledger.calls) - len(failed) * study.calls_per_design, 0)
 
@@ -180,8 +182,16 @@ class Bench:
         """What was in flight is paid for again, and a killed process may not have saved its counts."""
         self._excuse_fresh_start(out)
         # A function that fails is tried with numbers and with arrays, and failed calls are not kept.
-        failing = sum(call["raised"] for call in calls[-2 * study.calls_per_design :])
-        in_flight = max(study.calls_per_design, failing)
-        raised_batches = sum(len(call["rows"]) for call in calls if call["raised"] and len(call["rows"]) > 1)
-        uncounted_checks = 1 if "vectorized" in study.file["evaluation"] or study.repeats > 1 else 8
-        self.ledgers[out].excused += in_flight + raised_batches + uncounted_checks
+        failing = sum(
+            call["raised"] for call in calls[-2 * study.calls_per_design * study.calls_per_evaluation :]
+        )
+        in_flight = max(study.calls_per_design * study.calls_per_evaluation, failing)
+        # A quick model's batches are not logged, and with links or cases their rows wait for each other.
+        is_linked = bool(study.cases or study.others)
+        lost_batches = sum(len(x["rows"]) for x in calls if len(x["rows"]) > 1 and (x["raised"] or is_linked))
+        uncounted_checks = (
+            study.calls_per_evaluation
+            if "vectorized" in study.file["evaluation"] or study.repeats > 1
+            else 7 + study.calls_per_evaluation
+        )
+        self.ledgers[out].excused += in_flight + lost_batches + uncounted_checks

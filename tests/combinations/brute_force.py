@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import re
 from dataclasses import dataclass
 from functools import cache
 from statistics import fmean
 
 import numpy as np
+from scipy.optimize import brentq
 
 FUNCTIONS = {"abs": abs, "max": max, "min": min, "sum": sum, "__builtins__": {}}
 TOLERANCE = 1e-9
@@ -42,17 +44,22 @@ def key_of(values):
 
 @cache
 def compiled(formula):
-    return compile(formula, "<formula>", "eval")
+    return compile(
+        re.sub(r"(case_\w+)\((\w+)\)", r"\1(lambda case: case['\2'])", formula), "<formula>", "eval"
+    )
 
 
 class Columns(dict):
     """Values by name. A formula is worked out when it is asked for."""
 
-    def __init__(self, values, formulas):
+    def __init__(self, values, formulas, models=None):
         super().__init__(values)
-        self.formulas = formulas
+        self.formulas, self.models = formulas, models or {}
 
     def __missing__(self, name):
+        if name in self.models:
+            self.update(self.models[name](self))
+            return self[name]
         self[name] = eval(compiled(self.formulas[name]), FUNCTIONS, self)
         return self[name]
 
@@ -64,7 +71,7 @@ class BruteForce:
         self.constraints = study.file["constraints"]
         tied = {name: study.inputs[name]["formula"] for name in study.inputs_with("formula")}
         self.formulas = tied | study.file["derived"]
-        self.options = {name: self._options(study.inputs[name]) for name in study.searched}
+        self.options = {name: self._options(study.forms[name]) for name in study.searched}
         self._rows = {}
         namespace = {"np": np, "math": math}
         exec(study.model.physics(), namespace)
@@ -108,11 +115,11 @@ class BruteForce:
 
         return all(
             self._active(decider, values) and holds(values[decider], condition)
-            for decider, condition in self.study.inputs[name].get("when", {}).items()
+            for decider, condition in self.study.forms[name].get("when", {}).items()
         )
 
     def _inputs(self, case, design):
-        inputs = self.study.inputs
+        inputs = self.study.forms
         values = {name: form for name, form in inputs.items() if not isinstance(form, dict)} | case
         values |= {name: inputs[name]["value"] for name in self.study.uncertain}
         for name, value in design.items():
@@ -135,13 +142,15 @@ class BruteForce:
 
     def _judge(self, case, design):
         inputs = self._inputs(case, design)
-        columns = Columns(inputs, self.formulas)
+        columns = self._in_each_case(inputs)[0]
         # A constraint on an inactive input does not apply.
         bounds = {name: bound for name, bound in self.constraints.items() if design.get(name, 0) is not None}
         on_inputs = [name for name, bound in bounds.items() if self._on_inputs(name, bound)]
         admissible = all(meets(columns, name, bounds[name]) for name in on_inputs)
         inside = all(value is None or value in self.options[name] for name, value in design.items())
-        model_inputs = {name: columns[name] for name in self.study.model.parameters}
+        model_inputs = {
+            name: columns[name] for name in self.study.design_of(dict.fromkeys(self.study.model.parameters))
+        }
 
         nominal = self._mean_of_repeats(inputs)
         sampled = [self._mean_of_repeats(inputs | scenario) for scenario in self.scenarios]
@@ -152,7 +161,7 @@ class BruteForce:
         feasible = all(
             values[f"{name}_probability"] >= bound["probability"]
             if "probability" in bound and self.scenarios
-            else meets(values, name, bound)
+            else self._meets(values, name, bound)
             for name, bound in bounds.items()
         )
         status = "ok" if feasible and inside else "infeasible"
@@ -162,32 +171,82 @@ class BruteForce:
         def from_inputs(name):
             if name in self.formulas:
                 return all(map(from_inputs, compiled(self.formulas[name]).co_names))
-            return name not in self.study.model.outputs
+            return name not in self.study.outputs and not name.startswith("case_")
 
         return all(from_inputs(x) for x in (name, *bound.values()) if isinstance(x, str))
 
+    def _meets(self, values, name, bound):
+        cases = bound.get("operating_cases", self.study.cases)
+        named = [x for x in (name, *bound.values()) if isinstance(x, str)]
+        by_case = [{x: values[f"{x}[{case}]"] for x in named} for case in cases]
+        return all(meets(own, name, bound) for own in by_case or [values])
+
+    def _in_each_case(self, inputs, noise=0):
+        """A model is called when one of its outputs is first asked for."""
+        study = self.study
+
+        def model(columns):
+            given = {name: columns[name] for name in study.model.parameters}
+            if any(given[name] == value for name, value in self.outage.items()):
+                raise ValueError
+            return {name: np.asarray(x).tolist() for name, x in self._physics(**given, noise=noise).items()}
+
+        def loop(columns):
+            """Every loop goes through `trim`, and has one root."""
+
+            def miss(trim):
+                return Columns({**columns, "trim": trim}, formulas, models)["new_trim"] - trim
+
+            return {"trim": brentq(miss, 0, 1000, xtol=1e-13)}
+
+        formulas, models = dict(self.formulas), dict.fromkeys(study.model.outputs, model)
+        for name, (output, formula) in study.others.items():
+            if all(inputs[key] == x for key, x in study.file["models"][name].get("when", {}).items()):
+                formulas["new_trim" if output == "trim" else output] = formula
+        models |= {"trim": loop} if "new_trim" in formulas else {}
+
+        weights, each = [case["weight"] for case in study.cases.values()], []
+        across = {
+            "case_max": lambda of: max(map(of, each)),
+            "case_min": lambda of: min(map(of, each)),
+            "case_mean": lambda of: fmean(list(map(of, each)), weights),
+        }
+        for name, case in study.cases.items() or [("", {"inputs": {}})]:
+            own = {key.partition("[")[0]: x for key, x in inputs.items() if key.endswith(f"[{name}]")}
+            each.append(Columns(inputs | case["inputs"] | own | across, formulas, models))
+        return each
+
     def _once(self, inputs, noise):
-        """Every column for one call of the model, or None if it fails. Further models would go here."""
-        columns = Columns(inputs, self.formulas)
-        model_inputs = {name: columns[name] for name in self.study.model.parameters}
-        if any(model_inputs[name] == value for name, value in self.outage.items()):
-            return None
+        """Every column for one evaluation, or None if it fails."""
+        study, each = self.study, self._in_each_case(inputs, noise)
         try:
-            outputs = self._physics(**model_inputs, noise=noise)
+            # The first objective always rests on the mass, and no other output goes wrong without it.
+            if not all(math.isfinite(columns["mass"]) for columns in each):
+                return None
         except ValueError:
             return None
-        columns |= {name: np.asarray(value).tolist() for name, value in outputs.items()}
-        # The first objective always rests on the mass, and no other output goes wrong without it.
-        if not math.isfinite(columns["mass"]):
-            return None
-        return {name: columns[name] for name in [*columns, *self.formulas]}
+        names = [*(name for name in inputs if "[" not in name), *study.outputs, *self.formulas]
+        return inputs | {
+            x: own[name] for name in names for x, own in zip(study.entries(name), each, strict=True)
+        }
 
     def _mean_of_repeats(self, inputs):
         repeats = [self._once(inputs, noise) for noise in self.study.model.noise or [0]]
         if None in repeats:
             return None
         varying = [name for name, first in repeats[0].items() if any(r[name] != first for r in repeats)]
-        return repeats[0] | {name: fmean(repeat[name] for repeat in repeats) for name in varying}
+        means = repeats[0] | {name: fmean(repeat[name] for repeat in repeats) for name in varying}
+        # An objective is its worst case, and any other plain name has the value that all cases share.
+        for name in (*self.study.outputs, *self.formulas) if self.study.cases else ():
+            values, goal = (
+                [means[x] for x in self.study.entries(name)],
+                self.study.file["objectives"].get(name),
+            )
+            if goal:
+                means[name] = (min if "maximize" in goal else max)(values)
+            elif values.count(values[0]) == len(values) and not isinstance(values[0], list):
+                means[name] = values[0]
+        return means
 
     def _robust_figures(self, sampled):
         """None if a scenario that an objective needs has failed."""
@@ -204,7 +263,7 @@ class BruteForce:
                 figures[f"{name}_{statistic}"] = float(figure)
         for name, bound in self.constraints.items():
             if "probability" in bound:
-                met = [columns is not None and meets(columns, name, bound) for columns in sampled]
+                met = [columns is not None and self._meets(columns, name, bound) for columns in sampled]
                 figures[f"{name}_probability"] = fmean(met)
         return figures
 

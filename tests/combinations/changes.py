@@ -67,7 +67,7 @@ def cases(study, random):
 
 
 def order(study, random):
-    for table in ("inputs", "derived", "objectives", "constraints", "baselines"):
+    for table in (name for name, entry in study.file.items() if isinstance(entry, dict)):
         study.file[table] = dict(reversed(study.file[table].items()))
     return ["order", "scenario", *study.uncertain] if len(study.uncertain) > 1 else []
 
@@ -117,7 +117,8 @@ def table_with_a_typo(study, random):
     rows = [row for row in solved.rows(random.choice(solved.cases())) if row.admissible]
     if (winner := solved.winner(rows)) and len(rows) > 1:
         loser = random.choice([row for row in rows if row is not winner])
-        typo = record(study, winner) | flat(study, loser.design) | {"mass": winner.values["mass"] / 10}
+        typo = record(study, winner) | flat(study, loser.design)
+        typo |= {name: value / 10 for name, value in typo.items() if name.startswith("mass")}
         records[loser.key] = typo
     return pd.DataFrame(list(records.values()))
 
@@ -129,7 +130,9 @@ def some_rows(study, random):
 
 
 def record(study, row):
-    return flat(study, row.case | row.design | {name: row.values[name] for name in study.model.outputs})
+    names = (column for name in study.outputs for column in study.entries(name))
+    outputs = {name: row.values[name] for name in (*study.outputs, *names) if name in row.values}
+    return flat(study, row.case | row.design | outputs)
 
 
 def flat(study, values):

@@ -29,7 +29,7 @@ def check_run(bench, study, result, out, outage=None, wrong_source=False, glitch
     own = [(cells, row) for cells, row in table if not cells.get("origin")]
 
     def unlucky(row):
-        return glitched is not None and key_of(row.model_inputs) == key_of(glitched)
+        return glitched is not None and key_of(row.model_inputs) == key_of(study.design_of(glitched))
 
     for cells, row in own:
         if not (unlucky(row) and cells["status"] == "failed"):
@@ -147,12 +147,14 @@ def check_spending(bench, solved, ledger, summary, own_rows):
 
     reported = summary.get("checks", 0) + summary.get("retried", 0)
     spare = f"{reported} reported and {ledger.excused} excused"
-    budget = study.budget * len(solved.cases())
+    budget = study.budget * len(solved.cases()) * study.calls_per_evaluation
     if len(ledger.calls) > budget + reported + ledger.excused:
         bench.fault("over budget", f"{len(ledger.calls)} evaluations on a budget of {budget}, with {spare}")
 
     def design_of(call):
-        return key_of({name: value for name, value in call.items() if name not in study.uncertain})
+        return key_of(
+            {name: value for name, value in study.design_of(call).items() if name not in study.uncertain}
+        )
 
     # Cases that differ only in a price may each pay for the same call.
     due = Counter(design_of(row.model_inputs) for row in own_rows)
@@ -162,7 +164,10 @@ def check_spending(bench, solved, ledger, summary, own_rows):
     rows = (row for case in solved.cases() for row in solved.rows(case)) if study.repeats > 1 else ()
     leaders = {design_of(row.model_inputs) for row in rows if row.status == "ok"}
     paid = Counter(map(design_of, ledger.calls))
-    again = sum(max(paid[key] - due[key] * study.calls_per_design, 0) for key in paid.keys() - leaders)
+    again = sum(
+        max(paid[key] - due[key] * study.calls_per_design * study.calls_per_evaluation, 0)
+        for key in paid.keys() - leaders
+    )
     if again > reported + ledger.excused:
         bench.fault("paid twice", f"{again} evaluations beyond those of the rows, with {spare}")
 

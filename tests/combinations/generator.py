@@ -18,6 +18,15 @@ FEATURES = {
     *("chance", "two uncertain inputs", "raises", "nan", "inf", "failing scenarios", "first case fails"),
     *("one objective", "two objectives", "scalar model", "vectorized", "not vectorized", "tested batches"),
     *(
+        "operating cases",
+        "cases in a sheet",
+        "per case",
+        "named cases",
+        "case_mean",
+        "case_max feeds a model",
+    ),
+    *("linked", "model when", "loop", "loop through the model", "model downstream", "outputs listed"),
+    *(
         "model takes keywords",
         "vectorized unset",
         "large",
@@ -65,8 +74,8 @@ class Draft:
         return round(self.random.uniform(low, high), 3)
 
     def add(self, name, form, mass, stress, parameter=None):
-        """An input, and its terms in the model's two outputs."""
-        self.inputs[name] = form
+        """An input, and its terms in the model's two outputs. One without a `form` comes from elsewhere."""
+        self.inputs |= {name: form} if form else {}
         self.model.parameters.append(parameter or name)
         self.model.terms["mass"].append(f"{self.number()} * {mass}")
         self.model.terms["stress"].append(f"{self.number(3, 12)} * {stress}")
@@ -169,6 +178,49 @@ def tied(d):
         d.add("depth", {"formula": f"2 * x + {other}"}, "depth / 4", "4 / depth")
 
 
+def operating_cases(d):
+    if not d.maybe(0.3, "operating cases"):
+        return
+    names = d.pick([["lift", "drop"], ["hot", "cold", "day"]])
+    d.study.cases = {name: {"inputs": {"duty": d.number()}, "weight": d.pick([1, 2, 5])} for name in names}
+    d.file["operating_cases"] = "cases.csv" if d.maybe(0.4, "cases in a sheet") else d.study.cases
+    d.add("duty", None, "duty / x", "duty / (x + 1)")
+    if len(names) == 2 and d.has_room() and d.maybe(0.6, "per case"):
+        d.add("flap", whole(1, 2) | {"per_case": True}, "flap", "duty / flap")
+    if d.maybe(0.4, "case_max feeds a model"):
+        d.add(
+            "rating", {"formula": f"x * {d.pick(['case_max', 'case_min'])}(duty)"}, "rating / 5", "1 / rating"
+        )
+    if d.maybe(0.5, "case_mean"):
+        d.costs.append("case_mean(stress)")
+
+
+def linked(d):
+    if not d.maybe(0.3, "linked"):
+        return
+    d.file["models"] = models = {"main": {"problem": d.file.pop("problem")}}
+
+    def link(name, output, formula, **table):
+        d.study.others[name], models[name] = (output, formula), {"problem": f"{name}.py:{name}", **table}
+
+    d.add("gain", None, "gain", "1 / gain")
+    base = f"{d.number()} + x / 4" + " + duty" * (d.has("operating cases") and d.maybe(0.5))
+    if d.maybe(0.55, "loop"):
+        # Plain iteration diverges where the factor is large.
+        through = "heat" if d.maybe(0.4, "loop through the model") else "gain"
+        d.model.terms |= {"heat": ["gain + 1 / x"]} if through == "heat" else {}
+        link("control", "trim", f"40 - {d.pick([0.3, 2.5])} * {through}")
+        d.file["loops"], base = {d.pick(["trim", "gain"]): {"start": 1}}, f"{base} + trim"
+    if "kind" in d.inputs and d.maybe(0.7, "model when"):
+        link("panel", "gain", base, when={"kind": "passive"})
+        link("pump", "gain", f"1 + {base}", when={"kind": "pumped"})
+    else:
+        link("supply", "gain", base)
+    if d.maybe(0.5, "model downstream"):
+        link("billing", "fee", f"{d.number(0.1, 0.4)} * stress")
+        d.costs.append("fee")
+
+
 def large(d):
     if len(d.study.each) < 2 and d.maybe(0.12, "large"):
         d.inputs["x"] = whole(2, 6)
@@ -187,7 +239,7 @@ def sampling(d):
             d.add("wind", {"value": 1, "uniform": [0.5, 2]}, "wind * load / x", "wind * load / 10")
     elif d.maybe(0.3, "repeats"):
         d.file["evaluation"]["repeats"] = repeats = d.pick([2, 3])
-        if d.maybe(0.6, "noise"):
+        if not d.has("loop through the model") and d.maybe(0.6, "noise"):
             # Any run of repeats goes once round the cycle, so the means are exact. The drift's own is 0.
             d.model.noise = [-1, 1, 0][:repeats]
             d.model.terms["drift"] = [f"noise * (3 + {d.number(10, 40)} / x)"]
@@ -224,7 +276,7 @@ def constraints(d):
     needs_chance = d.has("robust") and not (d.has("mean") or d.has("percentile"))
     if not (needs_chance or d.maybe(0.85)):
         return
-    name, bound = "stress", d.limit(lambda values: values["stress"])
+    name, bound = "stress", d.limit(lambda values: max(values[x] for x in d.study.entries("stress")))
     if d.maybe(0.2, "vector output"):
         d.model.statements.append("sag = np.stack([stress / 2, stress], axis=-1)")
         d.model.more_outputs.append("sag")
@@ -234,6 +286,8 @@ def constraints(d):
     if d.maybe(0.5, "bound on a column"):
         d.inputs["allowable"], bound = bound, "allowable"
     d.file["constraints"][name] = {"max": bound}
+    if d.study.cases and d.maybe(0.4, "named cases"):
+        d.file["constraints"][name]["operating_cases"] = list(d.study.cases)[1:]
     if needs_chance or (d.has("robust") and d.maybe(0.6)):
         d.mark("chance")
         d.file["constraints"][name]["probability"] = d.pick([0.6, 0.75])
@@ -285,7 +339,11 @@ def baselines(d):
 
 def calling(d):
     evaluation = d.file["evaluation"]
-    d.model.keywords = not d.model.defaults and d.maybe(0.4, "model takes keywords")
+    d.model.keywords = not (d.model.defaults or d.has("linked")) and d.maybe(0.4, "model takes keywords")
+    # The watched model's code does not show its outputs. Those that the study uses are put down to it.
+    if d.has("linked") and (d.has("loop through the model") or d.has("vector output") or d.maybe(0.5)):
+        d.mark("outputs listed")
+        d.file["models"]["main"]["outputs"] = d.model.outputs
     if d.maybe(0.3, "scalar model"):
         d.model.statements.insert(0, "if np.ndim(x): raise TypeError('one design at a time')")
     if d.maybe(0.2 if d.has("large") else 0.4, "not vectorized"):
@@ -327,6 +385,7 @@ def ample_budget(study):
 
 
 STEPS = [
-    *(first_input, each, when, catalogue, vector, second_input, tied, large, sampling),
+    *(first_input, each, when, catalogue, vector, second_input, tied, operating_cases, linked),
+    *(large, sampling),
     *(objectives, constraints, failures, baselines, calling, search, shuffle),
 ]

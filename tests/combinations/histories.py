@@ -116,7 +116,7 @@ def killed(bench, study, random):
 
 def a_confirming_call(bench, study, random):
     """From a rehearsal: the number of an evaluation among the confirming repeats, and how many there are."""
-    searching = len(bench.run(study, "rehearsal").evaluations) * study.repeats
+    searching = len(bench.run(study, "rehearsal").evaluations) * study.repeats * max(len(study.cases), 1)
     total = len(bench.ledgers["rehearsal"].calls)
     return random.choice([total, random.randint(min(searching + 1, total), total)]), total
 
@@ -127,14 +127,16 @@ def interrupted_while_confirming(bench, study, random):
     bench.interrupt(study, at)
     bench.run(study)
     ledger = bench.ledgers["run"]
-    if len(ledger.calls) > unbroken + ledger.excused + study.repeats:
+    if len(ledger.calls) > unbroken + ledger.excused + study.repeats * study.calls_per_evaluation:
         bench.fault("confirmations lost", f"{len(ledger.calls)} evaluations, and {unbroken} when unbroken")
 
 
 @history(lambda study: confirms(study) and not study.workers and "vectorized" not in study.features)
 def failure_while_confirming(bench, study, random):
     at, _ = a_confirming_call(bench, study, random)
-    bench.ledgers["run"].excused += 3 * study.repeats  # the design may have been a leader until then
+    bench.ledgers["run"].excused += (
+        3 * study.repeats * study.calls_per_evaluation
+    )  # the design may have been a leader until then
     bench.run(study, orders={"at": at, "then": "glitch"})
 
 
@@ -264,6 +266,26 @@ def copied_after_a_typo(bench, study, random):
     changes.table_with_a_typo(study, random).to_csv(bench.home / "table.csv", index=False)
     bench.command(study.with_budget(study.budget + 1), "--from", "table.csv", out="results/study", slow=True)
     bench.command(study, out="results/study-2", slow=True)
+    checks.check_run(bench, study, tradespace.load(bench.home / "results/study-2"), "results/study-2")
+
+
+@history(
+    lambda study: (
+        "model downstream" in study.features and study.features.isdisjoint({"raises", "noise", "vectorized"})
+    )
+)
+def downstream_model_edited(bench, study, random):
+    """The watched model is not called again, apart from the checks."""
+    earlier = study.copy()
+    earlier.others["billing"] = "fee", "5 * stress"
+    bench.write_files(earlier)
+    bench.command(
+        earlier, out="results/study", slow="tested batches" in study.features or study.calls_per_design > 1
+    )
+    bench.write_files(study)
+    ledger = bench.ledgers["results/study-2"]
+    ledger.inherited, ledger.must_reuse = bench.ledgers["results/study"].calls, True
+    bench.command(study, out="results/study-2")
     checks.check_run(bench, study, tradespace.load(bench.home / "results/study-2"), "results/study-2")
 
 

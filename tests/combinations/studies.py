@@ -55,13 +55,38 @@ class Study:
     parts: dict = field(default_factory=dict)
     workers: int | None = None
     features: set = field(default_factory=set)
+    #: By name, each operating case's inputs and weight.
+    cases: dict = field(default_factory=dict)
+    #: The other linked models: each one's name, its one output and the formula of that.
+    others: dict = field(default_factory=dict)
 
     @property
     def inputs(self):
         return self.file["inputs"]
 
+    @property
+    def forms(self):
+        """The inputs, with one for each case in place of a `per_case` one."""
+        return {
+            column: form
+            for name, form in self.inputs.items()
+            for column in (self.entries(name) if isinstance(form, dict) and "per_case" in form else [name])
+        }
+
+    def entries(self, name):
+        return [f"{name}[{case}]" for case in self.cases] or [name]
+
+    @property
+    def outputs(self):
+        return list(dict.fromkeys([*self.model.outputs, *(output for output, _ in self.others.values())]))
+
+    def design_of(self, model_inputs):
+        """Less what differs between the calls of one design, or comes from another model."""
+        varying = {"duty", "flap", *self.outputs}
+        return {name: value for name, value in model_inputs.items() if name not in varying}
+
     def inputs_with(self, *keys):
-        return [name for name, form in self.inputs.items() if isinstance(form, dict) and form.keys() & keys]
+        return [name for name, form in self.forms.items() if isinstance(form, dict) and form.keys() & keys]
 
     @property
     def each(self):
@@ -88,6 +113,11 @@ class Study:
         return self.repeats * (self.samples + 1)
 
     @property
+    def calls_per_evaluation(self):
+        """Of the watched model. One in a loop takes at most so many passes."""
+        return max(len(self.cases), 1) * (12 if "loop through the model" in self.features else 1)
+
+    @property
     def budget(self):
         return self.file["search"]["budget"]
 
@@ -101,12 +131,25 @@ class Study:
 
     def toml(self):
         lines = []
-        for name, entry in self.file.items():
+        for name, entry in sorted(self.file.items(), key=lambda item: isinstance(item[1], dict)):
             if not isinstance(entry, dict):
                 lines.append(f"{name} = {inline(entry)}")
             elif entry:
                 lines += [f"\n[{name}]", *(f"{key} = {inline(value)}" for key, value in entry.items())]
         return "\n".join(lines) + "\n"
+
+    def files(self):
+        """All that the study file names."""
+        files = {"model.py": self.model.source()} | ({"motors.csv": self.catalogue()} if self.parts else {})
+        for name, (output, formula) in self.others.items():
+            inputs = ", ".join(compile(formula, name, "eval").co_names)
+            files[f"{name}.py"] = f"def {name}({inputs}):\n    return {{{output!r}: {formula}}}\n"
+        if isinstance(self.file.get("operating_cases"), str):
+            lines = (
+                f"{name},{case['inputs']['duty']},{case['weight']}\n" for name, case in self.cases.items()
+            )
+            files["cases.csv"] = "".join(["Case,duty,Weight\n", *lines])
+        return files
 
     def catalogue(self):
         lines = [f"{name},{part['torque']},{part['price']}\n" for name, part in self.parts.items()]
@@ -119,12 +162,12 @@ class Study:
                 self.toml(),
                 self.model.physics(),
                 f"# defaults: {self.model.defaults}, noise: {self.model.noise}, workers: {self.workers}",
-                self.catalogue() if self.parts else "",
+                *(f"# {name}\n{text}" for name, text in self.files().items() if name != "model.py"),
             ]
         )
 
 
 def inline(value):
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {inline(entry)}" for key, entry in value.items()) + " }"
+        return "{ " + ", ".join(f"{json.dumps(key)} = {inline(entry)}" for key, entry in value.items()) + " }"
     return json.dumps(value)

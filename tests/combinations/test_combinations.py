@@ -36,6 +36,11 @@ CROSSINGS = [
     ("from_run_inactive_value", "inactive value matters"),
     ("from_honest_table", "robust"),
     ("from_stale_table", "bound on a column", "each", "not vectorized"),
+    ("interrupted", "loop through the model", "operating cases"),
+    ("downstream_model_edited", "operating cases", "not vectorized"),
+    ("fresh", "operating cases", "linked", "chance", "each"),
+    ("from_run_order", "per case", "baseline inside"),
+    ("from_stale_table", "operating cases", "model when"),
     *(("raised_budget", method) for method in METHODS),
 ]
 #: These start processes, so a study has them only where they are asked for.
@@ -44,8 +49,8 @@ LARGE = {"large", "tested batches"}
 
 
 def is_quick(study, features):
-    calls = tight_budget(study) * len(BruteForce(study).cases())
-    return not study.features & SLOW - features and (calls <= 120 or study.features & features & LARGE)
+    calls = tight_budget(study) * len(BruteForce(study).cases()) * max(len(study.cases), 1)
+    return not study.features & SLOW - features and (calls <= 150 or study.features & features & LARGE)
 
 
 def first_seed(history, *features, start=0):

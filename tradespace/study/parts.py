@@ -66,6 +66,7 @@ class Feedback:
     columns: tuple[str, ...]
     #: A tuple for a vector.
     start: float | tuple[float, ...]
+    unit: str
     #: An amount, and a share of the value. Both are zero where the study gives no tolerance.
     tolerance: float = 0.0
     share: float = 0.0

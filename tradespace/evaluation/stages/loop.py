@@ -16,7 +16,8 @@ from tradespace.study.parts import Circuit, Feedback
 
 from .stage import Deliver, Gathered, Relay, Shortcut, Stage
 
-MOST_PASSES = 50
+#: With one variable, and with several.
+_MOST_PASSES = 50, 100
 #: How often a design may step back from values at which a model gave no result.
 _MOST_RETREATS = 12
 _VALUES_SHOWN = 3
@@ -145,7 +146,9 @@ class _Batch:
             self._unstable[unknowns.entries[0][0].name] += count
         passes = self._passes[designs]
         hopeless = ~settled & (
-            (passes == 0) | (passes >= MOST_PASSES) | (self._retreats[designs] > _MOST_RETREATS)
+            (passes == 0)
+            | (passes >= _MOST_PASSES[unknowns.size > 1])
+            | (self._retreats[designs] > _MOST_RETREATS)
         )
         finished = [passed if settled.all() else passed.take(settled)]
         if hopeless.any():
@@ -187,6 +190,8 @@ class _Batch:
         )
         earlier, tried, given = last[:, worst]
         values = f"{earlier:.7g}, " * bool(np.isfinite(earlier)) + f"{tried:.7g}, which gave {given:.7g}"
+        unit = self._unknowns.entries[worst][0].unit
+        values += f", in {unit}" * bool(unit)
         ending = f", and beyond that {cause.reason}" if cause else ""
         return Failure(
             Fault.ERROR, f"the loop on {names[worst]} did not settle: its last values were {values}{ending}"

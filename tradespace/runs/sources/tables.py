@@ -28,7 +28,9 @@ _MEANINGS = {
 
 
 def read_results(study: Study, source: Any) -> RecordTable:
-    return read_table(source, wanted=[*study.searched, *study.each, *_needed_columns(study)])
+    return read_table(
+        source, wanted=[*study.searched, *study.each, *_needed_columns(study)], cases=study.operating.names
+    )
 
 
 def _needed_columns(study: Study) -> list[str]:

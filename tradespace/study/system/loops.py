@@ -26,7 +26,9 @@ def read_feedback(name: str, table: LoopTable, known: Declarations, parts: Seque
         raise InputError("its start is an empty list")
     start = tuple(to_number(as_meant(name, each), declared.unit, declared.difference) for each in given)
     when = tuple(part.when for part in givers) or ((),)
-    feedback = Feedback(name, columns, start if isinstance(table.start, list) else start[0], when=when)
+    feedback = Feedback(
+        name, columns, start if isinstance(table.start, list) else start[0], declared.unit, when=when
+    )
     if table.tolerance is None:
         return feedback
     # For a value that is a share itself, 1 % is an amount.

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import located
+from tradespace.names import name_key
 from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.writing import unguarded
 
@@ -37,7 +38,7 @@ class TableColumn:
         self.name, self._stated_unit = (
             (self.header, "") if is_name else (split_header(self.header)[0], unit_of(header))
         )
-        self._source, self._reader, self.index = source, reader, index
+        self._source, self._reader, self.index, self.is_name = source, reader, index, is_name
         self._cells = reader.columns[index]
 
     @cached_property
@@ -92,13 +93,18 @@ class RecordTable:
 
     def find(self, name: str) -> TableColumn | None:
         """The column that a name means, with or without its unit, in any letter case."""
-        headers = [each.header for each in self.columns]
+        columns = [x for x in self.columns if not x.is_name or name_key(x.header) == name_key(name)]
+        headers = [each.header for each in columns]
         with located(self.source):
-            return self.columns[find_column(name, headers)] if columns_called(name, headers) else None
+            return columns[find_column(name, headers)] if columns_called(name, headers) else None
 
 
 def read_table(
-    source: str | os.PathLike[str] | pd.DataFrame, sheet: str | None = None, *, wanted: Sequence[str] = ()
+    source: str | os.PathLike[str] | pd.DataFrame,
+    sheet: str | None = None,
+    *,
+    wanted: Sequence[str] = (),
+    cases: Sequence[str] = (),
 ) -> RecordTable:
     """Read a text file, an XLSX, ODS or XLS workbook, or a DataFrame, with a row for each record.
 
@@ -108,6 +114,7 @@ def read_table(
         source: A path or a DataFrame.
         sheet: The sheet of a workbook. By default it is the one with the `wanted` columns.
         wanted: Names of columns that the table should have, which help to find its header.
+        cases: Names of operating cases, which are no units where they stand in brackets.
 
     Examples:
         >>> import pandas as pd
@@ -117,7 +124,7 @@ def read_table(
     """
     readable = Path(source) if isinstance(source, str | os.PathLike) else source
     name = str(readable) if isinstance(readable, Path) else "the DataFrame"
-    keys, names = keys_of(wanted), set(wanted)
+    keys, endings = keys_of(wanted), tuple(f"[{case}]" for case in cases)
     with located(name):
         found = find_table(open_grid(readable, keys, sheet), keys, None)
         if isinstance(readable, Path):
@@ -126,7 +133,7 @@ def read_table(
             drop_summaries(found, found.numeric, doubts=False)
     reader = found.reader()
     columns = [
-        TableColumn(name, header, reader, index, header.endswith("]") and header in names)
+        TableColumn(name, header, reader, index, header.endswith(endings))
         for index, header in enumerate(found.headers)
         if header or any(map(tidy, reader.columns[index]))
     ]

@@ -9,6 +9,7 @@ from tradespace.analysis.settings import case_table, setting_text
 from tradespace.names import joined
 from tradespace.runs.summary import Summary
 from tradespace.study.layout import Layout
+from tradespace.study.parts import Part
 from tradespace.study.system.outline import CASES, INPUTS, Link
 from tradespace.study.units.columns import Column, column_of
 from tradespace.units import format_number, pretty
@@ -31,12 +32,17 @@ def system_blocks(name: str, layout: Layout) -> Iterator[Block]:
     outline, columns = layout.outline, layout.known.columns()
     assert outline
     yield Heading(f"{name}: {layout.known.model.summary}")
-    for block in outline.models:
+    for block, part in zip(outline.models, layout.parts, strict=True):
         remarks = [f"when {block.when}"] * bool(block.when) + ["in each operating case"] * block.by_case
         yield from ("", Heading(", ".join([f"{block.name}: {block.problem}", *remarks])))
-        rows = [[link.name, _source(link, layout, columns), _conversion(link)] for link in block.links]
-        width = 3 if any(row[2] for row in rows) else 2
-        yield [row[:width] for row in (["Input", "From", "Converted"], *rows)] if rows else ""
+        rows = [
+            [link.name, _source(link, layout, columns), _units(link, part, columns)] for link in block.links
+        ]
+        yield (
+            [["Input", "Unit", "From"], *([name, unit, source] for name, source, unit in rows)]
+            if rows
+            else ""
+        )
         gives = (f"{x} [{pretty(columns[x].unit)}]" if columns[x].unit else x for x in block.outputs)
         yield f"It gives {joined(list(gives)) or 'nothing that the study uses'}."
     yield ""
@@ -70,8 +76,12 @@ def _source(link: Link, layout: Layout, columns: Mapping[str, Column]) -> str:
     return " or ".join(f"{model}.{link.source.removeprefix(f'{model}.')}" for model in link.origin)
 
 
-def _conversion(link: Link) -> str:
-    return " → ".join(pretty(unit) or "a plain number" for unit in link.conversion or ())
+def _units(link: Link, part: Part, columns: Mapping[str, Column]) -> str:
+    """The one that the model gets, after any that it is converted from."""
+    column = columns[part.arguments[link.name]]
+    is_written = link.origin in ((INPUTS,), (CASES,)) and (column.scale, column.offset) != (1, 0)
+    units = link.conversion or ((column.display, column.unit) if is_written else ())
+    return " → ".join(pretty(unit) or "a plain number" for unit in units) or pretty(column.unit)
 
 
 def calls_table(summary: Summary) -> TextTable:
