@@ -186,12 +186,13 @@ class Bench:
             call["raised"] for call in calls[-2 * study.calls_per_design * study.calls_per_evaluation :]
         )
         in_flight = max(study.calls_per_design * study.calls_per_evaluation, failing)
-        # A quick model's batches are not logged, and with links or cases their rows wait for each other.
+        # Failures and quick batches are not logged, and with links or cases rows wait a moment for each other.
         is_linked = bool(study.cases or study.others)
-        lost_batches = sum(len(x["rows"]) for x in calls if len(x["rows"]) > 1 and (x["raised"] or is_linked))
+        is_lost = any if is_linked else all
+        lost = sum(len(call["rows"]) for call in calls if is_lost([len(call["rows"]) > 1, call["raised"]]))
         uncounted_checks = (
             study.calls_per_evaluation
             if "vectorized" in study.file["evaluation"] or study.repeats > 1
             else 7 + study.calls_per_evaluation
         )
-        self.ledgers[out].excused += in_flight + lost_batches + uncounted_checks
+        self.ledgers[out].excused += in_flight + lost + uncounted_checks

@@ -96,6 +96,19 @@ def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(cluster, write
     }
     remote = tradespace.run(as_object, scheduler=client).evaluations
     pd.testing.assert_frame_equal(remote, tradespace.run(as_object).evaluations, check_exact=True)
+
+    system = {
+        "models": {
+            "first": {"problem": lambda x, c, v: {"u": c * x - 2 * v}},
+            "second": {"problem": lambda u: {"v": u}},
+        },
+        "loops": {"v": {"start": 0}},
+        "operating_cases": {"one": {"inputs": {"c": 3}}, "two": {"inputs": {"c": 6}}},
+        "inputs": {"x": {"choices": [1, 2]}},
+        "objectives": {"u": "minimize"},
+    }
+    front = tradespace.run(system, scheduler=client).front
+    assert front[["x", "u[one]", "u"]].values.tolist() == [pytest.approx([1, 1, 2])]
     assert client.status == "running"
 
 

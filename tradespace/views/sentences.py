@@ -55,7 +55,8 @@ def limit_label(price: Price, summary: Summary) -> str:
     """'voltage ≤ 1000 V (range end)'"""
     relation = "=" if price.equality else "≤" if price.side == "max" else "≥"
     bound = price.other or summary.column(price.limit).format(price.value)
-    return f"{price.limit} {relation} {bound} ({_KINDS[price.kind]})"
+    where = f", which binds in {price.operating_case}" if price.operating_case else ""
+    return f"{price.limit} {relation} {bound} ({_KINDS[price.kind]}{where})"
 
 
 def limit_sentences(prices: Sequence[Price], summary: Summary) -> list[str]:
@@ -121,7 +122,9 @@ def uncertainty_sentence(uncertainty: Uncertainty) -> str:
 def _round_amount(price: Price, summary: Summary) -> float:
     """A power of ten in display units that is small enough for the slope to hold: 1 where 1 will do."""
     scale = abs(summary.column(price.limit).scale)
-    entry = summary.study["inputs"].get(price.limit)
+    entry = summary.study["inputs"].get(
+        summary.operating.base(price.limit) if summary.column(price.limit).case else price.limit
+    )
     ends = entry.get("range", [0, 0]) if isinstance(entry, dict) else [0, 0]
     size = abs(price.value) or ends[1] - ends[0]
     if not size:

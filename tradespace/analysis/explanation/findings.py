@@ -63,6 +63,8 @@ class Price(BaseModel):
     other: str | None = None
     #: The bound is an equality, and `side` is the way in which moving it gains.
     equality: bool = False
+    #: Where the bound holds in operating cases, the one in which it binds.
+    operating_case: str | None = None
 
 
 class Prices(BaseModel):

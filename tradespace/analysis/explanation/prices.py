@@ -215,7 +215,8 @@ class _Pricing:
         edge = self._near.edges[group[0] - self._near.objectives]
         bound = as_written(edge, self._study, self._top)
         side: Literal["min", "max"] = "max" if bound.sign > 0 else "min"
-        objective = list(self._study.objectives)[goal]
+        objective, case_of = list(self._study.objectives)[goal], self._study.operating.case_of
+        case = (case_of(edge.name) or case_of(edge.bound.other or "")) if edge.whole.cases else ""
         return Price(
             limit=bound.name,
             kind=edge.kind,
@@ -224,6 +225,7 @@ class _Pricing:
             objective=objective,
             other=bound.other,
             equality=bound.equality,
+            operating_case=case or None,
         )
 
     def _priced(self, group: list[int], goal: int, gain_a_unit: float) -> Price:

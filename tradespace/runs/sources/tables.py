@@ -114,7 +114,10 @@ def _is_output(study: Study, name: str) -> bool:
     """A column such as a date or an operator is kept too, unless the model lists its outputs."""
     is_added = name.lower() in (*ADDED_HEADERS, "origin")
     # `suggest` heads its own columns predicted_NAME, and a sheet has nothing but a header to tell them by.
-    name = study.operating.base(name) if study.operating else name
+    if study.operating.case_of(name):
+        name = study.operating.base(name)
+        if name not in study.wiring.differing and (name in study.columns or study.outline):
+            return False
     if name in study.derived or is_added or name.lower().startswith(("predicted", "_")):
         return False
     return name in study.model.outputs or not study.model.outputs

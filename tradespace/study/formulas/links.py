@@ -59,7 +59,11 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
         name = next(iter(unitless), source)
         raise InputError(
             f"it is in {declared.unit}, and {name} has no unit; say which it has, as in "
-            + unit_line(name, declared.unit if name == source else "...")
+            + (
+                unit_line(name, declared.unit)
+                if name == source
+                else f'{unit_line(name, "...")} ("" for a count)'
+            )
         )
     if declared.difference and not term.difference and has_offset(term.unit or ""):
         raise InputError(f"it is a temperature difference, and {source} is a temperature in {term.unit}")

@@ -139,4 +139,7 @@ def _values(name: str, column: TableColumn, table: RecordTable) -> list[Any]:
     if unit and not is_unit(unit):
         raise InputError(f"{table.source}: '{unit}' in the column '{column.header}' is not a known unit")
     whole = not unit and all(x != x or (x.is_integer() and abs(x) < 2**53) for x in numbers)
-    return [None if x != x else f"{x!r} {unit}" if unit else int(x) if whole else x for x in numbers]
+    return [
+        None if x != x else f"{str(x).removesuffix('.0')} {unit}" if unit else int(x) if whole else x
+        for x in numbers
+    ]

@@ -79,7 +79,7 @@ class Inputs:
         self.tables: dict[str, InputTable] = {}
         #: Each entry as a study file would hold it, in declared units.
         self.resolved: dict[str, Any] = {}
-        self.resolved_by_case: dict[str, list[Any]] = {}
+        self.resolved_by_case: dict[str, list[Any]] = {name: [] for name in by_case}
         #: The inputs that have a column for each operating case.
         self.per_case: set[str] = set()
 
