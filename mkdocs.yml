@@ -51,6 +51,7 @@ nav:
   - How to:
       - Study a workbook: docs/workbooks.md
       - Study a solver's deck: docs/solver-decks.md
+      - Link models: docs/systems.md
       - Plan lab tests: docs/lab-tests.md
       - Use a cluster: docs/expensive-models.md
       - Rank a decision matrix: docs/tables.md
@@ -80,6 +81,7 @@ nav:
       - notebooks/first_study.ipynb
       - notebooks/your_own_model.ipynb
       - notebooks/power_chain.ipynb
+      - notebooks/linked_models.ipynb
       - notebooks/generator_1967.ipynb
       - notebooks/rescoring_1970.ipynb
   - Examples: examples/README.md

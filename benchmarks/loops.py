@@ -114,6 +114,5 @@ if __name__ == "__main__":
     ratios = sorted(
         run["tradespace"][1] / max(x[1] for name, x in run.items() if "MDAO" in name) for run in runs
     )
-    print(
-        f"Designs a second, over OpenMDAO's best: {statistics.median(ratios):.0f} ({ratios[0]:.0f} to {ratios[-1]:.0f})."
-    )
+    spread = f"{ratios[0]:.0f} to {ratios[-1]:.0f}"
+    print(f"Designs a second, over OpenMDAO's best: {statistics.median(ratios):.0f} ({spread}).")

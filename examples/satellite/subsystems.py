@@ -1,4 +1,4 @@
-"""The subsystems of a small imaging satellite, in SI units. Every coefficient is assumed, for illustration."""
+"""The subsystems of a small satellite, in SI units. Every coefficient is assumed, for illustration."""
 
 import numpy as np
 

@@ -186,7 +186,7 @@ class Bench:
             call["raised"] for call in calls[-2 * study.calls_per_design * study.calls_per_evaluation :]
         )
         in_flight = max(study.calls_per_design * study.calls_per_evaluation, failing)
-        # Failures and quick batches are not logged, and with links or cases rows wait a moment for each other.
+        # Failures and quick batches are not logged, and linked rows wait a moment for each other.
         is_linked = bool(study.cases or study.others)
         is_lost = any if is_linked else all
         lost = sum(len(call["rows"]) for call in calls if is_lost([len(call["rows"]) > 1, call["raised"]]))

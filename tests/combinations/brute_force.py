@@ -197,7 +197,7 @@ class BruteForce:
             def miss(trim):
                 return Columns({**columns, "trim": trim}, formulas, models)["new_trim"] - trim
 
-            return {"trim": brentq(miss, 0, 1000, xtol=1e-13)}
+            return {"trim": brentq(miss, -999, 1000, xtol=1e-13)}
 
         formulas, models = dict(self.formulas), dict.fromkeys(study.model.outputs, model)
         for name, (output, formula) in study.others.items():

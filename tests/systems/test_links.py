@@ -238,7 +238,7 @@ def built_up(x):
 
 
 def merged(x):
-    return {**double(x), "other": 1} if x else dict(other=1) | double(x)
+    return {**double(x), "other": 1} if x else dict(double(x), other=1)
 
 
 def scaled(x, factor):
@@ -264,6 +264,12 @@ class Callable:
 def test_outputs_are_found_however_a_function_returns_them(table, model):
     models = {"after": {"problem": lambda y, other=0: {"z": y + 1}}, "before": {"problem": model}}
     assert table({"models": models, **X, "objectives": {"z": "minimize"}}, "x").z.tolist() == [3, 5, 7]
+
+
+def test_functions_without_source_are_linked(table):
+    typed = {}
+    exec("def a(x):\n return {'u': x + 1}\ndef b(u):\n return dict(y=2 * u)", typed)
+    assert table(linked(typed["b"], typed["a"], **X, **LEAST_Y), "x").y.tolist() == [4, 6, 8]
 
 
 def test_an_output_that_the_links_missed_stops_the_run(table):

@@ -79,7 +79,11 @@ def test_show_lists_each_link_conversion_and_default(command):
 
 def test_the_figure_is_drawn_of_a_study_or_a_run_and_the_page_has_it(write, command):
     write("m.py", "def a(x):\n    return {'$u$ <b>': x}\ndef b(u):\n    return {'y': u}")
-    study = '[models.a]\nproblem = "m.py:a"\n[models.b]\nproblem = "m.py:b"\ninputs = { u = "`$u$ <b>`" }\n[inputs]\nx = { choices = [1, 2] }\n'
+    study = """
+        inputs.x = { choices = [1, 2] }
+        models.a = { problem = "m.py:a" }
+        models.b = { problem = "m.py:b", inputs = { u = "`$u$ <b>`" } }
+    """
     write("unfinished.toml", study)
     assert command("plot", "unfinished.toml", "--kind", "system").out == "Wrote unfinished-system.png\n"
 

@@ -80,6 +80,10 @@ class Model(ABC):
         """The names of its outputs, where they are known without calling it."""
         return list(self.outputs) or None
 
+    def mentions(self, name: str) -> bool:
+        """Where they are not: whether its code holds this text, as it would if it returned it."""
+        return False
+
     @abstractmethod
     def identity(self) -> str:
         """A hash of what decides the answers: not of paths, line ends or Python comments."""

@@ -83,7 +83,7 @@ class Layout:
 
     @property
     def labelled(self) -> frozenset[str]:
-        """The columns that may hold text: a formula compares them with a label, or a model gets them as is."""
+        """The columns that may hold text: a formula compares them with a label, or a model gets them."""
         compared = {name for formula in self.linker.formulas.values() for name in formula.syntax.labelled}
         passed_on = {name for part in self.parts if part.name for name in part.reads} & self.known.unitless
         return frozenset(compared | passed_on)

@@ -89,8 +89,8 @@ class OperatingCases:
     ) -> Columns:
         """A column under the plain name of each result that has one for every case.
 
-        For an objective, which `worst` gives a direction, it is the worst case. For any other, it is the value
-        that all cases share, and empty where they differ.
+        For an objective, which `worst` gives a direction, it is the worst case. For any other, it is the
+        value that all cases share, and empty where they differ.
         """
         ending, plain = case_entry("", self.names[0]), {}
         results = (x.removesuffix(ending) for x in columns if x.endswith(ending) and x not in inputs)

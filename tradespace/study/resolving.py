@@ -34,7 +34,7 @@ def resolve(
     name: str | None = None,
     models: Mapping[str, Model] | None = None,
 ) -> Study:
-    """`folder` is what the study's relative paths start from. `models` take the place of those that it names."""
+    """The study's relative paths start from `folder`. `models` take the place of those that it names."""
     layout = lay_out(document, folder, models)
     file, known, inputs, linker, wiring = (
         layout.file,

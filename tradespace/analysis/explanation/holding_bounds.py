@@ -16,7 +16,7 @@ _HELD_WITHIN = 0.01
 
 
 class Edge(NamedTuple):
-    """One side of a bound on one column. There is an edge for each entry of a vector, and each operating case."""
+    """One side of a bound on one column. Each entry of a vector, and each operating case, has an edge."""
 
     bound: Bound
     kind: Literal["constraint", "limit", "range"]

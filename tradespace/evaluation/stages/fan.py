@@ -15,8 +15,8 @@ class Fan(Stage):
     ) -> None:
         """Each design goes through `stage` `width` times.
 
-        `copy` gives those copies, one design after another and numbered from 0. `reduce` gets some designs and
-        all their finished copies, and gives the designs with their results.
+        `copy` gives those copies, one design after another and numbered from 0. `reduce` gets some designs
+        and all their finished copies, and gives the designs with their results.
         """
         self.inner, self._width, self._copy, self._reduce = [stage], width, copy, reduce
 
@@ -24,7 +24,7 @@ class Fan(Stage):
     def over(
         cls, stage: Stage, width: int, variants: Callable[[Rows], Columns], summary: Callable[[Rows], Rows]
     ) -> "Fan":
-        """Copies that differ only in the columns of `variants`, and a `summary` with a row for each design."""
+        """Copies that differ only in the columns of `variants`, and a `summary` with a row a design."""
 
         def copy(rows: Rows) -> Rows:
             columns = {

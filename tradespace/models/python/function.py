@@ -11,7 +11,7 @@ from tradespace.models.definition import PlainInput
 from tradespace.models.protocol import Call
 
 from .code import Code, PythonModel, first_line
-from .returned_names import returned_names
+from .returned_names import returned_names, texts_in
 
 
 class FunctionModel(PythonModel):
@@ -39,6 +39,9 @@ class FunctionModel(PythonModel):
 
     def returns(self) -> list[str] | None:
         return returned_names(self._function)
+
+    def mentions(self, name: str) -> bool:
+        return name in texts_in(getattr(inspect.unwrap(self._function), "__code__", None))
 
     def evaluate(self, call: Call) -> Any:
         if self._negates:

@@ -26,6 +26,14 @@ def returned_names(function: Any) -> list[str] | None:
         return None
 
 
+def texts_in(code: Any) -> Iterator[str]:
+    """A function that was typed at a prompt has no source, but its compiled code has these."""
+    if isinstance(code, str):
+        yield code
+    for inner in code if isinstance(code, tuple) else getattr(code, "co_consts", ()):
+        yield from texts_in(inner)
+
+
 def _names_of(target: Any, depth: int) -> list[str]:
     while isinstance(target, partial):
         target = target.func
@@ -107,7 +115,8 @@ def _text(node: ast.expr) -> str:
 
 def _definition(function: FunctionType) -> ast.FunctionDef | ast.Lambda:
     code, found = function.__code__, []
-    linecache.updatecache(code.co_filename) if code.co_filename.endswith(".py") else None
+    if code.co_filename.endswith(".py"):
+        linecache.updatecache(code.co_filename)  # it may have been edited within the same second
     with suppress(SyntaxError, ValueError):
         for node in ast.walk(ast.parse("".join(linecache.getlines(code.co_filename, function.__globals__)))):
             if isinstance(node, _FUNCTIONS) and getattr(node, "name", "<lambda>") == code.co_name:

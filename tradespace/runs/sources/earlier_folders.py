@@ -60,8 +60,9 @@ def earlier_results(
     if folders := ", ".join([*found.runs, *sharing]):
         count = sum(map(len, [x for own in found.calls.values() for x in own] or found.known.values()))
         flags = " ".join(f"--from {shlex.quote(name)}" for name in whole)
+        models = joined(list(found.calls), 6) or "this model"
         tell(
-            f"{count:,} evaluations of {joined(list(found.calls), 6) or 'this model'} are stored in {folders}. Any that comes up "
+            f"{count:,} evaluations of {models} are stored in {folders}. Any that comes up "
             "again is taken from there."
             + f" To have the search start from all of them, add: {flags}"
             * bool(whole)

@@ -120,7 +120,8 @@ def _is_output(study: Study, name: str) -> bool:
             return False
     if name in study.derived or is_added or name.lower().startswith(("predicted", "_")):
         return False
-    return name in study.model.outputs or not study.model.outputs
+    is_share = any(name == chance.share_column for chance in study.chances)
+    return is_share or name in study.model.outputs or not study.model.outputs
 
 
 def _input(study: Study, name: str, column: TableColumn, table: RecordTable, notes: list[str]) -> np.ndarray:

@@ -84,8 +84,10 @@ def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker)
         return fresh
     if changes := rechecker.changes(stored, folder):
         raise InputError(
-            f"{folder}: it holds results of a different model ({'; '.join(changes[:5])}); give a new --out, or none"
-            + f", and add --from {folder} to keep the calls of the other models" * (len(study.parts) > 1)
+            f"{folder}: it holds results of a different model ({'; '.join(changes[:5])}); "
+            "give a new --out, or none"
+            + f", and add --from {folder} to keep the calls of the other models"
+            * (len(study.parts) > 1)
         )
     if keys := study_differences(stored, fresh):
         raise InputError(

@@ -158,7 +158,7 @@ class Store:
         return run
 
     def call_logs(self, copies: Mapping[str, Sequence[Rows]] | None = None) -> dict[str, CallLog]:
-        """By model, the calls that are stored here and then `copies` of others. None where a row is a call."""
+        """By model, the calls stored here and then `copies` of others. Empty where a row is one call."""
         study, logs = self._study, {}
         if study.is_linked or (self._folder and study.evaluations_per_design > 1):
             self._flush()

@@ -72,7 +72,7 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
     except InputError:
         theirs, ours = (f"in {unit}" if unit else "a plain number" for unit in (term.unit, declared.unit))
         raise InputError(
-            f"it is {ours} and {source} is {theirs}, which do not fit; correct a unit under [model_units], or "
-            f'feed it something else with inputs = {{ {socket.name} = "..." }} under [models.{socket.model}]'
+            f"it is {ours} and {source} is {theirs}, which do not fit; correct a unit under [model_units], "
+            f'or feed it something else with inputs = {{ {socket.name} = "..." }} under [models.{socket.model}]'
         ) from None
     return replace(fed, whole=declared.integer or (term.whole and fed.run is term.run))

@@ -87,7 +87,7 @@ class Goals:
         limits: Iterable[Bound],
         present: Mapping[str, Condition],
     ) -> None:
-        """`limits` are the models' own. `present` says where each column of a conditional model has a value."""
+        """`limits` are the models' own. `present` says where a conditional model's columns have values."""
         self._known, self._inputs, self._linker, self._wiring = known, inputs, linker, wiring
         self._samples, self._present = samples, present
         self.objectives: dict[str, Direction] = {}

@@ -138,7 +138,8 @@ class Feeds:
                 elif member.needs(name):
                     raise self.outputs.lacking(
                         name,
-                        f'It is an input with no default: add {name} = ... under [inputs], or link it with inputs = {{ {name} = "..." }} under [models.{member.name}].',
+                        f"It is an input with no default: add {name} = ... under [inputs], or link it "
+                        f'with inputs = {{ {name} = "..." }} under [models.{member.name}].',
                     )
                 elif name not in model.inputs:
                     continue

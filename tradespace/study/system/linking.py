@@ -54,7 +54,7 @@ def connect(feeds: Feeds, linker: Linker, evaluation: Evaluation) -> list[Part]:
 def with_conditions(
     parts: Sequence[Part], feeds: Feeds, known: Declarations, inputs: Inputs, wiring: Wiring
 ) -> tuple[list[Part], dict[str, Any]]:
-    """With `when` and the operating cases. Also `[models]` as a study file would hold it, less each `problem`."""
+    """With `when` and the operating cases. Also `[models]` as resolved, less each `problem`."""
     placed, resolved = {}, {}
     for part, member in zip(parts, feeds.members, strict=True):
         with located(f"models.{part.name}.when"):

@@ -8,6 +8,7 @@ from tradespace.study.inputs.entries import Inputs
 from tradespace.study.parts import Circuit, Part, Step
 from tradespace.units import convert
 
+from .architectures import overlap
 from .feeds import Feed, Feeds
 from .outline import CASES, GOALS, INPUTS, Block, Flow, Link, Outline, Ring
 
@@ -31,13 +32,16 @@ def outline_of(
                 pending += linker.formulas[name].reads if name in linker.formulas else ()
         return [name for name in found if name not in linker.formulas and name not in kept_inside]
 
+    when = {part.name: part.when for part in parts}
     flows: dict[tuple[str, str], list[str]] = {}
     for taker, names in (
         *((part.name, [*part.reads, *dict(part.when)]) for part in parts),
         (GOALS, list(goals)),
     ):
         for name in behind(names):
-            for giver in origins.get(name, ()):
+            for giver in (
+                x for x in origins.get(name, ()) if overlap(when.get(x, ()), when.get(taker, ()), inputs)
+            ):
                 flows.setdefault((giver, taker), []).append(name.removeprefix(f"{giver}."))
     return Outline(
         tuple(

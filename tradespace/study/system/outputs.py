@@ -47,7 +47,9 @@ class Outputs:
         able = [
             x for x in self._members if x.is_open and (x.owns(name) or "." not in name) and x is not taker
         ]
-        if len(able) == 1 and ("." in name or not get_close_matches(name, self._known(), 1, _ALIKE)):
+        likely = [member for member in able if "." in name or member.model.mentions(name)]
+        able = likely or ([] if get_close_matches(name, self._known(), 1, _ALIKE) else able)
+        if len(able) == 1:
             able[0].outputs.append(name.removeprefix(f"{able[0].name}."))
             self.presumed += [name] * ("." not in name)
 
