@@ -159,6 +159,17 @@ def test_vectors_and_labels_pass_between_models(table):
     assert table(linked(frame, shape, **X, **LEAST_Y), "x").y.tolist() == [60, 12, 18]
 
 
+def test_a_whole_derived_column_reaches_a_model_as_an_integer(table):
+    def stack(cells):
+        return {"y": len(range(cells))}
+
+    assert table(linked(stack, **X, derived={"cells": "ceil(x * 1.5)"}, **LEAST_Y), "x").y.tolist() == [
+        2,
+        3,
+        5,
+    ]
+
+
 def test_a_model_may_pass_on_a_name_that_it_takes(table):
     def source(x):
         return {"flow": x}

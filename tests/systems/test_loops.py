@@ -104,6 +104,14 @@ def test_a_loop_that_does_not_settle_fails_and_leaves_no_result(table, feedback)
     assert rows.loc[0, ["y", "other"]].isna().all()
 
 
+@pytest.mark.parametrize("derived", [False, True])
+def test_a_start_with_too_many_entries_never_passes_for_a_result(table, derived):
+    study = loop(lambda x, y: {"z" if derived else "y": x + np.sum(y) / 4}, [1], start=[0, 0])
+    study |= {"objectives": {"x": "minimize"}, "derived": {"y": "z"} if derived else {}}
+    with pytest.raises(tradespace.ModelError, match=r"y\[0\] is NaN.*at its start"):
+        table(study)
+
+
 def test_a_model_that_prints_six_digits_settles_to_six(table):
     values = list(range(1, 30))
     rows = table(loop(lambda x, y: {"y": float(f"{x - 2.3 * y + np.sin(y):.6g}")}, values), "x")

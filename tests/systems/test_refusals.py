@@ -46,6 +46,8 @@ REFUSED = [
     (study(derived={"cost": "2 * mass"}), "derived.cost", "motor.mass and gear.mass"),
     (with_models(tank=lambda mass: {"size": mass}), "models.tank", 'inputs = { mass = "motor.mass" }'),
     (study(inputs={"speed": 1, "ratio": 3, "torque": 5}), "models.gear", '{ torque = "motor.torque" }'),
+    (with_models(brake=lambda speed: {"speed": speed / 2}), "models.motor", '"brake.speed"'),
+    (study(inputs={"speed": 1, "ratio": {"formula": "torque"}}), "inputs.ratio", "move it to [derived]"),
     (study(model_units={"motor.torque": "N*m", "gear.torque": "kg"}), "models.gear", "torque", "do not fit"),
     (study(model_units={"motor.torque": "kN*m"}), "models.gear", '[model_units] "gear.torque" = "kN*m"'),
     (study(model_units={"gear.torque": "kN*m"}), "models.gear", '[model_units] torque = "kN*m"'),

@@ -45,6 +45,8 @@ def check_model(study: Study) -> list[str]:
             or source not in study.fixed
             or study.fixed[source] != defaults.get(name)
         ]
+        own_names = {f"model_{name}": name for name in part.arguments if part.name}
+        needed = [own_names.get(name, name) for name in study.needed_from(part)]
         with located(f"models.{part.name}") if part.name else nullcontext():
-            warnings += part.model.check(touched, study.needed_from(part))
+            warnings += part.model.check(touched, needed)
     return warnings

@@ -66,9 +66,8 @@ class FixedPoints:
         x, before, residual = self.x[rows], self._points[rows, 0], self._residuals[rows, 0]
         size = np.max(np.abs([x, before, before + residual]), axis=0)
         size[size == 0] = np.inf
-        has_grown = np.abs((g - x) / size).max(axis=1) > _OVERSHOOT * np.maximum(
-            np.abs(residual / size).max(axis=1), _PRINTED
-        )
+        now, then = (np.abs(each / size).max(axis=1) for each in (g - x, residual))
+        has_grown = now > _OVERSHOOT * np.maximum(then, _PRINTED)
         return has_grown & (self._shortenings[rows] < _MOST_SHORTENINGS) & (x.shape[1] > 1)
 
     def _step(self, rows: NDArray[np.int64], g: Floats) -> NDArray[np.bool_]:
@@ -95,9 +94,8 @@ class FixedPoints:
             step *= np.where(length > _LONGEST_STEP * reach, _LONGEST_STEP * reach / length, 1)[:, None]
         # A small residual alone proves nothing where the gain is near 1, and a first one shows no gain.
         close = (np.abs(residual) <= allowed) & (np.abs(step) <= allowed) & (~is_first | (residual == 0))
-        settled = (close | (self._is_default & _hovers(points, residuals, size, self._bracket[rows]))).all(
-            axis=1
-        )
+        close |= self._is_default & _hovers(points, residuals, size, self._bracket[rows])
+        settled = close.all(axis=1)
         self.x[rows] = np.where(settled[:, None], x, x + step)
         return settled
 
@@ -151,7 +149,5 @@ def _hovers(points: Floats, residuals: Floats, size: Floats, bracket: Floats) ->
     is_near = (np.abs(last).max(axis=1) <= near) & (np.ptp(points[:, :3], axis=1) <= near)
     misses = np.abs(last / np.where(size > 0, size, 1)[:, None]).max(axis=2, keepdims=True)
     has_stalled = misses[:, 0] >= misses[:, 1:].max(axis=1) / 2
-    is_round = ((last.min(axis=1) <= 0) & (last.max(axis=1) >= 0)) | (
-        np.ptp(bracket, axis=1)[:, None] <= near
-    )
-    return is_near & has_stalled & is_round
+    has_both_signs = (last.min(axis=1) <= 0) & (last.max(axis=1) >= 0)
+    return is_near & has_stalled & (has_both_signs | (np.ptp(bracket, axis=1)[:, None] <= near))

@@ -1,6 +1,6 @@
 """Linked models as a study sees them: one model, whose inputs and outputs are the study's columns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tradespace.errors import InputError
@@ -17,15 +17,16 @@ class System(Model):
 
     def __init__(
         self,
-        members: Mapping[str, Model],
+        members: Sequence[str],
         inputs: Mapping[str, Input | Choice],
         outputs: Mapping[str, Output],
         entries: Mapping[str, Any],
+        uses_folder: bool,
     ) -> None:
         """`entries` are the values that `[models]` gives to inputs."""
         self.inputs, self.outputs, self.study_defaults = inputs, outputs, {"inputs": entries}
-        self.summary = f"The linked model{'s' * (len(members) > 1)} {joined(list(members), 8)}."
-        self.uses_folder = any(model.uses_folder for model in members.values())
+        self.summary = f"The linked model{'s' * (len(members) > 1)} {joined(members, 8)}."
+        self.uses_folder = uses_folder
 
     def identity(self) -> str:
         return self.name

@@ -58,9 +58,9 @@ def about_outputs(pool: Pool) -> list[str]:
 
 def about_loops(pool: Pool) -> list[str]:
     return [
-        f"In {count:,} evaluations the loop on {name} balances where its gain is over 1. A real system runs "
-        f"away from such a point, and it may be no design at all, as with a negative mass. A constraint on "
-        f"{name} can rule it out."
+        f"Evaluations in which the loop on {name} balances where its gain is over 1: {count:,}. A real "
+        "system runs away from such a point, and it may be no design at all, as with a negative mass. A "
+        f"constraint on {name} can rule it out."
         for name, count in pool.unstable.items()
     ]
 

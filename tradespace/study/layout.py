@@ -22,6 +22,7 @@ from .schema import StudyFile
 from .settings import read_evaluation
 from .system import linking
 from .system.architectures import check_presence
+from .system.declaring import declarations_of
 from .system.feeds import Feeds
 from .system.loops import read_feedback, resolved_feedback
 from .system.members import load_members
@@ -57,8 +58,7 @@ class Layout:
         if members:
             own = [*file.inputs, *by_case.inputs, *(x for each in catalogues.values() for x in each.columns)]
             self._feeds = feeds = Feeds(file, members, dict.fromkeys(own), self._uses, names)
-            self.known, mentioned = Declarations(feeds.system, feeds.units, operating), feeds.mentioned
-            self.known.notes = feeds.notes
+            self.known, mentioned = declarations_of(feeds, file.model_units, operating), feeds.mentioned
         else:
             self.known, mentioned = Declarations(models[0], file.model_units, operating), set(self._uses)
         for note in by_case.notes:
@@ -140,16 +140,8 @@ class Layout:
         with located("models"):
             self.steps = ordered_steps([*parts, *self.wiring.derived], variables, units)
         self._warn_of_idle_loops()
-        present, goals = linking.presence(parts, self.linker), self._goals()
-        needs = {
-            place: (name, () if place.startswith("objectives") else present.get(name, ()))
-            for place, name in goals.items()
-        }
-        for part in parts:
-            needs |= {
-                f"models.{part.name}: its input {key}": (x, part.when) for key, x in part.arguments.items()
-            }
-        check_presence(parts, inputs, self.wiring, needs)
+        goals = self._goals()
+        check_presence(parts, inputs, self.wiring, linking.needs(parts, goals, self.linker))
         self.outline = outline_of(self.steps, feeds, inputs, self.linker, goals.values())
         by_name = {part.name: part for part in parts}
         return [by_name[block.name] for block in self.outline.models]

@@ -11,8 +11,8 @@ from tradespace.study.formulas.formula import Formula
 from tradespace.study.parts import Circuit, Part, Step
 
 from .call import Call
-from .link import Link
-from .loop import Loop
+from .link import Link, without_guesses
+from .loop import loop
 from .stage import Compute, Deliver, Series, Stage
 
 
@@ -45,23 +45,23 @@ class Linked(Stage):
                 if isinstance(step, Part):
                     yield Link(self._study, step, self._call(step))
                 elif isinstance(step, Circuit):
-                    yield Loop(
+                    yield loop(
                         Series(*self._stages(step.steps)), step, self._study.wiring, self._pool.unstable
                     )
 
     def _finished(self, rows: Rows) -> Columns:
         """An objective's worst case, so that its repeats give it a standard error."""
         self._pool.linked_evaluations += len(rows)
-        plain = (
-            self._study.wiring.over_cases(rows.values, len(rows))
-            if self._study.evaluation.repeats > 1
-            else {}
-        )
-        return {name: values for name, values in plain.items() if name in self._study.wiring.worst}
+        wiring = self._study.wiring
+        if self._study.evaluation.repeats == 1:
+            return {}
+        return {
+            x: values for x, values in wiring.over_cases(rows.values, len(rows)).items() if x in wiring.worst
+        }
 
 
 def _worked_out(formulas: Sequence[Formula], rows: Rows) -> Columns:
-    known, made = rows.values, Columns()
+    known, made = rows.values, without_guesses(formulas[0].operating, (x.name for x in formulas), rows)
     for formula in formulas:
         made |= (found := formula(known, len(rows)))
         known |= found

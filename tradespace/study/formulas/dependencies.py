@@ -7,6 +7,7 @@ from typing import Any
 
 from tradespace.errors import InputError, located, suggestion
 from tradespace.models.definition import Choice, Input, Output
+from tradespace.models.system import System
 from tradespace.study.inputs.entries import Inputs
 from tradespace.study.inputs.values import read_value
 from tradespace.study.inputs.vectors import vector_name
@@ -73,9 +74,13 @@ class Linker:
     def connect(self, name: str, source: str, socket: Socket) -> str:
         """The column that feeds a linked model: `source`, or a new one called `name` in the model's unit."""
         term = self._column(source)
+        if isinstance(label := self._inputs.fixed.get(source), str):
+            term = replace(term, labels=(label,))
         with located(socket.place):
             fed = fed_to(socket, term, source, self._unitless([source]))
-        if fed.unit == term.unit and fed.run is term.run:
+        # Only an input holds whole numbers as integers.
+        is_ready = not fed.whole or (term.whole and source in self._known.inputs)
+        if is_ready and fed.unit == term.unit and fed.run is term.run:
             return source
         self.add_formulas({name: parse_formula(f"`{source}`", ())}, {name: source}, {name: socket})
         return name
@@ -142,6 +147,7 @@ class Linker:
         known, table = self._known, self._inputs.tables[name]
         if needed := self.outputs[name]:
             inputs = suggestion(needed[0], known.inputs - {name})
+            inputs = "move it to [derived]" if isinstance(known.model, System) else inputs
             raise InputError(f"it can follow only from other inputs, and '{needed[0]}' is not one; {inputs}")
         if term.size and term.size != table.size:
             raise InputError(f"the formula gives {term.size} values; add size = {term.size}")

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tradespace.errors import InputError
+from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input
-from tradespace.study.inputs.values import read_value
 from tradespace.units import has_offset, is_coherent
 
 from .terms import Term, in_unit
@@ -42,7 +41,8 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
     declared, own = socket.declared, f"{socket.model}.{socket.name}"
     if isinstance(declared, Choice):
         for label in term.labels or ():
-            read_value(declared, label)
+            if label not in declared.options:
+                raise unknown("choice", label, map(str, declared.options))
         return term
     if term.labels is not None and socket.has_unit:
         raise InputError(f"it is a number, and {source} is a label")
@@ -73,6 +73,6 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
         theirs, ours = (f"in {unit}" if unit else "a plain number" for unit in (term.unit, declared.unit))
         raise InputError(
             f"it is {ours} and {source} is {theirs}, which do not fit; correct a unit under [model_units], "
-            f'or feed it something else with inputs = {{ {socket.name} = "..." }} under [models.{socket.model}]'
+            f'or feed it otherwise with inputs = {{ {socket.name} = "..." }} under [models.{socket.model}]'
         ) from None
     return replace(fed, whole=declared.integer or (term.whole and fed.run is term.run))

@@ -125,7 +125,7 @@ class Goals:
         named = self._named_cases(table.operating_cases)
         bounds = tuple(self._placed(bound, named) for bound in read.values())
         self.resolved_constraints[name] = {key: bound.other or bound.value for key, bound in read.items()}
-        self.resolved_constraints[name] |= {"operating_cases": list(named)} if named else {}
+        self.resolved_constraints[name] |= {"operating_cases": sorted(named)} if named else {}
         first, last = bounds[0], bounds[-1]
         if "equals" in read or (len(bounds) == 2 and (first.other, first.value) == (last.other, last.value)):
             equal = self._equality(first, declared, table)

@@ -96,3 +96,17 @@ def presence(parts: Sequence[Part], linker: Linker) -> dict[str, Condition]:
         for column in (*part.gives, *links):
             owners.setdefault(column, []).append(part)
     return {column: own[0].when for column, own in owners.items() if len(own) == 1 and own[0].when}
+
+
+def needs(
+    parts: Sequence[Part], goals: Mapping[str, str], linker: Linker
+) -> dict[str, tuple[str, Condition]]:
+    """For each goal and each input of a model, its column and the designs in which that must have a value."""
+    present = presence(parts, linker)
+    found = {
+        place: (name, present.get(name, ()) if place.startswith("constraints.") else ())
+        for place, name in goals.items()
+    }
+    for part in parts:
+        found |= {f"models.{part.name}: its input {key}": (x, part.when) for key, x in part.arguments.items()}
+    return found

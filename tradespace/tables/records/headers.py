@@ -18,7 +18,9 @@ _HEADER = re.compile(
 )
 #: An entry of a vector or of an operating case, whose brackets hold neither a unit nor a weight. Only the
 #: brackets that follow tell the second from mass[kg].
-_ENTRY = re.compile(r"[\w.]+(?:\[[^\[\]]+\](?= ?[\[(]))?\[\d+\]|[\w.]+\[[^\[\]]+\](?= \[)")
+_ENTRY = re.compile(
+    r"[\w.]+(?:\[[^\[\]]+\](?= ?[\[(]))?\[\d+\]|[\w.]+\[[^\[\]]+\](?= \[(?![\d.,]+ ?[%x×]?\]|[↑↓▲▼]))"
+)
 _NUMBER = r"\d*[.,]?\d+"
 _WEIGHT = (
     rf"(?:(?P<word>w|wt\.?|weight(?:ing)?|[x×]) ?[=:]? ?)?(?P<weight>{_NUMBER} ?%?)(?P<late>[x×]| weight)?"
