@@ -113,6 +113,19 @@ def test_workers_give_the_same_table_and_explain_finds_the_models(project):
     assert found["total", "size"] > found["total", "price"] > 0
 
 
+def test_a_stored_system_is_explained_without_its_models(project, command):
+    settings = [
+        "derived.fee=2 * cost.total",
+        "inputs.size={ range = [1, 3] }",
+        "search.method=sobol",
+        "search.budget=32",
+    ]
+    command("run", "study.toml", "--no-report", *(word for each in settings for word in ("--set", each)))
+    Path("solver.py").unlink()
+    found = tradespace.explain("results/study", surrogate=True).sensitivity.total
+    assert found["total", "size"] > found["total", "price"] > 0
+
+
 def test_a_programs_folders_are_kept_by_model_and_case(write):
     write("sim.py", """
         import json, sys

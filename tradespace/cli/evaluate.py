@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,7 +15,6 @@ from tradespace.views.terminal.console import (
     brief_list,
     model_output_to_stderr,
     print_json,
-    print_table,
     say,
     warn,
 )
@@ -24,12 +23,6 @@ from .model_argument import ProblemOrStudy, load_model, names_a_study, warn_befo
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
-    from tradespace.study.definition import Study
-    from tradespace.study.goals.bounds import Bound
-    from tradespace.study.units.columns import Column
-
-#: Up to this many operating cases stand side by side.
-_WIDEST = 8
 
 
 def evaluate(
@@ -71,6 +64,7 @@ def _try_model(reference: str, given: dict[str, Any], save: Path | None, as_json
     from tradespace.api.designs import evaluate_model
     from tradespace.study.goals.entries import problem_limits
     from tradespace.study.units.declarations import declared_columns
+    from tradespace.views.terminal.design import print_status, print_values
 
     model = load_model(reference)
     _check_marked_units(model, given)
@@ -85,7 +79,8 @@ def _try_model(reference: str, given: dict[str, Any], save: Path | None, as_json
         return design["status"]
     columns = declared_columns(model)
     shown = [name for name in design if name in given or name not in model.inputs]
-    _print_design(design, shown, columns, {}, problem_limits(model))
+    print_values(design, shown, columns, {})
+    print_status(design, columns, problem_limits(model))
     if guessed := [name for name, entry in model.inputs.items() if entry.basis and name not in given]:
         say(f"Assumed or fitted inputs: {brief_list(guessed)}. `tradespace show` gives their values.")
     return design["status"]
@@ -110,6 +105,7 @@ def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: b
     from tradespace.runs.store.folder import RESULTS
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design
+    from tradespace.views.terminal.design import print_status, print_study_values
 
     with model_output_to_stderr(), working_folder():
         study = load_study(source)
@@ -135,81 +131,12 @@ def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: b
     remarks |= {name: "does not apply to this design" for name in given if design.get(name, "") is None}
     remarks |= study.model.readings(folder) if has_folder and not study.is_linked else {}
     shown = [name for name in design if name in chosen.origins or name not in study.fixed]
-    _print_design(
-        design,
-        _plain_names(study, design, shown),
-        study.columns,
-        remarks,
-        study.bounds,
-        _by_case(study, design, shown),
-    )
+    print_study_values(study, design, shown, remarks)
+    print_status(design, study.columns, study.bounds)
     if design["status"] == "infeasible" and not any(
-        x in design for name in study.needed_outputs for x in study.operating.columns_of(name, design)
+        study.operating.columns_of(x, design) for x in study.needed_outputs
     ):
         say("The inputs alone break a constraint, so the model was not run.")
     if has_folder:
         say(f"The files that the program read and wrote are in {folder}")
     return design["status"]
-
-
-def _plain_names(study: Study, design: Mapping[str, Any], names: list[str]) -> list[str]:
-    """Those with one value for the design, and every searched input."""
-    cases = study.operating
-    plain = (x for x in names if not cases.case_of(x) or x in study.searched)
-    return [x for x in plain if not (cases.is_summary(x, design) and _is_empty(design[x]))]
-
-
-def _by_case(study: Study, design: Mapping[str, Any], names: list[str]) -> list[Sequence[Any]]:
-    """A table of what differs between the operating cases, turned so that it is narrow."""
-    from tradespace.study.units.columns import column_of
-    from tradespace.units import pretty
-
-    cases, rows = study.operating, dict[str, list[Any]]()
-    for name in (x for x in design if cases.case_of(x) and (x in names or x in study.fixed)):
-        column, plain = column_of(study.columns, name), name.replace(f"[{cases.case_of(name)}]", "")
-        rows.setdefault(plain, [plain, pretty(column.display)]).append(_shown(column, design[name]))
-    differing = [row for row in rows.values() if len({*map(str, row[2:])}) > 1 or row[0] not in design]
-    table: list[Sequence[Any]] = [["In each operating case", "Unit", *cases.names], *differing]
-    return list(zip(*table, strict=True)) if len(cases) > max(len(differing), _WIDEST) else table
-
-
-def _is_empty(value: Any) -> bool:
-    return value is None or value != value
-
-
-def _shown(column: Column, value: Any) -> Any:
-    return value if value is None or isinstance(value, str) else column.shown(value)
-
-
-def _print_design(
-    design: Mapping[str, Any],
-    names: list[str],
-    columns: Mapping[str, Column],
-    remarks: Mapping[str, str],
-    bounds: Iterable[Bound],
-    by_case: Sequence[Sequence[Any]] = (),
-) -> None:
-    from tradespace.study.goals.bounds import broken_bounds
-    from tradespace.study.units.columns import column_of
-    from tradespace.units import pretty
-
-    rows = []
-    for name in names:
-        if name not in ("status", "reason"):
-            column = column_of(columns, name)
-            rows.append(
-                [
-                    name,
-                    _shown(column, design[name]),
-                    pretty(column.display),
-                    remarks.get(name, column.description),
-                ]
-            )
-    print_table(["Name", "Value", "Unit", ""], rows)
-    if len(by_case) > 1:
-        say()
-        print_table(by_case[0], by_case[1:])
-    say(f"\nStatus: {design['status']}" + (f": {design['reason']}" if design["status"] == "failed" else ""))
-    known = {name: value for name, value in design.items() if value is not None}
-    for bound in broken_bounds(bounds, known):
-        say(f"  {bound.describe_miss(column_of(columns, bound.name), known)}")

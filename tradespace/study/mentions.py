@@ -50,7 +50,7 @@ def parse_formulas(file: StudyFile, names: Collection[str]) -> dict[str, Syntax]
     parsed = {}
     for key, text in formula_texts(file).items():
         with located(f"{'derived' if key in file.derived else 'inputs'}.{key}"):
-            parsed[key] = parse_formula(text, names, dotted=bool(file.models))
+            parsed[key] = parse_formula(text, names, dotted=file.problem is None)
     return parsed
 
 

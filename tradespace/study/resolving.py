@@ -107,11 +107,12 @@ def resolve(
         "baselines": baselines,
         **layout.resolved,
     }
+    own_first = sorted(inputs.columns, key=lambda key: bool(file.models) and "." in key)
     study = Study(
         name=name or re.sub(r"[^\w.-]+", "_", model.name),
         model=model,
         parts=tuple(layout.parts),
-        inputs=tuple(column for held in inputs.columns.values() for column in held),
+        inputs=tuple(column for name in own_first for column in inputs.columns[name]),
         fixed=inputs.fixed,
         searched=inputs.searched,
         each=inputs.each,

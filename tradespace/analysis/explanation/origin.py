@@ -9,6 +9,7 @@ from tradespace.errors import InputError, located
 from tradespace.files import read_toml
 from tradespace.models.discovery import find_model, named_code
 from tradespace.models.lab import Lab
+from tradespace.models.protocol import Model
 from tradespace.runs.identity import may_be_upgraded, model_differences, model_hash
 from tradespace.runs.run import Run
 from tradespace.runs.store.folder import STUDY_FILE
@@ -27,24 +28,7 @@ def study_of(run: Run, tell: Callable[[str], None]) -> Study:
         assert folder
         with located(folder / STUDY_FILE):
             written = read_toml(folder / STUDY_FILE, _MOST_BYTES)
-            places = {f"models.{name}": name for name in run.summary.models} or {"problem": ""}
-            named = {}
-            for place, name in places.items():
-                table = written.get("models", {}).get(name, {}) if name else written
-                if (reference := table.get("problem")) is None and run.summary.model_hash != Lab().identity():
-                    raise InputError(
-                        f"its model was a Python object, which a folder cannot hold; {_FROM_PYTHON}"
-                    )
-                with located(place):
-                    start, label, paths = named_code(reference, folder)
-                    _refuse_any_inside(paths, folder)
-                named[place] = reference, start, label
-            models = {}
-            for place, (reference, start, label) in named.items():
-                if label:
-                    tell(f"Loading the model {label}")
-                with located(place):
-                    models[places[place]] = find_model(reference, start)
+            models = _models(run, folder, written, tell)
             # The summary's copy of the study keeps the order of its keys, and is the one that was run.
             tables = _with_own_paths(run.summary.study, written, folder)
             study = resolve(tables, folder, run.summary.name, models)
@@ -56,6 +40,28 @@ def study_of(run: Run, tell: Callable[[str], None]) -> Study:
             "restore it, or run the study again and explain the new folder"
         )
     return study
+
+
+def _models(run: Run, folder: Path, written: dict[str, Any], tell: Callable[[str], None]) -> dict[str, Model]:
+    """None is loaded until all have been found to lie outside the folder."""
+    named = {}
+    for name in run.summary.records:
+        place, table = (
+            (f"models.{name}", written.get("models", {}).get(name, {})) if name else ("problem", written)
+        )
+        if (reference := table.get("problem")) is None and run.summary.model_hash != Lab().identity():
+            raise InputError(f"its model was a Python object, which a folder cannot hold; {_FROM_PYTHON}")
+        with located(place):
+            start, label, paths = named_code(reference, folder)
+            _refuse_any_inside(paths, folder)
+        named[name] = place, reference, start, label
+    models = {}
+    for name, (place, reference, start, label) in named.items():
+        if label:
+            tell(f"Loading the model {label}")
+        with located(place):
+            models[name] = find_model(reference, start)
+    return models
 
 
 def _with_own_paths(study: dict[str, Any], written: dict[str, Any], folder: Path) -> dict[str, Any]:

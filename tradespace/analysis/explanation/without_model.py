@@ -6,6 +6,7 @@ from pathlib import Path
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
 from tradespace.study.loading import resolve
+from tradespace.study.units.columns import Column
 
 
 def study_without_model(run: Run) -> Study:
@@ -14,17 +15,10 @@ def study_without_model(run: Run) -> Study:
     summary, tables = run.summary, run.summary.study
     base, declared = summary.operating.base, {*tables["inputs"], *tables.get("derived", ())}
     declared |= {name for case in tables.get("operating_cases", {}).values() for name in case["inputs"]}
-    # The study makes its other columns itself, and gives them their units. A link's is one more output here.
     units = {
         name: f"delta_{column.unit}" if column.difference and column.unit in ("degC", "degF") else column.unit
         for name, column in summary.columns.items()
-        if column.unit
-        and not column.case
-        and (
-            column.role == "output"
-            or (column.role == "input" and name in declared)
-            or (column.role == "derived" and base(name) not in declared)
-        )
+        if column.unit and not column.case and _is_the_models(column, base(name), declared)
     }
     kept = ("inputs", "derived", "objectives", "constraints", "operating_cases")
     document = {key: tables[key] for key in kept if key in tables}
@@ -34,3 +28,10 @@ def study_without_model(run: Run) -> Study:
     limits = [bound for bound in summary.bounds if bound.kind == "limit"]
     bounds = summary.bounds if summary.system else (*limits, *study.bounds)
     return replace(study, bounds=tuple(bounds), columns=study.columns | summary.columns)
+
+
+def _is_the_models(column: Column, base: str, written: set[str]) -> bool:
+    """The study gives its other columns their units itself. That of a link is one more output here."""
+    if column.role == "derived":
+        return base not in written
+    return column.role == "output" or (column.role == "input" and column.name in written)

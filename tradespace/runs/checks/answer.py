@@ -155,12 +155,15 @@ def check_batches(study: Study, run: Run, pool: Pool, alone: Stage, recommended:
     tested = [batching for batching in pool.batchings if batching.tested and batching.used]
     tighter = {} if study.is_linked else tested[0].tolerances
     usual, made = _usual_results(run), {*BOOKKEEPING, *study.inputs}
+    cases, derived = study.operating, study.derived
     for _, rows in by_case(study, run.stored_rows(recommended[:allowed])):
         for stored in (rows.take([position]) for position in range(len(rows))):
             with pool.checking():
                 fresh = alone(stored.only(study.inputs))
             columns = (x for x in (stored if fresh.errors else fresh).columns if x not in made)
-            names = [x for x in columns if study.operating.base(x) not in study.derived]
+            names = [
+                x for x in columns if cases.base(x) not in derived and not cases.is_summary(x, stored.columns)
+            ]
             if found := difference(fresh, stored, names, IN_A_BATCH, usual, tighter):
                 pool.reject_batches(contrast(found))
 

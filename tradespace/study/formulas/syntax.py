@@ -95,7 +95,7 @@ class Syntax:
 def parse_formula(text: object, columns: Container[str], dotted: bool = False) -> Syntax:
     """`columns` are the names known so far, which a unit after a number must not be mistaken for.
 
-    Only where models are linked may a name be `dotted`, as harness.mass is.
+    A name may be `dotted`, as harness.mass is, unless the study has a single `problem`.
     """
     if not isinstance(text, str) or not text.strip():
         raise InputError(f'a formula is text, such as "cost / power", not {text!r:.60}')

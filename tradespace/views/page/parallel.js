@@ -34,7 +34,7 @@ function drawAxes() {
         element("span", { className: "tick", style: { bottom: `${100 * scale.at(value)}%` } }, text),
       );
     const words = shortened(column.name, 28)
-      .split(/(?<=_)/)
+      .split(/(?<=_)|(?=\[)/)
       .map((word) => [word, element("wbr")]);
     const heading = element("h3", { title: column.name }, words, element("small", {}, column.unit));
     return element("div", { className: "axis" }, heading, track, ticks);

@@ -162,7 +162,7 @@ def plain(text: object, most: int = 60, wrap: int | None = None) -> str:
     line = f"\N{ZERO WIDTH SPACE}{line}" if line.startswith("_") else line
     if wrap is None or len(line) <= wrap:
         return line
-    pieces = re.findall(rf"[^ _]{{1,{max(wrap, 18)}}}[ _]*|[ _]+", line)
+    pieces = re.findall(rf"\[?[^ _\[]{{1,{max(wrap, 18)}}}[ _]*|[ _\[]+", line)
     lines = [""]
     for piece in pieces:
         if lines[-1] and len(lines[-1] + piece.rstrip()) > wrap:
