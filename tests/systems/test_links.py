@@ -209,6 +209,12 @@ def test_when_picks_the_model_and_a_constraint_on_an_absent_one_does_not_apply(t
     assert sorted(called) == [(name, x) for name in ("fins", "pump") for x in (1, 2, 3)]
 
 
+def test_a_constraint_on_a_shared_output_does_not_apply_to_a_third_architecture(table):
+    study, _ = architectures(constraints={"y": {"max": "7.5 kg"}}, objectives={"x": "minimize"})
+    study["inputs"]["cooling"] = {"choices": ["none", "passive", "pumped"]}
+    assert (table(study, "cooling", "x").status == "ok").tolist() == [1, 1, 1, 0, 0, 1, 1, 0, 0]
+
+
 def test_a_formula_says_what_stands_in_for_an_absent_output(table):
     with pytest.raises(tradespace.InputError, match=r"where\(cooling == 'passive', 0, noise\)"):
         table(architectures(derived={"total": "1 + noise"}, objectives={"total": "minimize"})[0])

@@ -1,6 +1,7 @@
 """Loops end at their fixed point, known here in closed form or from SciPy, or else fail the design."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -83,12 +84,13 @@ def test_a_linear_loop_of_any_gain_is_solved(seed, gain):
         (lambda x, y: 10 * x - 9 * math.sqrt(y), (0, 100)),
         # The gain starts above 1, and plain iteration gets there.
         (lambda x, y: 100 + x * y**0.9, (100, 1e9)),
+        (lambda x, y: 1e-12 * (np.exp((x / 2 - 1e3 * y) / 0.026) - 1), (0, 1)),
     ],
-    ids=["diverging", "thermostat", "cubic", "domain", "mass growth"],
+    ids=["diverging", "thermostat", "cubic", "domain", "mass growth", "diode"],
 )
 def test_a_hard_loop_is_solved(table, feedback, bracket):
     rows = table(loop(lambda x, y: {"y": feedback(x, y)}, [1, 2, 3]), "x")
-    roots = [brentq(lambda y, x=x: feedback(x, y) - y, *bracket, xtol=1e-13) for x in (1, 2, 3)]
+    roots = [brentq(lambda y, x=x: feedback(x, y) - y, *bracket, xtol=1e-16) for x in (1, 2, 3)]
     assert rows.y.tolist() == pytest.approx(roots, rel=1e-8)
 
 
@@ -110,6 +112,34 @@ def test_a_start_with_too_many_entries_never_passes_for_a_result(table, derived)
     study |= {"objectives": {"x": "minimize"}, "derived": {"y": "z"} if derived else {}}
     with pytest.raises(tradespace.ModelError, match=r"y\[0\] is NaN.*at its start"):
         table(study)
+
+
+def test_a_first_step_past_absolute_zero_does_not_lose_the_root(table):
+    def balance(x, y):
+        return 300 + x * (10 - 1e-7 * y**4)
+
+    rows = table(loop(lambda x, y: {"y": balance(x, y)}, [0.5, 1, 20], start=300), "x")
+    assert rows.y.tolist() == pytest.approx(
+        [brentq(lambda y, x=x: balance(x, y) - y, 0, 400) for x in rows.x]
+    )
+
+
+def test_neither_a_tiny_value_nor_a_loose_tolerance_passes_too_soon(table):
+    tiny = table(loop(lambda x, y: {"y": 1e-15 * (x + math.sqrt(abs(y) * 1e15))}, [1], start=1))
+    assert tiny.y.item() * 1e15 == pytest.approx((3 + 5**0.5) / 2)
+    drift = table(loop(lambda x, y: {"y": x * y + 1}, [0.5, 1], start=2000, tolerance="0.1 %"), "x")
+    assert drift.status.tolist() == ["ok", "failed"]
+
+
+def test_a_time_limit_lets_the_designs_under_way_finish(table, monkeypatch):
+    calls = []
+    monkeypatch.setattr("tradespace.evaluation.pool.time", SimpleNamespace(monotonic=lambda: 1 + len(calls)))
+    monkeypatch.setattr(
+        "tradespace.evaluation.backends.caller.time", SimpleNamespace(perf_counter=calls.__len__)
+    )
+    study = loop(lambda x, y: {"y": calls.append(x) or x - y / 2}, list(range(1, 11)))
+    rows = table(study | {"search": {"method": "grid", "time_limit": "7 s"}})
+    assert (len(calls), rows.y.tolist()) == (9, pytest.approx([2 / 3, 4 / 3, 2]))
 
 
 def test_a_model_that_prints_six_digits_settles_to_six(table):

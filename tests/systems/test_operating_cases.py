@@ -1,5 +1,6 @@
 """One design serves every operating case. The bar's stress is force / area throughout."""
 
+import itertools
 import json
 
 import numpy as np
@@ -118,8 +119,33 @@ def test_the_cases_come_from_any_sheet(table, write, kind):
     sheet.to_csv("cases.csv", index=False)
     sheet.to_excel("cases.xlsx", index=False)
     given = study(operating_cases=sheet if kind == "frame" else f"cases.{kind}", inputs={"area": 3})
-    row = table(given | {"derived": {"mean": "case_mean(stress)"}}).iloc[0]
+    with pytest.warns(UserWarning, match="'Remark' is left out"):
+        row = table(given | {"derived": {"mean": "case_mean(stress)"}}).iloc[0]
     assert row[["stress[case 1]", "stress[case 2]", "mean"]].tolist() == pytest.approx([100, 300, 250])
+
+
+def test_every_row_of_a_sheet_is_a_case_and_true_is_a_switch(table, write):
+    write("cases.csv", "case,force,braced\nIdle,1,TRUE\nCruise,2,TRUE\nMaximum,4,FALSE\n")
+    given = study(
+        problem=lambda force, braced: {"mass": force / (2 if braced else 1)}, operating_cases="cases.csv"
+    )
+    row = table(given | {"inputs": {}}).iloc[0]
+    assert row[["mass[Idle]", "mass[Maximum]", "mass"]].tolist() == [0.5, 4, 4]
+
+
+def test_one_cases_label_can_be_compared(table):
+    def flow(area, force):
+        return {"regime": "rough" if force > 200 * area else "smooth"}
+
+    rows = table(study(problem=flow, derived={"mass": "regime[drop] == 'rough'"}), "area")
+    assert rows.mass.tolist() == [1, 1, 0]
+
+
+def test_a_noisy_objective_has_the_mean_and_the_error_of_its_worst_case(table):
+    noise = itertools.cycle([-1, -1, 1, 1])
+    given = study(problem=lambda force: {"mass": force * (1 + next(noise) / 10)}, inputs={})
+    row = table(given | {"evaluation": {"repeats": 2}}).iloc[0]
+    assert (row.mass, row.mass_error) == pytest.approx((900, 90))
 
 
 def test_a_failure_names_its_case(table):
@@ -153,6 +179,9 @@ def test_run_eval_and_explain_say_which_case_binds(on_disk, command):
     (constraint,) = recommended["constraints"]
     assert (constraint["operating_case"], constraint["binds"]) == ("drop", True)
 
+    assert "did you mean 'stress[" in command("score", "results/study", "--minimize", "stress").err
+    assert "stress[drop] [-]" in pd.read_csv("results/study/front.csv")
+
     tried = command("eval", on_disk, "area=5")
     assert tried.status == 1
     assert "stress[drop] is 180" in tried.out
@@ -171,8 +200,8 @@ def test_a_lab_is_asked_for_each_case_and_its_sheet_reads_back(write, command):
     sheet = pd.read_csv("tests.csv")
     area = sheet["area"]
     results = {
-        "mass[lift]": 2 * area,
-        "mass[drop]": 2 * area,
+        "mass[lift] [-]": 2 * area,
+        "mass[drop] [-]": 2 * area,
         "stress[lift] [MPa]": 300 / area,
         "stress[drop] [MPa]": 900 / area,
     }

@@ -74,10 +74,11 @@ def test_an_edit_repeats_only_what_depends_on_it(project, command, how):
     assert calls("solver") == {"[1, 1]": 1, "[1, 3]": 1}
 
 
-def test_another_case_costs_only_its_own_calls(project, command):
+@pytest.mark.parametrize("how", [[], ["--out", "next", "--from", "results/study"]])
+def test_another_case_costs_only_its_own_calls(project, command, how):
     command("run", "study.toml", "--no-report")
     calls("solver")
-    command("run", "study.toml", "--no-report", "--set", "operating_cases.peak.inputs.load=9")
+    command("run", "study.toml", "--no-report", "--set", "operating_cases.peak.inputs.load=9", *how)
     checked = Counter(["[3, 1]", "[3, 3]", "[3, 9]"])
     assert calls("solver") - checked == {"[1, 9]": 1, "[2, 9]": 1, "[3, 9]": 1}
 
@@ -92,6 +93,17 @@ def test_rows_of_another_system_are_never_taken_for_this_ones(project, command, 
     again = ["run", "study.toml", "--no-report", "--json", *(["--set", change] if change else [])]
     assert words in command(*again, "--out", "first").err
     assert json.loads(command(*again, "--out", "second", "--from", "first").out)["front"][0]["total"] == 10
+
+
+def test_a_vector_that_an_earlier_run_did_not_keep_is_not_taken_for_a_failure(write):
+    def beam(x):
+        return {"mass": x, "stress": [12 / x, 24 / x]}
+
+    study = {"models": {"beam": {"problem": beam}}, "inputs": {"x": {"choices": [1, 2, 3, 4]}}}
+    study["objectives"] = {"mass": "minimize"}
+    tradespace.run(study, "first", report=False)
+    with pytest.raises(tradespace.InputError, match="it has no column 'stress'"):
+        tradespace.run(study | {"constraints": {"stress": {"max": 8}}}, start_from="first")
 
 
 def test_a_data_file_of_one_model_is_its_own(project, write, command):
@@ -143,5 +155,5 @@ def test_a_programs_folders_are_kept_by_model_and_case(write):
     rows = tradespace.run(study, "run", report=False).evaluations
     assert rows.reason[0].startswith("sim, in the operating case a/b: the program")
     assert [path.as_posix() for path in Path("run/working-folders").rglob("out.txt")] == [
-        "run/working-folders/design-0/sim/a_b/out.txt"
+        "run/working-folders/design-0/sim/a_b (2)/out.txt"
     ]

@@ -88,7 +88,8 @@ class CallQueue:
                 finish(job.cut([position]), answer)
             job = job.cut(np.delete(np.arange(len(rows)), list(answered)))
         if len(job.rows):
-            self._requests.append(Ticket(job, finish, batched=True))
+            # The latest goes first, so that a loop finishes some designs before it starts on others.
+            self._requests.appendleft(Ticket(job, finish, batched=True))
 
     def abandon(self) -> None:
         self._requests.clear()

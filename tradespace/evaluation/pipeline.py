@@ -14,7 +14,7 @@ from .pool import Pool
 from .rows import REPEAT, Columns, Failure, Fault, Rows
 from .stages.call import Call, CallLog
 from .stages.fan import Fan
-from .stages.linked import Linked
+from .stages.linked import linked
 from .stages.stage import Compute, Series, Shortcut, Stage
 from .stages.statistics import over_repeats, over_scenarios
 
@@ -56,7 +56,7 @@ def pipeline(
 
     stage: Stage
     if study.is_linked:
-        stage = Linked(study, pool, call)
+        stage = linked(study, pool, call)
     else:
         stage = Series(call(study.parts[0]), Compute(derived)) if study.derived else call(study.parts[0])
     if (repeats := study.evaluation.repeats) > 1:

@@ -18,7 +18,7 @@ from .rows import Rows
 
 
 class OutOfTime(Exception):
-    """The time limit has passed, and every call that was started has finished."""
+    """The time limit has passed, and every design that was started has finished."""
 
 
 class Pool:
@@ -32,8 +32,10 @@ class Pool:
         self.linked_evaluations = 0
         #: By a loop's variable, the designs whose loop settled where its gain is over 1.
         self.unstable: Counter[str] = Counter()
-        #: No call starts later than this many seconds after the first did.
+        #: No design starts later than this many seconds after the first did.
         self.time_limit: float | None = None
+        #: False where a design takes many calls, and so `Admission` holds the limit.
+        self._limits_calls = True
         self.slots = SlotTime()
         self._began: float | None = None
         self._flying: dict[Job, tuple[CallQueue, Ticket]] = {}
@@ -43,6 +45,7 @@ class Pool:
         cls, study: Study, backend: Backend, batchings: Mapping[str, Batching], folders: Folders = "none"
     ) -> "Pool":
         pool = cls(backend)
+        pool._limits_calls = not study.is_linked
         for part in study.parts:
             needs = replace(needs_of(study, part), folders=folders)
             queue = pool.queues[part.name] = CallQueue(needs, batchings[part.name], part.evaluation.retries)
@@ -136,9 +139,10 @@ class Pool:
 
     def _fill_slots(self) -> None:
         slots = self._backend.slots()
+        is_late = self._limits_calls and self.out_of_time
         # The last model goes first, so that designs which are under way get finished.
         for queue in reversed(self.queues.values()):
-            while len(self._flying) < slots and (ticket := queue.next_call(slots, self.out_of_time)):
+            while len(self._flying) < slots and (ticket := queue.next_call(slots, is_late)):
                 self._flying[ticket.job] = queue, ticket
                 self._backend.submit(ticket.job)
         self.slots.note(slots)

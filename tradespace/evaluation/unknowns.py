@@ -9,7 +9,7 @@ from tradespace.errors import InputError
 from tradespace.study.formulas.wiring import Wiring
 from tradespace.study.inputs.conditions import holds
 from tradespace.study.inputs.variables import Floats
-from tradespace.study.inputs.vectors import entry_name, vector_name
+from tradespace.study.inputs.vectors import entry_name, entry_names, vector_name
 from tradespace.study.parts import Circuit, Feedback
 
 from .fixed_points import FixedPoints
@@ -68,8 +68,9 @@ class Unknowns:
                 entry_name(vector_name(entry.column), len(start) if isinstance(start, tuple) else 0)
                 in rows.columns
             ):
+                length = len(entry_names(vector_name(entry.column), rows.columns))
                 raise InputError(
-                    f"loops.{entry.variable.name}: give start a list, with a value for each entry"
+                    f"loops.{entry.variable.name}: give start a list of {length}, one for each entry"
                 )
         return np.array([rows.columns[entry.column] for entry in self.entries], float).T
 

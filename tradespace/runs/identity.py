@@ -78,6 +78,8 @@ def deciding(resolved: Mapping[str, Any]) -> dict[str, Any]:
         ignored = _INCIDENTAL.get(table, ())
         if ignored is not None:
             keys |= {f"{table}.{key}": value for key, value in entries.items() if key not in ignored}
+    for name, table in resolved.get("models", {}).items():
+        keys[f"models.{name}"] = {key: value for key, value in table.items() if key != "timeout"}
     return keys
 
 

@@ -158,7 +158,8 @@ class StudyRecord(BaseModel):
         """Also answers for an output that a plain function returned without declaring it."""
         if name not in self.columns and (vector := self.columns.get(vector_name(name))):
             return replace(vector, name=name)
-        return self.columns.get(name) or Column(name)
+        case = self.operating.case_of(name)
+        return self.columns.get(name) or Column(name, of=self.operating.base(name) * bool(case), case=case)
 
     def describe(self, values: Mapping[str, Value]) -> str:
         """A case or a design, such as 'power = 20 W, topology = es'."""

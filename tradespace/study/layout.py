@@ -62,7 +62,7 @@ class Layout:
         else:
             self.known, mentioned = Declarations(models[0], file.model_units, operating), set(self._uses)
         for note in by_case.notes:
-            self.known.notes.tell("operating_cases", note)
+            self.known.notes.warn("operating_cases", note)
         self.objectives = file.objectives or self.known.model.study_defaults.get("objectives", {})
         self.inputs = Inputs(self.known, file.inputs, mentioned, catalogues, by_case.inputs)
         self.linker = self._formulas()
@@ -79,7 +79,7 @@ class Layout:
 
     @property
     def present(self) -> dict[str, Condition]:
-        return linking.presence(self.parts, self.linker)
+        return linking.presence(self.parts, self.linker, self.inputs)
 
     @property
     def labelled(self) -> frozenset[str]:
@@ -140,8 +140,8 @@ class Layout:
         with located("models"):
             self.steps = ordered_steps([*parts, *self.wiring.derived], variables, units)
         self._warn_of_idle_loops()
-        goals = self._goals()
-        check_presence(parts, inputs, self.wiring, linking.needs(parts, goals, self.linker))
+        goals, present = self._goals(), linking.presence(parts, self.linker, inputs)
+        check_presence(parts, inputs, self.wiring, linking.needs(parts, goals, present))
         self.outline = outline_of(self.steps, feeds, inputs, self.linker, goals.values())
         by_name = {part.name: part for part in parts}
         return [by_name[block.name] for block in self.outline.models]

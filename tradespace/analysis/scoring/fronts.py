@@ -9,7 +9,7 @@ from tradespace.runs.run import Run
 from tradespace.study.goals.dominance import losses_of
 
 from .ranking import Ranking, best_first
-from .runs import bare_decisions, criteria_of, shown_columns
+from .runs import bare_decisions, criteria_of, shown_columns, shown_names
 
 #: A run needs them for its checks, its front.csv and its result.
 _known: WeakKeyDictionary[Run, pd.DataFrame] = WeakKeyDictionary()
@@ -35,9 +35,7 @@ def shown_front(run: Run) -> pd.DataFrame:
     """The ranked front as people see it, after each design's rank and score."""
     # The model may have a score or rank of its own.
     standings = _standings(run).rename(columns=lambda name: f"overall_{name}" if name in run.front else name)
-    front, cases = ranked_front(run), run.summary.operating
-    empty = [name for name in front if cases.is_summary(str(name), front) and front[name].isna().all()]
-    shown = shown_columns(run.summary, front.drop(columns=empty))
+    shown = shown_columns(run.summary, ranked_front(run)[shown_names(run)])
     return pd.concat([standings.set_axis(shown.index), shown], axis=1)
 
 

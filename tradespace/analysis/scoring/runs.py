@@ -20,6 +20,13 @@ from .methods import DEFAULT_METHOD
 BOOKKEEPING = ("status", "reason")
 
 
+def shown_names(run: Run) -> list[str]:
+    """The table's columns, less the plain one of whatever differs between operating cases on the front."""
+    front, cases = run.front, run.summary.operating
+    differing = {name for name in front.columns if cases.is_summary(name, front) and front[name].isna().any()}
+    return [name for name in front.columns if name not in BOOKKEEPING and name not in differing]
+
+
 def criteria_of(summary: Summary, upward: Mapping[str, bool] | None = None) -> tuple[Criterion, ...]:
     """The objectives, or the columns in `upward`, with the preferences of the study that still apply."""
     objectives = summary.upward
@@ -56,7 +63,7 @@ def from_run(run: Run, minimize: Sequence[str] = (), maximize: Sequence[str] = (
     found again among all evaluations.
     """
     summary = run.summary
-    names = [name for name in run.front.columns if name not in BOOKKEEPING]
+    names = shown_names(run)
     upward = summary.upward | directions(
         minimize, maximize, lambda name: find_name(name, names, "output or input")
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.scoring.decision import Decision
 from tradespace.analysis.scoring.ranking import Ranking, best_first
-from tradespace.analysis.scoring.runs import BOOKKEEPING, from_run
+from tradespace.analysis.scoring.runs import from_run, shown_names
 from tradespace.analysis.settings import case_texts
 from tradespace.runs.run import Run, same_condition
 from tradespace.study.goals.bounds import broken_bounds
@@ -72,7 +72,7 @@ def _standings(rankings: list[Ranking]) -> dict[str, Any]:
 
 def _of_run(run: Run, rankings: list[Ranking]) -> TradeSpace:
     summary, counts = run.summary, run.summary.counts
-    names = [name for name in run.front.columns if name not in BOOKKEEPING]
+    names = shown_names(run)
     ranked = ranked_details(rankings).index
     front = (
         run.front.loc[ranked] if ranked.isin(run.front.index).all() else run.rows(ranked.tolist())

@@ -116,7 +116,11 @@ class Link(Stage):
         by_design: dict[int, dict[str, bytes]] = {}
         for call, folder in calls.folders.items():
             position = int(np.searchsorted(calls.ids, call))
-            names = (self._part.name, re.sub(r"[^\w -]", "_", self._case(position)))
+            case = re.sub(r"[^\w -]", "_", self._case(position))
+            names = (
+                self._part.name,
+                case + f" ({position % self._width + 1})" * (case != self._case(position)),
+            )
             own = by_design.setdefault(int(merged.ids[position // self._width]), {})
             own["/".join(filter(None, names))] = folder
         for row, own in by_design.items():

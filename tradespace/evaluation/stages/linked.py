@@ -10,54 +10,27 @@ from tradespace.study.definition import Study
 from tradespace.study.formulas.formula import Formula
 from tradespace.study.parts import Circuit, Part, Step
 
+from .admission import Admission
 from .call import Call
 from .link import Link, without_guesses
 from .loop import loop
-from .stage import Compute, Deliver, Series, Stage
+from .stage import Compute, Series, Stage
 
 
-class Linked(Stage):
-    """However many calls it takes, a design counts as one evaluation."""
-
-    cost = 1
-
-    def __init__(self, study: Study, pool: Pool, call: Callable[[Part], Call]) -> None:
-        self._study, self._pool, self._call = study, pool, call
-        steps = study.steps or (*study.parts, *study.wiring.derived)
-        self.inner = [Series(*self._stages(steps), Compute(self._finished))]
-
-    @property
-    def busy(self) -> bool:
-        return self._pool.busy
-
-    def submit(self, rows: Rows, deliver: Deliver) -> None:
-        self.inner[0].submit(rows, deliver)
-
-    def collect(self) -> None:
-        self._pool.collect()
-
-    def _stages(self, steps: Sequence[Step]) -> Iterator[Stage]:
+def linked(study: Study, pool: Pool, call: Callable[[Part], Call]) -> Stage:
+    def stages(steps: Sequence[Step]) -> Iterator[Stage]:
         for _, alike in groupby(steps, type):
             group = list(alike)
             if formulas := [step for step in group if isinstance(step, Formula)]:
                 yield Compute(partial(_worked_out, formulas))
             for step in group:
                 if isinstance(step, Part):
-                    yield Link(self._study, step, self._call(step))
+                    yield Link(study, step, call(step))
                 elif isinstance(step, Circuit):
-                    yield loop(
-                        Series(*self._stages(step.steps)), step, self._study.wiring, self._pool.unstable
-                    )
+                    yield loop(Series(*stages(step.steps)), step, study.wiring, pool.unstable)
 
-    def _finished(self, rows: Rows) -> Columns:
-        """An objective's worst case, so that its repeats give it a standard error."""
-        self._pool.linked_evaluations += len(rows)
-        wiring = self._study.wiring
-        if self._study.evaluation.repeats == 1:
-            return {}
-        return {
-            x: values for x, values in wiring.over_cases(rows.values, len(rows)).items() if x in wiring.worst
-        }
+    whole = Series(*stages(study.steps or (*study.parts, *study.wiring.derived)))
+    return Admission(whole, pool, paced=not study.evaluation.asynchronous)
 
 
 def _worked_out(formulas: Sequence[Formula], rows: Rows) -> Columns:

@@ -38,7 +38,15 @@ def over_repeats(study: Study, error_columns: dict[str, str], copies: Rows) -> R
                     f"of the standard error of {name}; return it for every design, or rename it"
                 )
             errors[error] = values.reshape(-1, repeats).std(axis=1, ddof=1) / math.sqrt(repeats)
-    return means(copies, np.arange(0, len(copies), repeats)).with_columns(errors)
+    averaged = means(copies, np.arange(0, len(copies), repeats))
+    # An objective that differs between the operating cases has the error of its worst one.
+    for name, direction in study.wiring.worst.items():
+        if all(entry in error_columns and entry in copies.columns for entry in study.by_case(name)):
+            own = np.array([[averaged.columns[x], errors[error_columns[x]]] for x in study.by_case(name)])
+            worst = (own[:, 0] if direction == "minimize" else -own[:, 0]).argmax(axis=0)
+            error = error_columns.setdefault(name, _error_name(name, {*copies.columns, *study.columns}))
+            errors[error] = own[worst, 1, np.arange(len(averaged))]
+    return averaged.with_columns(errors)
 
 
 def _error_name(name: str, taken: Collection[str]) -> str:

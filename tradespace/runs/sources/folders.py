@@ -23,8 +23,11 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
     wanted = {*study.robust_columns, *(chance.share_column for chance in study.chances)}
     theirs = [name for name in rows.columns if stored.column(name).role == "statistic" and name not in wanted]
     rows = rows.without(CASE, INDEX, ORIGIN, *theirs).with_columns(_idle_values(study, stored, rows))
+    table = run.arrow_table(study.used_results(rows.columns))
     for name in study.needed_outputs:
-        if len(rows.errors) < len(rows) and not study.operating.columns_of(name, rows.columns):
+        # A declared output that was not kept, such as an unused vector, has a column of nulls.
+        held = [x for x in study.operating.columns_of(name, rows.columns) if table[x].null_count < len(table)]
+        if len(rows.errors) < len(rows) and not held:
             raise InputError(f"it has no column '{name}', which this study needs")
     # Only a failure of the model carries over, and one in a scenario only to a study that has scenarios.
     silent = rows.having(Fault.ERROR)

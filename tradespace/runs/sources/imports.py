@@ -103,20 +103,19 @@ def read_sources(study: Study, rechecker: Rechecker) -> Sources:
         notes: list[str] = []
         if is_path and Path(source).is_dir():
             run = load_run(folder := Path(source))
-            changes, served = (
-                rechecker.changes(run.summary, folder),
-                found.add_calls(study, run.summary, folder),
-            )
-            if changes and served:
-                found.notes.append(
-                    f"{origin}: {changes[0]}, so only the calls of {joined(served, 6)} are used."
-                )
-                continue
-            with located(origin):
-                if changes:
-                    raise other_model("; ".join(changes[:5]))
+            served = found.add_calls(study, run.summary, folder)
+            try:
+                if changes := rechecker.changes(run.summary, folder):
+                    raise InputError(changes[0]) if served else other_model("; ".join(changes[:5]))
                 rows = folder_rows(study, run, origin)
                 by_case, approximate = run_cases(study, run, rows, rechecker)
+            except InputError as error:
+                if not served:
+                    raise InputError(f"{origin}: {error}") from error.__cause__
+                found.notes.append(
+                    f"{origin}: only the calls of {joined(served, 6) or 'its model'} are used, since {error}."
+                )
+                continue
             found.add_run(origin, run.summary)
         else:
             from .tables import sheet_rows

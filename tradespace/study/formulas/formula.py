@@ -11,7 +11,7 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.study.goals.roundoff import ROUND_OFF
 from tradespace.study.inputs.vectors import entry_name, entry_names
-from tradespace.study.operating_cases import OperatingCases
+from tradespace.study.operating_cases import OperatingCases, case_name
 from tradespace.units import is_difference, parse_unit, split_quantity
 
 from .arithmetic import add, multiply, power
@@ -145,6 +145,12 @@ def build_term(syntax: Syntax, column: Callable[[str], Term], operating: Operati
                 return in_case(build(node.value), picked, operating)
             case ast.Subscript() if syntax.picked_case(node) is not None:
                 raise InputError(_PICK_BY_NUMBER)
+            case ast.Subscript(value=ast.Name(), slice=ast.Name(id=key)) if (
+                case_name(number := syntax.leaves[key].text) in operating.names and not build(node.value).size
+            ):
+                raise InputError(
+                    f"for the operating case {number}, write ['{number}'] in place of [{number}]"
+                )
             case ast.Subscript():
                 return _entry(build(node.value), build(node.slice))
         raise InputError("a formula holds only names, numbers, arithmetic, comparisons and function calls")

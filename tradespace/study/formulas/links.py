@@ -67,6 +67,11 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
         )
     if declared.difference and not term.difference and has_offset(term.unit or ""):
         raise InputError(f"it is a temperature difference, and {source} is a temperature in {term.unit}")
+    if term.difference and not declared.difference and has_offset(declared.unit):
+        raise InputError(
+            f"it is a temperature in {declared.unit}, and {source} is a difference; if it is one too, write "
+            + unit_line(own, f"delta_{declared.unit}")
+        )
     try:
         fed = in_unit(term, declared.unit, declared.difference)
     except InputError:

@@ -86,6 +86,9 @@ class Syntax:
                 sides = [
                     item for side in (node.left, *node.comparators) for item in getattr(side, "elts", [side])
                 ]
+                sides = [
+                    x.value if isinstance(x, ast.Subscript) and self.picked_case(x) else x for x in sides
+                ]
                 leaves = [self.leaves[side.id] for side in sides if isinstance(side, ast.Name)]
                 if any(leaf.kind == "text" and not written_unit(leaf.text) for leaf in leaves):
                     found |= {leaf.text for leaf in leaves if leaf.kind == "name"}

@@ -160,7 +160,10 @@ class Goals:
         if any(
             vector_name(name) != name and vector_name(name) in self._wiring.differing for name in bound.names
         ):
-            raise InputError(f'pick the entry in a formula, as in [derived] entry = "{bound.name}"')
+            first = self._known.operating.entries(self._known.key(bound.name))[0]
+            raise InputError(
+                f'write an operating case as in "{first}", or pick a vector\'s entry under [derived]'
+            )
         differs = not self._wiring.differing.isdisjoint(bound.names)
         cases = (named or self._known.operating.names) * differs
         return replace(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,7 @@ class CaseValues:
     cases: OperatingCases = field(default_factory=OperatingCases)
     #: For each input, its value in each case, as a study would write it.
     inputs: dict[str, list[Any]] = field(default_factory=dict)
+    #: What was left out of a sheet, or is in doubt.
     notes: list[str] = field(default_factory=list)
 
 
@@ -92,7 +94,7 @@ def _from_table(name: str, given: Any) -> _Case:
 def _from_sheet(source: Any, wanted: Collection[str], takes_any: bool, notes: list[str]) -> list[_Case]:
     from tradespace.tables.records.reader import read_table
 
-    table = read_table(source, wanted=[_NAME_HEADERS[0], *wanted])
+    table = read_table(source, wanted=[_NAME_HEADERS[0], *wanted], summaries=True)
     notes += table.notes
     naming = next(filter(None, map(table.find, _NAME_HEADERS)), None)
     if naming is None:
@@ -115,9 +117,14 @@ def _from_sheet(source: Any, wanted: Collection[str], takes_any: bool, notes: li
         if name in columns:
             raise InputError(f"{table.source}: two columns give {name}; remove or rename one")
         if name in wanted or takes_any or column.is_numeric:
-            columns[name] = _values(name, column, table)
+            columns[name] = _values(name, column, table, notes)
+        elif close := get_close_matches(name_key(name), spelt, 1, 0.75):
+            remedy = f"did you mean '{spelt[close[0]]}'?"
+            raise InputError(f"{table.source}: nothing uses the column '{column.header}'; {remedy}")
         else:
             notes.append(f"The column '{column.header}' is left out, since no model or formula uses it.")
+    for name in (text for text in naming.text if name_key(text) in ("total", "sum", "mean", "average")):
+        notes.append(f"The row '{name}' is taken as a case. If it only sums up the others, remove it.")
     shares = weights.numbers().tolist() if weights else [np.nan] * len(table)
     return [
         _Case(
@@ -130,9 +137,14 @@ def _from_sheet(source: Any, wanted: Collection[str], takes_any: bool, notes: li
     ]
 
 
-def _values(name: str, column: TableColumn, table: RecordTable) -> list[Any]:
+def _values(name: str, column: TableColumn, table: RecordTable, notes: list[str]) -> list[Any]:
     filled = [text for text in column.text if text]
-    is_text = len(column.rows_with_words) == len(filled) if not column.is_numeric else False
+    words = {text.casefold() for text in filled}
+    if words <= {"true", "false"}:
+        return [text.casefold() == "true" if text else None for text in column.text]
+    if words <= {"yes", "no", "y", "n"}:
+        notes.append(f"{name} is text, so '{filled[0]}' is a label. For a switch, write true and false.")
+    is_text = not column.is_numeric and 2 * len(column.rows_with_words) >= len(filled)
     if is_text or all(may_be_label(name, text) for text in filled):
         return [{"labels": [text]} if text else None for text in column.text]
     numbers, unit = column.numbers().tolist(), column.unit

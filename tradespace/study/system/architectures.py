@@ -35,6 +35,20 @@ def overlap(first: Condition, second: Condition, inputs: Inputs) -> bool:
     )
 
 
+def either(conditions: Sequence[Condition], inputs: Inputs) -> Condition:
+    """One condition for the designs that meet any of these. Empty unless they differ in just one input."""
+    shared = tuple(pair for pair in conditions[0] if all(pair in other for other in conditions))
+    rests = [[pair for pair in each if pair not in shared] for each in conditions]
+    if not all(rests):
+        return shared
+    if any(len(rest) > 1 or rest[0][0] != rests[0][0][0] for rest in rests):
+        return ()
+    name = rests[0][0][0]
+    values = possible_values(inputs, name) or ()
+    met = tuple(x for x in values if any(holds(tuple(rest), {name: x}) for rest in rests))
+    return shared if len(met) == len(values) else (*shared, (name, met))
+
+
 def check_presence(
     parts: Sequence[Part], inputs: Inputs, wiring: Wiring, uses: Mapping[str, tuple[str, Condition]]
 ) -> None:

@@ -17,7 +17,7 @@ from tradespace.study.parts import Part
 from tradespace.study.settings import Evaluation
 from tradespace.study.units.declarations import Declarations
 
-from .architectures import overlap
+from .architectures import either, overlap
 from .feeds import Feeds
 from .members import Member
 from .outputs import clash
@@ -88,21 +88,20 @@ def limits_of(parts: Sequence[Part]) -> Iterator[Bound]:
                 yield replace(limit, name=name, description=about, when=part.when)
 
 
-def presence(parts: Sequence[Part], linker: Linker) -> dict[str, Condition]:
-    """For each column that belongs to one conditional model, the designs that it has a meaning for."""
-    owners: dict[str, list[Part]] = {}
+def presence(parts: Sequence[Part], linker: Linker, inputs: Inputs) -> dict[str, Condition]:
+    """For each column that only conditional models have, the designs that it has a meaning for."""
+    owners: dict[str, list[Condition]] = {}
     for part in parts:
         links = (name for name in part.reads if name in linker.given_units)
         for column in (*part.gives, *links):
-            owners.setdefault(column, []).append(part)
-    return {column: own[0].when for column, own in owners.items() if len(own) == 1 and own[0].when}
+            owners.setdefault(column, []).append(part.when)
+    return {column: when for column, own in owners.items() if (when := either(own, inputs))}
 
 
 def needs(
-    parts: Sequence[Part], goals: Mapping[str, str], linker: Linker
+    parts: Sequence[Part], goals: Mapping[str, str], present: Mapping[str, Condition]
 ) -> dict[str, tuple[str, Condition]]:
     """For each goal and each input of a model, its column and the designs in which that must have a value."""
-    present = presence(parts, linker)
     found = {
         place: (name, present.get(name, ()) if place.startswith("constraints.") else ())
         for place, name in goals.items()

@@ -31,7 +31,8 @@ class Column:
     @property
     def header(self) -> str:
         """For files: `mass [kg]`, with the unit as a study would spell it."""
-        return f"{self.name} [{self.display}]" if self.display else self.name
+        # Without a second pair of brackets, a case's name would be read as the unit.
+        return f"{self.name} [{self.display or '-'}]" if self.display or self.case else self.name
 
     def shown(self, values: Any) -> Any:
         """A value, array or Series in display units. Labels pass through."""

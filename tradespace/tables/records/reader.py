@@ -105,6 +105,7 @@ def read_table(
     *,
     wanted: Sequence[str] = (),
     cases: Sequence[str] = (),
+    summaries: bool = False,
 ) -> RecordTable:
     """Read a text file, an XLSX, ODS or XLS workbook, or a DataFrame, with a row for each record.
 
@@ -115,6 +116,7 @@ def read_table(
         sheet: The sheet of a workbook. By default it is the one with the `wanted` columns.
         wanted: Names of columns that the table should have, which help to find its header.
         cases: Names of operating cases, which are no units where they stand in brackets.
+        summaries: Keep rows that look like totals or extremes of the others.
 
     Examples:
         >>> import pandas as pd
@@ -130,7 +132,7 @@ def read_table(
         if isinstance(readable, Path):
             take_unit_row(found, found.numeric)
             drop_unread(found)
-            drop_summaries(found, found.numeric, doubts=False)
+            drop_summaries(found, () if summaries else found.numeric, doubts=False)
     reader = found.reader()
     columns = [
         TableColumn(name, header, reader, index, header.endswith(endings))

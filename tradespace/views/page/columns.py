@@ -25,15 +25,9 @@ def other_columns(space: TradeSpace) -> list[str]:
     fixed = {name for name, setting in study.get("inputs", {}).items() if is_fixed(setting)}
     fixed |= {name for case in study.get("operating_cases", {}).values() for name in case["inputs"]}
     names = [name for name in space.columns if name not in space.objectives and cases.base(name) not in fixed]
-    # One column serves where the operating cases agree throughout the front, and else one for each.
-    plain = {
-        x: space.front[x].notna().all()
-        for x in names
-        if cases.is_summary(x, space.columns) and len(space.front)
-    }
-    names = [
-        x for x in names if (not plain.get(cases.base(x), False) if cases.case_of(x) else plain.get(x, True))
-    ]
+    # One column serves where the operating cases agree throughout the front.
+    plain = set(names)
+    names = [name for name in names if not (cases.case_of(name) and cases.base(name) in plain)]
     # Long vectors come last, where they crowd nothing else out of the page.
     judged = {name for bound in space.bounds if bound.kind == "constraint" for name in bound.names}
     return sorted(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tradespace.analysis.recommendation.record import Recommendation
-from tradespace.analysis.scoring.runs import BOOKKEEPING
+from tradespace.analysis.scoring.runs import shown_names
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.trade_space.sources import run_space
 from tradespace.runs.run import Run
@@ -19,7 +19,7 @@ from .system import calls_table
 
 def findings_document(run: Run) -> dict[str, Any]:
     summary, space = run.summary, run_space(run)
-    front = space.front[[name for name in run.front.columns if name not in BOOKKEEPING]]
+    front = space.front[shown_names(run)]
     models = {
         name: x.model_dump(include={"calls", "evaluation_seconds", "calling"})
         for name, x in summary.models.items()
