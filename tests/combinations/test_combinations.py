@@ -19,7 +19,6 @@ CROSSINGS = [
     ("fresh", "first case fails", "failing baseline"),
     ("fresh", "outside baseline with a conditional input", "when on a number"),
     ("fresh", "noise", "tight budget"),
-    ("fresh", "failing scenarios", "percentile", "inf"),
     ("fresh", "tested batches", "raises"),
     ("retried", "failing baseline", "tight budget"),
     ("command_line", "failing baseline", "inf"),
@@ -38,11 +37,15 @@ CROSSINGS = [
     ("from_stale_table", "bound on a column", "each", "not vectorized"),
     ("interrupted", "loop through the model", "operating cases"),
     ("downstream_model_edited", "operating cases", "not vectorized"),
-    ("fresh", "operating cases", "linked", "chance", "each"),
-    ("from_run_order", "per case", "baseline inside"),
-    ("from_stale_table", "operating cases", "model when"),
     *(("raised_budget", method) for method in METHODS),
 ]
+#: Few seeds give these, so each has a seed from which to look. Any start is right, and a near one is quick.
+RARE_CROSSINGS = {
+    ("fresh", "failing scenarios", "percentile", "inf"): 607,
+    ("fresh", "operating cases", "linked", "chance"): 908,
+    ("from_run_order", "per case", "baseline inside"): 833,
+    ("from_stale_table", "operating cases", "model when"): 279,
+}
 #: These start processes, so a study has them only where they are asked for.
 SLOW = {"asynchronous", "workers"}
 LARGE = {"large", "tested batches"}
@@ -65,6 +68,9 @@ def first_seed(history, *features, start=0):
 def quick_set():
     """The crossings, then each history that is left, then a fresh run of each feature that is left."""
     trials = [(first_seed(*crossing), crossing[0]) for crossing in CROSSINGS]
+    trials += [
+        (first_seed(*crossing, start=start), crossing[0]) for crossing, start in RARE_CROSSINGS.items()
+    ]
     for number, name in enumerate(HISTORIES):
         if not any(history == name for _, history in trials):
             trials.append((first_seed(name, start=3 * number), name))
