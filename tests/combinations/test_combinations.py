@@ -45,6 +45,7 @@ RARE_CROSSINGS = {
     ("fresh", "operating cases", "linked", "chance"): 908,
     ("from_run_order", "per case", "baseline inside"): 833,
     ("from_stale_table", "operating cases", "model when"): 279,
+    ("from_table_price", "operating cases", "model when", "repeats", "one objective"): 20039,
 }
 #: These start processes, so a study has them only where they are asked for.
 SLOW = {"asynchronous", "workers"}

@@ -96,9 +96,8 @@ class _Leaders:
         if count < 2:
             return rivals[:1]
         fresh = self.repeated(rivals[:count], _CHOOSING).select_dtypes("number")
-        pooled = self._rows.loc[fresh.index].assign(
-            **(fresh + self._rows.loc[fresh.index, fresh.columns]) / 2
-        )
+        stored = self._rows.loc[fresh.index]
+        pooled = stored.assign(**(fresh + stored.reindex(columns=fresh.columns)) / 2)
         return fresh.index[np.lexsort([self._loss(pooled), self.violation(fresh, 1)])[:1]]
 
     def spread(self, recommended: Sequence[int], count: int) -> pd.Index:
