@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from scipy.optimize import brentq
 
@@ -75,6 +76,14 @@ def test_show_lists_each_link_conversion_and_default(command):
         assert line in shown
     document = json.loads(command("show", SATELLITE, "--json").out)
     assert {"giver": "radiator", "taker": "harness", "names": ["heater"]} in document["flows"]
+
+
+def test_the_review_pack_lists_the_cases_and_a_source_is_that_of_its_model(command):
+    command("run", SATELLITE, "--set", "search.budget=100", "--out", "run", "--no-report")
+    command("report", "run", "--out", "review.xlsx")
+    rows = openpyxl.load_workbook("review.xlsx")["Assumptions"].iter_rows(values_only=True)
+    assert ("safe", "12 W", "37 min", "1320 W/m²", "120 K", "5") in rows
+    assert json.loads(Path("run/summary.json").read_bytes())["source"].startswith("harness: G. E. Schwarze")
 
 
 def test_the_figure_is_drawn_of_a_study_or_a_run_and_the_page_has_it(write, command):

@@ -232,7 +232,9 @@ def summarise(study: Study, workers: int | None = None) -> Summary:
         name=study.name,
         problem=study.model.name,
         description=study.model.summary,
-        source="; ".join(dict.fromkeys(x.model.source for x in study.parts if x.model.source)),
+        source="; ".join(
+            f"{x.name}: " * bool(x.name) + x.model.source for x in study.parts if x.model.source
+        ),
         versions=_versions(),
         method=study.search.method,
         seed=study.search.seed,

@@ -163,3 +163,6 @@ def _write_assumptions(sheet: Worksheet, cases: list[Recommendation]) -> None:
             sheet.section(name)
             rows = [[title(each.name), each.value, each.tag, each.description] for each in settings]
             sheet.table([["name", "value", "kind", "meaning"], *rows])
+    if facts["cases"]:
+        sheet.section("Operating cases")
+        sheet.table(facts["cases"])
