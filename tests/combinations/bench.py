@@ -186,10 +186,13 @@ class Bench:
             call["raised"] for call in calls[-2 * study.calls_per_design * study.calls_per_evaluation :]
         )
         in_flight = max(study.calls_per_design * study.calls_per_evaluation, failing)
-        # Failures and quick batches are not logged, and linked rows wait a moment for each other.
-        is_linked = bool(study.cases or study.others)
-        is_lost = any if is_linked else all
-        lost = sum(len(call["rows"]) for call in calls if is_lost([len(call["rows"]) > 1, call["raised"]]))
+        batches = [call for call in calls if len(call["rows"]) > 1]
+        if study.cases or study.others:
+            # Linked rows wait a moment for each other, and no call of a quick batched model is logged.
+            unkept = calls if batches else [call for call in calls if call["raised"]]
+        else:
+            unkept = [call for call in batches if call["raised"]]
+        lost = sum(len(call["rows"]) for call in unkept)
         uncounted_checks = (
             study.calls_per_evaluation
             if "vectorized" in study.file["evaluation"] or study.repeats > 1
