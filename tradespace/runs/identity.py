@@ -31,8 +31,11 @@ def model_hash(study: Study) -> str:
 
     For linked models it covers all that lies between the study's inputs and their outputs.
     """
-    if not study.outline:
-        return _own_hash(study.parts[0])
+    return _links_hash(study, calls_hashes(study)) if study.outline else _own_hash(study.parts[0])
+
+
+def _links_hash(study: Study, calls: Mapping[str, str]) -> str:
+    assert study.outline
     sources = {(block.name, link.name): link.source for block in study.outline.models for link in block.links}
     fed = set(study.lineage(name for part in study.parts for name in part.reads))
     formulas = [
@@ -40,7 +43,7 @@ def model_hash(study: Study) -> str:
     ]
     spans_cases = any(x.syntax.spans_cases for name, x in study.derived.items() if name in fed)
     links = [
-        sorted((x.name, calls_hash(study, x), x.when, sorted(x.outlets.items())) for x in study.parts),
+        sorted((x.name, calls[x.name], x.when, sorted(x.outlets.items())) for x in study.parts),
         sorted(sources.items()),
         sorted((formula.name, formula.text) for formula in formulas),
         *(sorted(study.resolved.get(table, {}).items()) for table in ("loops", "model_units")),
@@ -54,21 +57,28 @@ def _own_hash(part: Part) -> str:
     return combined_hash([identity, *sorted(map(file_hash, files))]) if files else identity
 
 
-def calls_hash(study: Study, part: Part) -> str:
+def calls_hashes(study: Study) -> dict[str, str]:
+    """By model. Empty unless the study links models or has operating cases."""
+    return {part.name: _calls_hash(study, part, _own_hash(part)) for part in study.parts if study.is_linked}
+
+
+def _calls_hash(study: Study, part: Part, own_hash: str) -> str:
     """A quantity that a model returns is stored in the unit that the study has for it."""
     units = needs_of(study, part).units
     returned = (name for name in units if name not in part.model.outputs and name not in study.inputs)
     converted = sorted((name, units[name]) for name in returned if not is_coherent(units[name]))
-    return combined_hash([_own_hash(part), sorted(part.arguments), converted])
+    return combined_hash([own_hash, sorted(part.arguments), converted])
 
 
 def identify(summary: Summary, study: Study) -> None:
-    summary.model_hash = model_hash(study)
+    """Each model's files are read once. A lone model's record is the summary itself."""
     for part in study.parts:
         record, model = summary.records[part.name], part.model
-        record.model_hash = _own_hash(part) if part.name else summary.model_hash
-        record.calls_hash = calls_hash(study, part) if study.is_linked else ""
+        record.model_hash = _own_hash(part)
+        record.calls_hash = _calls_hash(study, part, record.model_hash) if study.is_linked else ""
         record.data_files = {name_from(model.data_folders[0], x): file_hash(x) for x in model.loaded_data}
+    if study.outline:
+        summary.model_hash = _links_hash(study, summary.calls_hashes)
 
 
 def deciding(resolved: Mapping[str, Any]) -> dict[str, Any]:

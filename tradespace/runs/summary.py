@@ -194,6 +194,10 @@ class Summary(Progress, ModelRecord, StudyRecord):
         """By the name that a study's part has."""
         return self.models or {"": self}
 
+    @property
+    def calls_hashes(self) -> dict[str, str]:
+        return {name: record.calls_hash for name, record in self.records.items() if record.calls_hash}
+
     def add_columns(self, returned_units: Mapping[str, str], error_columns: Mapping[str, str]) -> Self:
         """Those that only the model's answers show."""
         units = {name: unit for name, unit in returned_units.items() if not self.units.get(name)}

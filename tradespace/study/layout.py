@@ -69,6 +69,8 @@ class Layout:
 
         self.steps: tuple[Step, ...] = ()
         self.outline: Outline | None = None
+        #: For each column that only conditional models have, the designs that it has a meaning for.
+        self.present: dict[str, Condition] = {}
         #: The tables of a system or of operating cases, as a study file would hold them.
         self.resolved: dict[str, Any] = {"operating_cases": self._resolved_cases()}
         self.parts = self._system(self._feeds) if self._feeds else [self._lone(mentioned)]
@@ -76,10 +78,6 @@ class Layout:
     @property
     def limits(self) -> list[Bound]:
         return list(linking.limits_of(self.parts) if self._feeds else problem_limits(self.known.model))
-
-    @property
-    def present(self) -> dict[str, Condition]:
-        return linking.presence(self.parts, self.linker, self.inputs)
 
     @property
     def labelled(self) -> frozenset[str]:
@@ -140,8 +138,8 @@ class Layout:
         with located("models"):
             self.steps = ordered_steps([*parts, *self.wiring.derived], variables, units)
         self._warn_of_idle_loops()
-        goals, present = self._goals(), linking.presence(parts, self.linker, inputs)
-        check_presence(parts, inputs, self.wiring, linking.needs(parts, goals, present))
+        goals, self.present = self._goals(), linking.presence(parts, self.linker, inputs)
+        check_presence(parts, inputs, self.wiring, linking.needs(parts, goals, self.present))
         self.outline = outline_of(self.steps, feeds, inputs, self.linker, goals.values())
         by_name = {part.name: part for part in parts}
         return [by_name[block.name] for block in self.outline.models]

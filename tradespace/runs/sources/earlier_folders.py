@@ -40,7 +40,9 @@ def earlier_results(
                 continue
             if study.is_linked:
                 is_other = study_differences(stored, fresh) or rechecker.changes(stored, other)
-                sharing += [name] * bool(is_other and found.add_calls(study, stored, other))
+                sharing += [name] * bool(
+                    is_other and found.add_calls(study, stored, other, fresh.calls_hashes)
+                )
                 continue
             if not _is_earlier_form(stored, fresh) or rechecker.changes(stored, other):
                 continue

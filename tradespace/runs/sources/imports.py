@@ -1,6 +1,7 @@
 """The results that a study starts from, earlier runs and tables alike, as rows that it can judge afresh."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from tradespace.evaluation.stages.statistics import means
 from tradespace.models.hashing import combined_hash
 from tradespace.names import joined
 from tradespace.runs.checks.same_model import Rechecker
+from tradespace.runs.identity import calls_hashes
 from tradespace.runs.run import Run, load_run
 from tradespace.runs.store.calls import read_calls
 from tradespace.runs.summary import ModelRecord, Summary
@@ -72,9 +74,9 @@ class Sources:
         self.runs[origin] = stored
         self.records += stored.records.items()
 
-    def add_calls(self, study: Study, stored: Summary, folder: Path) -> list[str]:
+    def add_calls(self, study: Study, stored: Summary, folder: Path, hashes: Mapping[str, str]) -> list[str]:
         """Returns the linked models that the folder has calls of."""
-        found = unchanged_calls(study, stored, folder) if study.is_linked else {}
+        found = unchanged_calls(study, stored, folder, hashes) if study.is_linked else {}
         for name, (record, calls) in found.items():
             self.calls.setdefault(name, []).append(calls)
             self.records.append((name, record))
@@ -103,7 +105,7 @@ def read_sources(study: Study, rechecker: Rechecker) -> Sources:
         notes: list[str] = []
         if is_path and Path(source).is_dir():
             run = load_run(folder := Path(source))
-            served = found.add_calls(study, run.summary, folder)
+            served = found.add_calls(study, run.summary, folder, calls_hashes(study))
             try:
                 if changes := rechecker.changes(run.summary, folder):
                     raise InputError(changes[0]) if served else other_model("; ".join(changes[:5]))

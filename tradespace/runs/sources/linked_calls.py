@@ -1,22 +1,24 @@
 """The calls in another run's folder that a linked study can use, whatever else has changed."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from tradespace.evaluation.rows import Rows, Source
-from tradespace.runs.identity import calls_hash, changed_data
+from tradespace.runs.identity import changed_data
 from tradespace.runs.store.calls import read_calls
 from tradespace.runs.summary import ModelRecord, Summary
 from tradespace.study.definition import Study
 from tradespace.study.parts import Part
 
 
-def unchanged_calls(study: Study, stored: Summary, folder: Path) -> dict[str, tuple[ModelRecord, Rows]]:
-    """By model: the record of the same model there, under any name, and its calls."""
+def unchanged_calls(
+    study: Study, stored: Summary, folder: Path, hashes: Mapping[str, str]
+) -> dict[str, tuple[ModelRecord, Rows]]:
+    """By model: the record there that has its calls hash, under any name, and its calls."""
     found = {}
     for part in study.parts:
-        identity = calls_hash(study, part)
         for name, record in stored.records.items():
-            if _serves(record, part, identity) and (calls := read_calls(study, part, folder, name)):
+            if _serves(record, part, hashes[part.name]) and (calls := read_calls(study, part, folder, name)):
                 found[part.name] = record, calls.with_source(Source.COPIED)
                 if name == part.name:
                     break

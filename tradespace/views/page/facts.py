@@ -24,7 +24,7 @@ class StudyLine:
     tag: str = ""
 
 
-def _system_figure(summary: Summary) -> dict[str, str]:
+def system_image(summary: Summary) -> dict[str, str]:
     """As an image, in which no name can be markup."""
     from tradespace.views.plots.system import system_figure
 
@@ -56,7 +56,6 @@ def study_facts(run: Run) -> dict[str, Any]:
     }
     return {
         "summary": summary,
-        "figure": _system_figure(summary) if summary.system else None,
         "cases": case_table(cases, summary.column) if (cases := summary.study.get("operating_cases")) else [],
         "links": [
             StudyLine(

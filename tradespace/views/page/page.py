@@ -20,7 +20,7 @@ from tradespace.views.blocks import Item
 from .command import command
 from .contents import Contents
 from .explained import explanation
-from .facts import study_facts
+from .facts import study_facts, system_image
 
 #: Under 10 MB however a megabyte is counted.
 MOST_BYTES = 9_500_000
@@ -51,6 +51,7 @@ def write_page(path: Path, space: TradeSpace, source: str | Path | None, options
         "alternatives": len(space.ranked),
         "notes": space.notes,
         "study": study_facts(run) if run else None,
+        "system": system_image(run.summary) if run and run.summary.system else None,
         "explained": explained,
         "versions": {name: metadata.version(name) for name in ("tradespace", "plotly")},
         "style": Markup("\n".join(_asset(f"{name}.css") for name in _STYLES)),
