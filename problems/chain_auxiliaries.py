@@ -1,4 +1,8 @@
-"""The parts of the power chain that no report covers, as one model for a linked study."""
+"""The parts of the power chain that no report covers, as one model for a linked study.
+
+`power_chain` has the same four formulas. They are not shared, because a change to its file would make it
+another model for every stored run. A test holds the two together.
+"""
 
 import numpy as np
 

@@ -32,7 +32,7 @@ def needs_of(study: Study, part: Part) -> Needs:
     if part.name:
         return needs
     judged = [*study.objectives, *(bound.name for bound in study.bounds if bound.kind == "constraint")]
-    inputs = {*study.inputs, *study.wiring.case_inputs, *map(base, study.wiring.case_inputs)}
+    inputs = {*study.inputs, *map(base, study.wiring.case_inputs)}
     judged_inputs = tuple(name for name in judged if name in inputs)
     return replace(needs, units=units, judged_inputs=judged_inputs, derived=tuple(study.derived))
 
@@ -90,13 +90,11 @@ class Expectations:
         for name in self._fixed_length:
             length = len(entry_names(name, columns))
             if length and length != (first := self._lengths.setdefault(name, length)):
+                remedy = "have the model return the figure that matters"
                 if self._study.evaluations_per_design > 1:
-                    why, remedy = "repeats and samples need", "have the model return the figure that matters"
+                    why = "repeats and samples need"
                 elif self._study.is_linked:
-                    why, remedy = (
-                        "links and operating cases need",
-                        "have the model return the figure that matters",
-                    )
+                    why = "links and operating cases need"
                 else:
                     why = "a constraint needs"
                     remedy = f'constrain its worst entry, as in [derived] largest = "max({name})"'

@@ -240,7 +240,7 @@ class Study:
 
     def outputs_for(self, names: Iterable[str]) -> tuple[str, ...]:
         """The model's outputs that these columns are, or are made from."""
-        return tuple(name for name in self.sources(names) if name not in self._input_names)
+        return tuple(name for name in self.sources(names) if name not in self.input_names)
 
     def sources(self, names: Iterable[str]) -> list[str]:
         """The inputs and outputs that these columns are, or are made from by formulas and statistics."""
@@ -265,5 +265,6 @@ class Study:
         return made | {c.margin_column: tuple(n for b in c.bounds for n in b.names) for c in self.chances}
 
     @cached_property
-    def _input_names(self) -> set[str]:
+    def input_names(self) -> set[str]:
+        """The input columns, and the plain name of each input that has several."""
         return {*self.inputs, *map(self.operating.base, self.inputs)}

@@ -27,6 +27,11 @@ def case_name(written: object) -> str:
     return f"case {name}" if name.isdigit() else name
 
 
+def inputs_of_cases(resolved: Mapping[str, Any]) -> set[str]:
+    """The inputs that a resolved study's operating cases give."""
+    return {name for case in resolved.get("operating_cases", {}).values() for name in case["inputs"]}
+
+
 @dataclass(frozen=True)
 class OperatingCases:
     #: By name. Empty for a study that has none.

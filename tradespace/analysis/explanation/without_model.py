@@ -6,6 +6,7 @@ from pathlib import Path
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
 from tradespace.study.loading import resolve
+from tradespace.study.operating_cases import inputs_of_cases
 from tradespace.study.units.columns import Column
 
 
@@ -13,8 +14,8 @@ def study_without_model(run: Run) -> Study:
     if run.study:
         return run.study
     summary, tables = run.summary, run.summary.study
-    base, declared = summary.operating.base, {*tables["inputs"], *tables.get("derived", ())}
-    declared |= {name for case in tables.get("operating_cases", {}).values() for name in case["inputs"]}
+    base = summary.operating.base
+    declared = {*tables["inputs"], *tables.get("derived", ()), *inputs_of_cases(tables)}
     units = {
         name: f"delta_{column.unit}" if column.difference and column.unit in ("degC", "degF") else column.unit
         for name, column in summary.columns.items()

@@ -107,9 +107,9 @@ class Rechecker:
         return not any(self._difference(self._evaluate(row), row, everything=True) for row in stored)
 
     def _evaluate(self, row: Rows) -> Rows:
-        return pipeline(self._study, self._pool, screened=False, scenarios=False)(
-            row.only(self._study.inputs)
-        )
+        # A pipeline remembers linked models' calls, and each check needs fresh ones.
+        stage = pipeline(self._study, self._pool, screened=False, scenarios=False)
+        return stage(row.only(self._study.inputs))
 
     def _difference(self, now: Rows, before: Rows, everything: bool = False) -> tuple[str, str] | None:
         study = self._study

@@ -9,6 +9,7 @@ from tradespace.evaluation.rows import CASE, INDEX, ORIGIN, PLACE, Fault, Rows, 
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.operating_cases import inputs_of_cases
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.resolving import resolve
 
@@ -44,10 +45,7 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
 def _check_columns(study: Study, stored: Summary) -> None:
     def named(inputs: list[str] | tuple[str, ...], resolved: dict) -> set[str]:
         """Less the columns of a catalogue, which may gain or lose one between two studies."""
-        given = {
-            *resolved["inputs"],
-            *(x for case in resolved.get("operating_cases", {}).values() for x in case["inputs"]),
-        }
+        given = {*resolved["inputs"], *inputs_of_cases(resolved)}
         return {name for name in inputs if study.operating.base(name) in given}
 
     if other := {*stored.operating.names} ^ {*study.operating.names}:

@@ -36,9 +36,7 @@ def read_calls(study: Study, part: Part, folder: Path, called: str | None = None
 
 def calls_table(study: Study, part: Part, batches: Sequence[Rows]) -> pa.Table:
     """What the model got and gave. A failure is not kept, so that the call is made again."""
-    left_out = BOOKKEEPING.union(
-        () if part.name else (*study.inputs, *map(study.operating.base, study.inputs))
-    )
+    left_out = BOOKKEEPING.union(() if part.name else study.input_names)
     pieces = []
     for rows in batches:
         rows = rows.take(~rows.having(*NO_RESULT)) if rows.failures else rows

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tradespace.analysis.settings import is_fixed
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
-from tradespace.study.operating_cases import OperatingCases
+from tradespace.study.operating_cases import OperatingCases, inputs_of_cases
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 
@@ -23,7 +23,7 @@ def other_columns(space: TradeSpace) -> list[str]:
     study = space.run.summary.study if space.run else {}
     cases = space.run.summary.operating if space.run else OperatingCases()
     fixed = {name for name, setting in study.get("inputs", {}).items() if is_fixed(setting)}
-    fixed |= {name for case in study.get("operating_cases", {}).values() for name in case["inputs"]}
+    fixed |= inputs_of_cases(study)
     names = [name for name in space.columns if name not in space.objectives and cases.base(name) not in fixed]
     # One column serves where the operating cases agree throughout the front.
     plain = set(names)
