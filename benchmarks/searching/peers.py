@@ -37,7 +37,7 @@ class CubeModel:
     def __call__(self, points):
         study, count = self._study, len(points)
         columns = study.fixed | study.complete(study.fixed, self._space.decode(points), count)
-        given = {name: np.broadcast_to(columns[name], count) for name in study.arguments}
+        given = {name: np.broadcast_to(columns[name], count) for name in study.parts[0].arguments}
         with np.errstate(all="ignore"):
             columns |= study.model.evaluate(Call(given))
         outcome = self._judge(columns | study.derive(columns, count), count)

@@ -14,7 +14,7 @@ from tradespace.search.space.cube import Space, likenesses_of
 from tradespace.search.surrogate.features import distinct_features
 from tradespace.search.surrogate.history import spread_out, usable
 from tradespace.search.surrogate.response import Response
-from tradespace.search.surrogate.threads import small_matrices
+from tradespace.search.threads import small_matrices
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats, Options, Range, Variable
 

@@ -35,7 +35,7 @@ class Case:
 
     @cached_property
     def judge(self) -> SearchJudge:
-        return SearchJudge(self.study)
+        return SearchJudge(self.study.judge)
 
     def designs(self, searched: Columns, count: int) -> Rows:
         """With every input that follows from the searched ones."""
@@ -76,6 +76,9 @@ class Case:
         return rows.take(distinct).renumbered(), dict(zip(study.baselines, places.tolist(), strict=True))
 
     def outcome(self, rows: Rows) -> Outcome:
+        return self.study.judge(rows.values, len(rows), rows.errors)
+
+    def lesson(self, rows: Rows) -> Outcome:
         """What a search is told."""
         return self.judge(rows.values, len(rows), rows.errors)
 

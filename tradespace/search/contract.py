@@ -1,8 +1,10 @@
 """What every search method is given, and what it must do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
@@ -14,16 +16,25 @@ from .space.cube import Space
 class Task:
     space: Space
     objectives: int
+    #: The constraint columns at first. A later outcome has more, once the model has shown a vector.
     constraints: int
     seed: int
     #: Designs in a batch, where the study sets it.
     population: int | None = None
-    #: For each equality, the positions of its two constraint columns.
-    equalities: tuple[tuple[int, int], ...] = ()
+    #: For each equality, the positions of its two constraint columns. It grows with the columns.
+    equalities: Sequence[tuple[int, int]] = ()
     #: Whether the same design may give other results when it is evaluated again.
     noisy: bool = False
     #: Each point's violation of the constraints on inputs alone, which costs no evaluation.
     screen: Callable[[Floats], Floats] | None = None
+    #: Where the study states what its objectives are worth: the weights of the sum that picks the winner.
+    worth: Floats | None = None
+
+
+def widened(table: Floats, width: int) -> Floats:
+    """With empty columns for the constraints that have been added since."""
+    missing = width - table.shape[1]
+    return np.hstack([table, np.full((len(table), missing), np.nan)]) if missing > 0 else table
 
 
 class Search(ABC):

@@ -7,7 +7,7 @@ import numpy as np
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .auto.archive import Archive
+from .archive import Archive
 from .contract import Search, Wrapper
 from .sweeps import every_design
 

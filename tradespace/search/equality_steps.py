@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from tradespace.study.inputs.variables import Floats
 
-from .auto.archive import Archive, Rows
+from .archive import Archive, Rows
 from .space.cube import Space
 
 #: The latest results, among which a design's neighbours are sought.
@@ -23,15 +23,19 @@ class Steering:
 
     def __init__(self, space: Space, archive: Archive) -> None:
         self._space, self._archive = space, archive
-        self._low, self._high = np.transpose(archive.equalities)
         #: For each pending row that is being steered, how often it has been corrected.
         self._corrections: dict[int, int] = {}
+
+    @property
+    def _sides(self) -> Rows:
+        """The lower side of each equality, and then the upper ones."""
+        return np.transpose(self._archive.equalities).ravel()
 
     def aim(self, points: Floats) -> Floats:
         """Each point moved the least way along its real axes to where its neighbours put the equalities."""
         archive, space = self._archive, self._space
         known = archive.told_since(max(archive.told - _REMEMBERED, 0))
-        sides = archive.constraints[known][:, [*self._low, *self._high]]
+        sides = archive.constraints[known][:, self._sides]
         usable = np.isfinite(sides).all(axis=1)
         places, sides = archive.points[known[usable]], sides[usable]
         if len(places) < (count := 2 * space.dimensions + 4):
@@ -59,7 +63,7 @@ class Steering:
         archive, before = self._archive, self._archive.size
         rows: Rows = np.array([row for row in self._corrections if archive.done[row]], np.int64)
         counts = np.array([self._corrections.pop(row) for row in rows.tolist()], np.int64)
-        missed = (archive.constraints[rows][:, [*self._low, *self._high]] > 0).any(axis=1)
+        missed = (archive.constraints[rows][:, self._sides] > 0).any(axis=1)
         if (again := missed & (counts < _MOST_CORRECTIONS)).any():
             corrected = archive.add(self.aim(archive.points[rows[again]]))
             for row, count in zip(corrected, counts[again].tolist(), strict=True):

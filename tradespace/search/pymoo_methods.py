@@ -17,7 +17,7 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .auto.archive import shortfall
+from .archive import shortfall
 from .auto.front_mesh import normalised
 from .auto.selection import leading, sampled_volumes
 from .contract import Search, Task

@@ -13,7 +13,7 @@ from optuna.trial import TrialState
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .auto.archive import shortfall
+from .archive import shortfall
 from .auto.selection import leading
 from .contract import Search, Task
 

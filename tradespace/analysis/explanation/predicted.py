@@ -13,7 +13,7 @@ from tradespace.evaluation.rows import Columns, Rows, gather
 from tradespace.models.definition import Value
 from tradespace.runs.case import Case as StudyCase
 from tradespace.runs.run import Run
-from tradespace.search.surrogate.threads import small_matrices
+from tradespace.search.threads import small_matrices
 from tradespace.study.definition import Study
 
 from .counted_model import Meter, plain_objectives

@@ -121,7 +121,7 @@ class SearchLoop:
         if POINT not in rows.columns:
             teach(self.search, self.case, rows)
         elif len(rows) == self._proposed or not self._in_order:
-            outcome = self.case.outcome(rows)
+            outcome = self.case.lesson(rows)
             if self._study.input_bounds and (barred := rows.having(Fault.BARRED)).any():
                 outcome.violation[barred] = input_violation(self._study, rows.take(barred))
                 outcome.objectives[barred] = np.nan

@@ -11,7 +11,7 @@ from tradespace.study.inputs.variables import Floats, Options
 
 
 def search_task(case: Case) -> Task:
-    study = case.study
+    study, worth = case.study, case.study.score.worth
 
     def screen(points: Floats) -> Floats:
         return input_violation(study, case.designs_at(points))
@@ -25,6 +25,7 @@ def search_task(case: Case) -> Task:
         case.judge.equalities,
         study.evaluation.repeats > 1,
         screen if study.input_bounds else None,
+        np.array([1 / worth[name] for name in study.objectives]) if len(worth) > 1 else None,
     )
 
 
@@ -32,7 +33,7 @@ def teach(search: Search, case: Case, rows: Rows) -> None:
     study, space = case.study, case.space
     if not space.dimensions or not len(rows):
         return
-    outcome, searched = case.outcome(rows), rows.only(study.searched).columns
+    outcome, searched = case.lesson(rows), rows.only(study.searched).columns
     with np.errstate(all="ignore"):
         points = space.encode(searched)
     # A design with an unknown option, or off an equality that the space builds in, has no place at all.

@@ -135,7 +135,7 @@ class Store:
             return Rows.of(case.constants, {}, 0)
         with self._lock:
             self._absorb()
-            judged = case.judge.reads(self._designs.columns) if results else []
+            judged = self._study.judge.reads(self._designs.columns) if results else []
             table = self._of_case(case, [*self._study.searched, *judged, "status", FAILURE])
         rows = case.adopt(table_rows(table.drop_columns([CASE, INDEX])))
         failed = pc.equal(table["status"], "failed").to_numpy()

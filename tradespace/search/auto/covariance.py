@@ -11,10 +11,9 @@ from collections import deque
 
 import numpy as np
 
+from tradespace.search.archive import Archive, Rows
 from tradespace.search.space.cube import Space
 from tradespace.study.inputs.variables import Floats
-
-from .archive import Archive, Rows
 
 #: A spread below this, in sides of the cube, is round-off.
 _FINEST = 1e-12

@@ -5,11 +5,11 @@ from collections import deque
 
 import numpy as np
 
+from tradespace.search.archive import Archive, Rows
 from tradespace.search.contract import Task
 from tradespace.search.equality_steps import Steering
 from tradespace.study.inputs.variables import Floats
 
-from .archive import Archive, Rows
 from .breeding import Breeder
 from .front_mesh import Cells
 from .selection import select

@@ -6,9 +6,8 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
+from tradespace.search.archive import Rows
 from tradespace.study.inputs.variables import Floats
-
-from .archive import Rows
 
 #: The share of meshes that take an objective by its logarithm, where it spans decades.
 _LOGARITHMIC = 0.2

@@ -11,13 +11,13 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 from tradespace.errors import InputError
 from tradespace.models.python.pymoo_problem import EQUALITY_TOLERANCE
+from tradespace.search.archive import shortfall
 from tradespace.search.contract import Search, Task
 from tradespace.search.distinct import Distinct
 from tradespace.study.goals.dominance import nondominated
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .archive import shortfall
 from .front_search import FrontSearch
 from .optimum_search import OptimumSearch
 from .pymoo_variables import PymooVariables

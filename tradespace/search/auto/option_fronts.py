@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from tradespace.search.archive import Archive
 from tradespace.search.contract import Task
 
-from .archive import Archive
 from .evolution import Evolution
 
 #: A choice with more options than this is a catalogue, whose parts nobody compares one by one.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tradespace.search.archive import Archive, Rows
 from tradespace.search.space.cube import Space
 from tradespace.study.inputs.variables import Floats
 
-from .archive import Archive, Rows
 from .sqp import descend
 
 #: The weight of the other objectives at an end of the front, which keeps it from being dominated.

@@ -4,12 +4,12 @@ from abc import abstractmethod
 
 import numpy as np
 
+from tradespace.search.archive import Archive, Rows
 from tradespace.search.contract import Search, Task
 from tradespace.search.equality_steps import narrow_bands
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .archive import Archive, Rows
 from .evolution import Evolution
 from .polish import Polisher
 from .scan import FIRST_VALUES, Scan
@@ -61,8 +61,8 @@ class Portfolio(Search):
     def _look_for_bands(self) -> None:
         archive = self._archive
         if not self._bands_sought and archive.told >= 2 * WIDTH:
-            found = narrow_bands(archive.constraints[archive.told_since(0)[:1000]])
-            archive.equalities, self._bands_sought = tuple(sorted({*archive.equalities, *found})), True
+            archive.bands = narrow_bands(archive.constraints[archive.told_since(0)[:1000]])
+            self._bands_sought = True
 
     @abstractmethod
     def _fill_batch(self, count: int | None) -> int:

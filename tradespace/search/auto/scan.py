@@ -4,10 +4,9 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from tradespace.search.archive import Archive, Rows
 from tradespace.search.space.cube import Space
 from tradespace.study.inputs.variables import Floats
-
-from .archive import Archive, Rows
 
 #: Values of each input that are tried at first, and in each later round.
 FIRST_VALUES, _LATER_VALUES = 16, 8

@@ -4,11 +4,11 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
+from tradespace.search.archive import Archive, Rows, shortfall
 from tradespace.study.goals.dominance import nondominated
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .archive import Archive, Rows, shortfall
 from .front_mesh import normalised
 
 #: Beyond this many objectives nearly every design is on the front, so dominance no longer selects.

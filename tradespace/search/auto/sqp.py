@@ -17,9 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 
+from tradespace.search.archive import Rows
 from tradespace.study.inputs.variables import Floats
-
-from .archive import Rows
 
 _FIRST_STEP = 0.2
 _THOROUGH_TOLERANCE = 1e-8

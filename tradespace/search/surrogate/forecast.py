@@ -1,5 +1,6 @@
 """What the results so far predict for any design: its objectives, and its chance of being feasible."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
@@ -47,9 +48,9 @@ class Forecast:
         self.objectives = [
             Response(spacings, "objective", task.noisy, curved) for _ in range(task.objectives)
         ]
-        self._every_constraint = [
-            Response(spacings, "constraint", task.noisy, curved) for _ in range(task.constraints)
-        ]
+        self._every_constraint = defaultdict[int, Response](
+            lambda: Response(spacings, "constraint", task.noisy, curved)
+        )
         #: Each modelled constraint, with the place of its bound on its own scale.
         self._constraints: list[tuple[Response, float]] = []
         self._boundary: Boundary | None = None

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from tradespace.search.contract import Task
+from tradespace.search.contract import Task, widened
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
@@ -37,7 +37,10 @@ class History:
 
     def add(self, points: Floats, outcome: Outcome, inside: bool) -> None:
         self.points = np.vstack([self.points, points])
-        self.values = np.vstack([self.values, np.hstack([outcome.objectives, outcome.constraints])])
+        values = np.hstack([outcome.objectives, outcome.constraints])
+        self.values = np.vstack(
+            [widened(self.values, values.shape[1]), widened(values, self.values.shape[1])]
+        )
         self.violation = np.concatenate([self.violation, outcome.violation])
         self.inside = np.concatenate([self.inside, np.full(len(points), inside)])
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tradespace.search.contract import Search, Task
+from tradespace.search.threads import small_matrices
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
@@ -12,7 +13,6 @@ from .forecast import Forecast
 from .history import History, usable
 from .picking import Picker
 from .styles import Styles
-from .threads import small_matrices
 
 #: Designs in flight together. It cannot follow the number of workers, or the table would.
 BATCH = 8

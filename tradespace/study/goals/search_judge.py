@@ -5,66 +5,52 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.study.definition import Study
-from tradespace.study.inputs.vectors import entry_names, vector_name
+from tradespace.study.inputs.variables import Floats
 
-from .bounds import Bound
 from .judge import HUGE, Judge, Outcome
 
-_MOST_COLUMNS = 100
 
-
-class SearchJudge(Judge):
+class SearchJudge:
     """Gives a search each entry of a vector, and each operating case, as a constraint: their worst has kinks.
 
-    A search must know how many constraints there are before the model has shown which outputs are vectors. So
-    each bound has a fixed number of columns: entries share them if they are too few, and spare ones are met.
+    Only a result shows how long a vector is. So each bound begins with one column, for its first entry, and
+    the other entries get columns at the end when they first have a value.
     """
 
-    def __init__(self, study: Study) -> None:
-        bounds = study.breakable_bounds
-        self._whole = Judge(study.objectives, bounds)
-        self._widths = [_width(study, bound) for bound in bounds]
-        # The two sides of an equality stay next to each other.
-        places = [
-            (position - (bound.equality and bound.side == "max"), part, position)
-            for position, (bound, width) in enumerate(zip(bounds, self._widths, strict=True))
-            for part in range(width)
-        ]
-        self._order = sorted(range(len(places)), key=places.__getitem__)
-        super().__init__(study.objectives, [bounds[places[column][2]] for column in self._order])
+    def __init__(self, whole: Judge) -> None:
+        self._whole = whole
+        #: For each bound, the column of each entry.
+        self._places = [[position] for position in range(len(whole.bounds))]
+        #: For each column, its bound; and the two columns of each equality. Both lists grow in place.
+        self.bounds, self.equalities = list(whole.bounds), list(whole.equalities)
 
     def __call__(self, columns: Mapping[str, Any], count: int, errors: Iterable[int] = ()) -> Outcome:
-        outcome = self._whole(columns, count, errors)
-        if len(self.bounds) == len(self._widths):
+        outcome, vectors = self._whole(columns, count, errors), dict[int, Floats]()
+        for position, bound in enumerate(self._whole.bounds):
+            if (
+                len(bound.pairs(columns)) > 1
+                and not np.isnan(worst := outcome.constraints[:, [position]]).all()
+            ):
+                shares = bound.shares(columns).clip(-HUGE, HUGE)
+                shares = np.where(np.reshape(bound.applies(columns), (-1, 1)), shares, worst)
+                vectors[position] = np.where(np.isnan(worst), np.nan, shares)
+        self._add_columns({position: shares.shape[1] for position, shares in vectors.items()})
+        if len(self.bounds) == len(self._places):
             return outcome
-        blocks = []
-        for bound, width, worst in zip(self._whole.bounds, self._widths, outcome.constraints.T, strict=True):
-            block = np.full((count, width), -1.0)
-            shares = bound.shares(columns) if width > 1 else worst[:, None]
-            if shares.shape[-1] == 1:
-                block[:, 0] = worst
-            else:
-                starts = np.unique(np.arange(width) * shares.shape[-1] // width)
-                block[:, : len(starts)] = np.maximum.reduceat(shares, starts, axis=-1).clip(-HUGE, HUGE)
-            block[np.isnan(worst)] = np.nan
-            blocks.append(block)
-        return outcome._replace(constraints=np.hstack(blocks)[:, self._order])
+        constraints = np.empty((count, len(self.bounds)))
+        for position, places in enumerate(self._places):
+            shares = vectors.get(position, outcome.constraints[:, [position]])
+            constraints[:, places] = shares if shares.shape[1] == len(places) else shares.max(axis=1)[:, None]
+        return outcome._replace(constraints=constraints)
 
-
-def _width(study: Study, bound: Bound) -> int:
-    """An output may have as many entries as the longest vector that the model is given."""
-    inputs = dict.fromkeys(study.inputs)
-    longest = max([1, *(len(entry_names(name, inputs)) for part in study.parts for name in part.reads)])
-    sizes = []
-    for name in bound.names:
-        if name in study.derived:
-            sizes.append(study.derived[name].term.size)
-        else:
-            is_entry = vector_name(name) != name
-            sizes.append(len(entry_names(name, inputs)) or (1 if is_entry else None))
-    margins = [chance.margin_column for chance in study.chances]
-    if bound.kind == "limit" or bound.when or bound.name in margins:
-        return 1
-    entries = max(1, *(longest if size is None else size for size in sizes))
-    return min(entries * max(len(bound.cases), 1), _MOST_COLUMNS)
+    def _add_columns(self, lengths: Mapping[int, int]) -> None:
+        """Entry by entry, so that the two sides of a band stay next to each other."""
+        places = self._places
+        new = [
+            (entry, position) for position, n in lengths.items() for entry in range(len(places[position]), n)
+        ]
+        for entry, position in sorted(new):
+            places[position].append(len(self.bounds))
+            self.bounds.append(self._whole.bounds[position])
+            if (position - 1, position) in self._whole.equalities:
+                self.equalities.append((places[position - 1][entry], places[position][entry]))

@@ -6,9 +6,10 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.search.contract import Task
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
+
+from .contract import Task, widened
 
 Rows = NDArray[np.int64]
 
@@ -38,8 +39,9 @@ class Archive:
         self._queue: list[int] = []
         self._last_handed = np.empty(0, np.int64), b""
         self.told = self.size = 0
-        #: The task's, and any narrow bands that the results have shown.
-        self.equalities = task.equalities
+        self._stated = task.equalities
+        #: Pairs of constraints that the results have shown to be as narrow as an equality.
+        self.bands: set[tuple[int, int]] = set()
         self.points = np.empty((0, task.space.dimensions))
         self.objectives = np.empty((0, task.objectives))
         self.constraints = np.empty((0, task.constraints))
@@ -47,6 +49,12 @@ class Archive:
         self.shortfall = np.empty(0)
         self.done = np.empty(0, bool)
         self._told_rows = np.empty(0, np.int64)
+
+    @property
+    def equalities(self) -> tuple[tuple[int, int], ...]:
+        return tuple(
+            sorted(pair for pair in {*self._stated, *self.bands} if pair[1] < self.constraints.shape[1])
+        )
 
     @property
     def queued(self) -> int:
@@ -81,7 +89,9 @@ class Archive:
             new = first[~self.done[rows[first]]]
             rows, outcome = rows[new], outcome.take(new)
         self._last_handed = rows[:0], b""
-        self.objectives[rows], self.constraints[rows], self.violation[rows] = outcome
+        self.constraints = widened(self.constraints, outcome.constraints.shape[1])
+        self.objectives[rows], self.violation[rows] = outcome.objectives, outcome.violation
+        self.constraints[rows] = widened(outcome.constraints, self.constraints.shape[1])
         self.shortfall[rows], self.done[rows] = shortfall(outcome), True
         self._told_rows[self.told : self.told + len(rows)] = rows
         self.told += len(rows)
