@@ -1,7 +1,9 @@
 """Every design that a search has proposed or been told, each once, with its results."""
 
 import math
+from collections.abc import Generator
 from itertools import repeat
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,9 @@ from tradespace.study.inputs.variables import Floats
 from .contract import Task, widened
 
 Rows = NDArray[np.int64]
+_Result = TypeVar("_Result")
+#: Yields for as long as it waits for the model.
+Waiting = Generator[None, None, _Result]
 
 # Adding this rounds to 2⁻⁴⁰, so that points too close to decode differently are one point.
 _ROUNDER = 4096.0
@@ -72,6 +77,13 @@ class Archive:
         self._queue += range(before, self.size)
         return rows
 
+    def results(self, points: Floats) -> Waiting[Rows]:
+        """The row of each snapped point, once they are all done."""
+        rows = np.array(self.add(points), np.int64)
+        while not self.done[rows].all():
+            yield
+        return rows
+
     def hand_out(self, count: int) -> Floats:
         """The head of the queue."""
         rows = np.array(self._queue[:count], np.int64)
@@ -111,6 +123,11 @@ class Archive:
         columns = self.objectives.take(rows, axis=0).T.copy()
         spans = np.fmax.reduce(columns, axis=1) - np.fmin.reduce(columns, axis=1)
         return np.where(spans > 0, spans, 1)
+
+    def best_first(self, rows: Rows, weights: Floats) -> Rows:
+        """Positions among `rows`: by shortfall, and then by a weighted sum of the objectives."""
+        scores = np.einsum("ij,j", self.objectives.take(rows, axis=0), weights)
+        return np.lexsort((scores, self.shortfall[rows]))
 
     def standing(self, row: int) -> tuple[float, float]:
         """For one objective: the less, the better."""

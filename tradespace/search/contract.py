@@ -27,6 +27,8 @@ class Task:
     noisy: bool = False
     #: Each point's violation of the constraints on inputs alone, which costs no evaluation.
     screen: Callable[[Floats], Floats] | None = None
+    #: Those constraints one by one, in an outcome's columns, with NaN for the others.
+    walls: Callable[[Floats], Floats] | None = None
     #: Where the study states what its objectives are worth: the weights of the sum that picks the winner.
     worth: Floats | None = None
 
@@ -58,6 +60,11 @@ class Search(ABC):
         #: The run's whole budget, in designs. The caller changes it when the budget is raised.
         self.budget = 0
 
+    @property
+    def optimum(self) -> float:
+        """With one objective: its least value at which the first-order conditions were seen to hold."""
+        return np.inf
+
     @abstractmethod
     def ask(self, remaining: int, count: int | None = None) -> Floats:
         """The next designs, one a row. There are none if nothing is left, or until more is told.
@@ -76,6 +83,9 @@ class Search(ABC):
         infinite violation, and may still have constraint values. A screened one has NaN objectives.
         """
 
+    def expect(self, points: Floats) -> None:  # noqa: B027, of use to few methods
+        """Before the first `ask`: note pending designs that another method proposed."""
+
     def inform(self, points: Floats, outcome: Outcome) -> None:  # noqa: B027, of use to few methods
         """Take the results of designs outside the unit cube, which cannot be proposed or recommended."""
 
@@ -86,6 +96,10 @@ class Wrapper(Search):
     def __init__(self, inner: Search) -> None:
         super().__init__(inner.task)
         self._inner, self.budget, self.learns, self.evolves = inner, inner.budget, inner.learns, inner.evolves
+
+    @property
+    def optimum(self) -> float:
+        return self._inner.optimum
 
     def tell(self, points: Floats, outcome: Outcome) -> None:
         self._inner.tell(points, outcome)

@@ -11,6 +11,7 @@ from .sweeps import GridSweep
 # Imported on use: pymoo and Optuna each take a good part of a second.
 _METHODS = {
     "auto": ("auto.method", "Auto"),
+    "gradient": ("local.gradient", "Gradient"),
     "nsga2": ("pymoo_methods", "Nsga2"),
     "nsga3": ("pymoo_methods", "Nsga3"),
     "smsemoa": ("pymoo_methods", "SmsEmoa"),

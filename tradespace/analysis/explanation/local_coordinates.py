@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.analysis.scoring.methods import Mask
-from tradespace.evaluation.pipeline import input_violation, with_derived, with_inputs
+from tradespace.evaluation.pipeline import with_derived, with_inputs
 from tradespace.evaluation.rows import Rows
 from tradespace.models.definition import Value
 from tradespace.study.definition import Study
@@ -14,9 +13,6 @@ from tradespace.study.inputs.conditions import holds
 from tradespace.study.inputs.variables import Floats, Options, Range
 
 from .holding_bounds import find_edges, tolerance_at
-from .solvers import least_move
-
-_PULLS = 12
 
 
 class LocalCoordinates:
@@ -32,10 +28,10 @@ class LocalCoordinates:
         self._columns = [*study.objectives, *(edge.name for edge in self.edges)]
         lead = [0.0] * len(signs)
         self._limits = np.array(lead + [np.nan_to_num(edge.bound.measure(top)[1]) for edge in self.edges])
-        #: For each side of an equality, the tolerance that designs are held to here; otherwise 0.
-        self._bands = np.array(lead + [tolerance_at(edge.bound, top) for edge in self.edges])
         #: For an equality on inputs, how far it can be moved before the model must not be called.
-        self.play = np.array(lead + [tolerance_at(edge.whole, top) for edge in self.edges]) - self._bands
+        self.play = np.array(
+            lead + [tolerance_at(x.whole, top) - tolerance_at(x.bound, top) for x in self.edges]
+        )
         self._guards = np.array(lead + [edge.guards for edge in self.edges], bool)
 
         variables = list(study.searched.values())
@@ -65,46 +61,23 @@ class LocalCoordinates:
         ]
         return np.where(np.transpose(active), points, self._rests)
 
-    def _pulled_in(self, point: Floats, low: Floats, high: Floats) -> Floats:
-        """A design nearby that is a little inside every constraint on inputs, found without the model."""
-        for _ in range(_PULLS):
-            steps = np.where(self._offsets(point, high) > 1e-7, 1e-7, -1e-7)
-            trials = [point, *(self._shifted(point, offset, low, high) for offset in np.diag(steps))]
-            rows = np.nan_to_num(self._free_rows(np.array(trials))[:, self._guards])
-            slopes, bands = (rows[1:] - rows[0]).T / steps, self._bands[self._guards]
-            depths = np.where(bands > 0, bands, 1e-7 * np.abs(slopes).sum(axis=1))
-            if not (rows[0] > -depths / 2).any():
-                break
-            close = rows[0] > -2 * depths
-            reach = self._offsets(point, low), self._offsets(point, high)
-            point = self._shifted(
-                point, least_move(slopes[close], -(rows[0] + depths)[close], *reach), low, high
-            )
-        return point
+    def _beyond_guards(self, points: Floats) -> Floats:
+        """How far each design is past each edge beyond which the model must not be called."""
+        if not self._guards.any():
+            return np.empty((len(points), 0))
+        return (self._free_rows(points) - self.play)[:, self._guards]
 
-    def _allowed_steps(
-        self, point: Floats, steps: Floats, low: Floats, high: Floats
-    ) -> tuple[Floats, Floats]:
-        """A design that the model may see, and for each input the longest step from it that it may too."""
-        if self._barred(point[None])[0]:
-            point = self._pulled_in(point, low, high)
-        for _ in range(2):
-            found, waiting = steps.copy(), np.ones(len(steps), bool)
-            for factor in (sign * 10.0**-power for power in range(5) for sign in (1, -1)):
-                trial = steps * factor
-                moved = np.array([self._shifted(point, offset, low, high) for offset in np.diag(trial)])
-                fits = (self._offsets(point, low) <= trial) & (trial <= self._offsets(point, high))
-                allowed = waiting & fits & ~self._barred(moved)
-                found[allowed], waiting = trial[allowed], waiting & ~allowed
-                if not waiting.any():
-                    return point, found
-            point = self._pulled_in(point, low, high)
-        return point, found
-
-    def _barred(self, points: Floats) -> Mask:
-        if not self._study.input_bounds:
-            return np.zeros(len(points), bool)
-        return input_violation(self._study, self._designs(points)) > 0
+    def _bands_among(self, columns: list[int]) -> tuple[tuple[int, int], ...]:
+        """The positions of the two sides of each equality."""
+        open_sides: dict[tuple[str, str | None], int] = {}
+        bands = []
+        for position, column in enumerate(columns):
+            if column >= self.objectives and (bound := self.edges[column - self.objectives].bound).equality:
+                if bound.side == "min":
+                    open_sides[bound.name, bound.other] = position
+                elif (bound.name, bound.other) in open_sides:
+                    bands.append((open_sides.pop((bound.name, bound.other)), position))
+        return tuple(bands)
 
     def _designs(self, points: Floats) -> Rows:
         return with_inputs(self._study, Rows.of(self._constants, self._inputs(points), len(points)))
@@ -127,11 +100,15 @@ class LocalCoordinates:
         return low[self.real], high[self.real]
 
     def _shifted(self, point: Floats, offset: Floats, low: Floats, high: Floats) -> Floats:
-        shifted, real, move = point.copy(), point[self.real], offset * self._spans
+        """By one offset, or by each of several."""
+        shifted = np.tile(point, (*offset.shape[:-1], 1))
+        real, move = point[self.real], offset * self._spans
         real = np.where(self._log, real * np.exp(move * self._log), real + move)
         # The solver stops a rounding error short of a bound.
         reached = np.where(offset == 0, 0, 1e-12 * np.where(self._log, real, self._spans))
-        shifted[self.real] = np.select([real <= low + reached, real >= high - reached], [low, high], real)
+        shifted[..., self.real] = np.select(
+            [real <= low + reached, real >= high - reached], [low, high], real
+        )
         return shifted
 
     def _offsets(self, point: Floats, ends: Floats) -> Floats:

@@ -6,7 +6,8 @@ best row seen so far. So whatever one question's search finds counts for all, an
 without relaxing anything is never taken for a price.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,22 +17,41 @@ from tradespace.analysis.scoring.methods import Mask
 from tradespace.evaluation.pipeline import with_derived
 from tradespace.models.definition import Value
 from tradespace.runs.case import Case
+from tradespace.search.local.descent import descend, gradients
+from tradespace.search.local.ground import Ground
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import PENALTY
 from tradespace.study.inputs.variables import Floats, Options
 
 from .counted_model import Meter
 from .local_coordinates import LocalCoordinates
-from .solvers import LocalProblem, feel_around, follow_slopes, rounding_noise
 
 _LEAST_NOISE = 1e-10
 _ROWS_FOR_NOISE = 64
-_NEAR_MISS = 1e-5
+_TOLERANCE, _ROUNDS = 1e-7, 60
+#: The noises to allow for in turn at a kink, such as the worst of several load cases, which blur it away.
+_ACROSS_KINKS = (1e-9, 1e-12)
+#: In ranges, for an input whose own end has been lifted.
+_FARTHEST = 10
 _NEAREST_OPTIONS = 4
 
 
 class OutOfBudget(Exception):
     pass
+
+
+def _rounding_noise(inputs: Floats, outputs: Floats) -> float:
+    """The relative error of outputs that were printed with few digits, or 0. One row a design."""
+
+    def digits(values: Floats) -> float:
+        return next((n for n in range(3, 9) if all(float(f"{x:.{n}g}") == x for x in values)), np.inf)
+
+    # Round inputs, as on a grid, give round outputs from an exact model too.
+    if digits(inputs.ravel()) < np.inf:
+        return 0
+    columns = (np.unique(column[np.isfinite(column)]) for column in outputs.T)
+    measured = [column for column in columns if len(column) >= 8 and (column != column.round()).any()]
+    return 5 * 10.0 ** -min(map(digits, measured), default=np.inf)
 
 
 class Neighbourhood(LocalCoordinates):
@@ -71,7 +91,7 @@ class Neighbourhood(LocalCoordinates):
             name for name in self._columns if name in table and name not in study.inputs and study.robust
         ]
         outputs = table[list(dict.fromkeys([*robust, *measured]))][:_ROWS_FOR_NOISE]
-        rounding = rounding_noise(self.points[:_ROWS_FOR_NOISE, self.real], outputs.to_numpy(float))
+        rounding = _rounding_noise(self.points[:_ROWS_FOR_NOISE, self.real], outputs.to_numpy(float))
         #: The share of a column's scale that is too small to trust. A program may print only six digits.
         self.noise = max(rounding, _LEAST_NOISE)
         #: How far inside a cap the solver aims, so that it ends feasible.
@@ -91,8 +111,9 @@ class Neighbourhood(LocalCoordinates):
     def measure(self) -> None:
         """Set each column's scale from its gradient at the first design."""
         if self.real.any():
-            slopes = self._jacobian(self.points[0], *self._box(np.zeros(len(self._columns))))
-            local = np.abs(slopes).sum(axis=1)
+            columns, zeros = list(range(len(self._columns))), np.zeros(len(self._columns))
+            problem = self._problem(self.points[0], *self._box(zeros), columns, zeros)
+            local = np.abs(gradients(*problem, np.zeros(self.real.sum()))[columns]).sum(axis=1)
             self.scales, self.movable = self._scales(local), local > 0
 
     def design(self, row: int) -> dict[str, Value]:
@@ -171,58 +192,35 @@ class Neighbourhood(LocalCoordinates):
         return rows
 
     def _descend(self, goal: int, caps: Floats, row: int, kinked: bool = False) -> None:
-        """Search the real inputs, in shares of their ranges."""
+        """Search the real inputs. It gives no answer: every design that it tries is kept."""
         caps = self._freeing(goal, caps)
         low, high = self._box(caps)
         if not self.real.any() or (low > high).any():
             return
+        capped = np.flatnonzero(np.isfinite(caps) & (self.axes < 0))
         start = self._shifted(self.points[row], np.zeros(len(low)), low, high)
-        first = self._estimate(start, low, high)
-        if np.isnan(first).any():
-            return
-        capped = np.isfinite(caps) & (self.axes < 0)
-        # A column that the real inputs cannot move, such as pass or fail, may have to sit on its cap.
-        inward = self.scales * self._jacobian(start, low, high).any(axis=1)
-        inward = np.where(self._bands > 0, np.minimum(inward, self._bands / self.margin / 2), inward)
-        aims = np.where(np.isfinite(caps), caps - self.margin * inward, first)
+        ground, values = self._problem(start, low, high, [goal, *capped], np.r_[0, caps[capped]])
+        for noise in _ACROSS_KINKS if kinked else (0,):
+            blurred = replace(ground, noise=max(ground.noise, noise), central=kinked)
+            descend(blurred, values, np.zeros(len(low)), _TOLERANCE, _ROUNDS, hasty=False)
 
-        def values(offset: Floats) -> Floats:
-            return (self._estimate(self._shifted(start, offset, low, high), low, high) - aims) / self.scales
+    def _problem(
+        self, start: Floats, low: Floats, high: Floats, columns: list[int], caps: Floats
+    ) -> tuple[Ground, Callable[[Floats], Floats]]:
+        """In offsets from `start`: these columns less their caps, and then the constraints on inputs."""
 
-        def slopes(offset: Floats) -> Floats:
-            return self._jacobian(self._shifted(start, offset, low, high), low, high) / self.scales[:, None]
+        def walls(_: Any, offsets: Floats) -> Floats:
+            beyond = self._beyond_guards(self._shifted(start, offsets[0], low, high))
+            return np.hstack([np.full((len(beyond), len(columns) - 1), np.nan), beyond])[None]
 
-        ends = self._offsets(start, low), self._offsets(start, high)
-        problem = LocalProblem(values, slopes, goal, capped, *ends, self.noise)
-        if kinked:
-            feel_around(problem)
-        elif self.margin < (miss := values(follow_slopes(problem))[capped].max(initial=0)) < _NEAR_MISS:
-            # Noise left it just outside, so aim further in.
-            aims -= 3 * miss * inward
-            follow_slopes(problem)
+        def values(offsets: Floats) -> Floats:
+            points = self._shifted(start, offsets, low, high)
+            return np.hstack([self._evaluate(points)[:, columns] - caps, self._beyond_guards(points)])
 
-    def _jacobian(self, point: Floats, low: Floats, high: Floats) -> Floats:
-        """One batch of one-sided differences, by column and real input. A failed one counts as level."""
-        # An input near the small end of a wide linear range needs a step to match.
-        sizes = np.where(self._log, 1, np.clip(np.abs(point[self.real]) / self._spans, 0.01, 1))
-        steps = max(self.noise**0.5, 1e-4) * sizes
-        steps[steps > self._offsets(point, high)] *= -1
-        if self._guards.any():
-            point, steps = self._allowed_steps(point, steps, low, high)
-        moved = [self._shifted(point, offset, low, high) for offset in np.diag(steps)]
-        found = self._evaluate(np.array([point, *moved]))
-        with np.errstate(invalid="ignore"):
-            return np.nan_to_num((found[1:] - found[0]).T / steps, nan=0, posinf=0, neginf=0)
-
-    def _estimate(self, point: Floats, low: Floats, high: Floats) -> Floats:
-        """A design's row. One that the model must not see is extrapolated from the nearest that it may."""
-        if not self._barred(point[None])[0]:
-            return self._evaluate(point[None])[0]
-        near = self._pulled_in(point, low, high)
-        row = self._evaluate(near[None])[0] + self._jacobian(near, low, high) @ self._offsets(
-            near, point[self.real]
-        )
-        return np.where(self._guards, self._free_rows(point[None])[0], row)
+        bands = self._bands_among([*columns[1:], *np.flatnonzero(self._guards).tolist()])
+        least, most = (self._offsets(start, end).clip(-_FARTHEST, _FARTHEST) for end in (low, high))
+        noise = self.noise / 2 * (self.noise > _LEAST_NOISE)
+        return Ground(least, most, bands, walls if self._guards.any() else None, noise), values
 
     def _evaluate(self, points: Floats) -> Floats:
         points = self._at_rest(points)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tradespace.evaluation.facts import Facts
-from tradespace.evaluation.pipeline import input_violation, turn_away
+from tradespace.evaluation.pipeline import input_violation, turn_away, with_derived
 from tradespace.evaluation.rows import INDEX, POINT, Failure, Fault, Rows, gather
 from tradespace.runs.case import Case
 from tradespace.runs.store.store import Store
@@ -170,7 +170,8 @@ class SearchLoop:
         self._proposed, are_baselines = len(rows), POINT not in rows.columns
         if self._study.input_bounds and not are_baselines and (barred := self._screen(rows) > 0).any():
             self.patience.barred += int(barred.sum())
-            self._untold.append(rows.take(barred).with_failure(slice(None), Failure(Fault.BARRED)))
+            turned = with_derived(self._study, rows.take(barred))
+            self._untold.append(turned.with_failure(slice(None), Failure(Fault.BARRED)))
             rows = rows.take(~barred)
         if self._known:
             rows = self._skip_known(rows, self._known)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tradespace.evaluation.pipeline import input_violation
+from tradespace.evaluation.pipeline import input_violation, with_derived
 from tradespace.evaluation.rows import Rows
 from tradespace.runs.case import Case
 from tradespace.search.contract import Search, Task
@@ -12,9 +12,14 @@ from tradespace.study.inputs.variables import Floats, Options
 
 def search_task(case: Case) -> Task:
     study, worth = case.study, case.study.score.worth
+    on_inputs = set(map(id, study.input_bounds))
 
     def screen(points: Floats) -> Floats:
         return input_violation(study, case.designs_at(points))
+
+    def walls(points: Floats) -> Floats:
+        constraints = case.lesson(with_derived(study, case.designs_at(points))).constraints
+        return np.where([id(bound) in on_inputs for bound in case.judge.bounds], constraints, np.nan)
 
     return Task(
         case.space,
@@ -25,6 +30,7 @@ def search_task(case: Case) -> Task:
         case.judge.equalities,
         study.evaluation.repeats > 1,
         screen if study.input_bounds else None,
+        walls if study.input_bounds else None,
         np.array([1 / worth[name] for name in study.objectives]) if len(worth) > 1 else None,
     )
 

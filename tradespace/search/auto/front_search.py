@@ -1,8 +1,13 @@
 """The default search for several objectives: evolution of the front, with polishing and a scan."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from tradespace.search.archive import Waiting
 from tradespace.search.contract import Task
+from tradespace.search.local.optimising import Optimiser
+from tradespace.study.inputs.variables import Floats
 
 from .option_fronts import OptionFronts
 from .portfolio import WIDTH, Portfolio
@@ -20,18 +25,24 @@ _GRAFTS = 16
 #: The share of the evaluations that go to each option's own front, and of the budget when that begins.
 _OPTIONS, _OPTIONS_BEGIN = 0.15, 0.2
 _SMALLEST_BROOD = 32
+#: The gradients that are kept for the design that will be recommended, within these shares of the budget.
+_FINISHING_GRADIENTS, _FINISHING = 20, (0.03, 0.25)
 
 
 class FrontSearch(Portfolio):
-    def __init__(self, task: Task) -> None:
-        super().__init__(task)
+    def __init__(self, task: Task, noise: float = 0.0) -> None:
+        super().__init__(task, noise)
         self._options = OptionFronts(task, self._archive, self._rng)
         self._owed_to_options = 0.0
         self._scan_due = _SCAN_BEGINS
+        self._finishing: Iterator[None] = iter(())
+        self._finished_for = 0
 
     def _fill_batch(self, count: int | None) -> int:
         evolution, progress, usual = self._evolution, self._progress, self._usual_width
         size, width = max(usual, WIDTH), count or usual
+        if self._finish() and self._archive.queued:
+            return count or self._archive.queued
         if not len(evolution.parents):
             evolution.select(size, fewest=size / 2)
         if self._polishing_is_due(size):
@@ -48,6 +59,22 @@ class FrontSearch(Portfolio):
                 self._options.queue_brood(evolution, brood, progress)
         evolution.fill_batch(width, size, progress)
         return width
+
+    def _finish(self) -> bool:
+        """Near the end of each budget, optimise the design that will be recommended. True while it waits."""
+        worth, left = self.task.worth, self.budget - self._spent
+        needed = _FINISHING_GRADIENTS * (self.task.space.dimensions + 1)
+        share = min(max(needed, _FINISHING[0] * self.budget), _FINISHING[1] * self.budget)
+        if worth is not None and self._finished_for < self.budget and left <= share + self._usual_width:
+            self._finished_for, self._finishing = self.budget, self._optimise(worth)
+        return next(self._finishing, False) is None
+
+    def _optimise(self, weights: Floats) -> Waiting[None]:
+        optimiser = Optimiser(self.task, self._archive)
+        if (row := optimiser.leader(weights)) is not None:
+            yield from optimiser.descents.find_noise(self._archive.points[row])
+            ends = yield from optimiser.optimise(row, weights)
+            self._evolution.newcomers += ends
 
     def _advance_scan(self) -> None:
         evolution, progress = self._evolution, self._progress

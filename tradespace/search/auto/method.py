@@ -1,79 +1,124 @@
-"""The default search: the surrogate while evaluations are few, and evolution with polishing after that."""
+"""The default search: gradients on many smooth inputs, the surrogate on a small budget, and evolution."""
+
+from collections.abc import Callable, Iterator
+from itertools import repeat
+
+import numpy as np
 
 from tradespace.search.contract import Search, Task
 from tradespace.search.surrogate.share import surrogate_share
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
+#: With fewer real inputs than these, for one objective and for several, the other methods do as well.
+_MANY_INPUTS, _MANY_FOR_A_FRONT = 13, 16
+#: The gradients that the budget must allow for each objective.
+_FEWEST_GRADIENTS = 4
+#: Of the budget, the most that goes to tracing a front, once each end has had so many gradients.
+_TRACING, _GRADIENTS_AN_END = 0.4, 30
+_MOST_TRACED_OBJECTIVES = 3
+
 
 class Auto(Search):
-    """The surrogate's share shrinks gradually as the budget grows, so no budget is a cliff."""
+    """Its methods take turns, and each starts from all that those before it were told.
+
+    The surrogate's share shrinks gradually as the budget grows, so no budget is a cliff.
+    """
 
     avoids_repeats = True
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)
-        self._surrogate: Search | None = None
-        self._portfolio: Search | None = None
+        self._method: Search | None = None
+        self._turns = self._methods()
+        self._spent, self._optimum, self._has_ended = 0, np.inf, False
         #: What has been told, and what is pending, while a method may yet need to catch up on it.
         self._told: list[tuple[Floats, Outcome]] = []
         self._beyond: list[tuple[Floats, Outcome]] = []
         self._pending: dict[bytes, Floats] = {}
 
+    @property
+    def optimum(self) -> float:
+        return min(self._optimum, self._method.optimum) if self._method else self._optimum
+
     def ask(self, remaining: int, count: int | None = None) -> Floats:
         self.budget = max(self.budget, remaining)
-        spent = self.budget - remaining
-        if self._portfolio is None and spent < surrogate_share(self.budget):
-            self._surrogate = self._surrogate or self._start_surrogate()
-            self._surrogate.budget = self.budget
-            points = self._surrogate.ask(remaining, count)
+        self._spent = self.budget - remaining
+        while True:
+            method = next(self._turns)
+            method.budget = self.budget
+            points = method.ask(remaining, count)
+            if self.evolves:
+                return points
             self._pending.update((point.tobytes(), point) for point in points)
-            # Evolution can still follow the constraints on inputs where no random design meets them.
             if self._pending:
                 return points
-        self._portfolio = self._portfolio or self._start_portfolio(spent)
-        self._portfolio.budget = self.budget
-        return self._portfolio.ask(remaining, count)
+            self._has_ended = True
 
     def tell(self, points: Floats, outcome: Outcome) -> None:
-        if self._portfolio:
-            self._portfolio.tell(points, outcome)
-            return
-        self._told.append((points, outcome))
-        if self._surrogate:
-            self._surrogate.tell(points, outcome)
+        if self._method:
+            self._method.tell(points, outcome)
+        if not self.evolves:
+            self._told.append((points, outcome))
             for point in points:
                 self._pending.pop(point.tobytes(), None)
 
     def inform(self, points: Floats, outcome: Outcome) -> None:
-        if self._surrogate:
-            self._surrogate.inform(points, outcome)
-        else:
-            self._beyond.append((points, outcome))
+        self._beyond.append((points, outcome))
+        if self._method:
+            self._method.inform(points, outcome)
 
-    def _start_surrogate(self) -> Search:
-        from tradespace.search.surrogate.method import Surrogate
+    def _methods(self) -> Iterator[Search]:
+        """The method for each `ask`."""
+        task, began, noise = self.task, "", 0.0
+        if self._gradient_share():
+            from tradespace.search.local.gradient import Opening
 
-        surrogate = Surrogate(self.task)
-        for points, outcome in self._told:
-            surrogate.tell(points, outcome)
-        for points, outcome in self._beyond:
-            surrogate.inform(points, outcome)
-        self.note = "auto chose the surrogate, which does most with a small budget."
-        return surrogate
+            opening = Opening(task)
+            self.note = "auto chose gradients, since the model is smooth and has many inputs."
+            yield from self._turn(opening, self._gradient_share)
+            began, noise = ("gradients", opening.noise) if opening.is_smooth else ("", 0.0)
+        if not began and self._spent < surrogate_share(self.budget):
+            from tradespace.search.surrogate.method import Surrogate
 
-    def _start_portfolio(self, spent: int) -> Search:
+            self.note = "auto chose the surrogate, which does most with a small budget."
+            yield from self._turn(Surrogate(task), lambda: surrogate_share(self.budget))
+            began = "the surrogate"
         from .front_search import FrontSearch
         from .optimum_search import OptimumSearch
 
-        portfolio = OptimumSearch(self.task) if self.task.objectives == 1 else FrontSearch(self.task)
+        portfolio = OptimumSearch(task, noise) if task.objectives == 1 else FrontSearch(task, noise)
+        method = "evolution" if task.space.choices.all() else "evolution with gradient polishing"
+        self.note = f"auto chose {method}."
+        if began and self._spent:
+            self.note = f"auto began with {began}, and went on to {method} after {self._spent:,} designs."
+        self._take_up(portfolio)
+        self.evolves, self._told, self._pending = True, [], {}
+        yield from repeat(portfolio)
+
+    def _turn(self, method: Search, share: Callable[[], float]) -> Iterator[Search]:
+        """It ends early if the method has nothing to propose, as where no random design is admissible."""
+        self._take_up(method)
+        self._has_ended = False
+        while self._spent < share() and not self._has_ended:
+            yield method
+
+    def _take_up(self, method: Search) -> None:
+        self._optimum, self._method = self.optimum, method
         for points, outcome in self._told:
-            portfolio.tell(points, outcome)
+            method.tell(points, outcome)
+        for points, outcome in self._beyond:
+            method.inform(points, outcome)
         for point in self._pending.values():
-            portfolio.expect(point[None])
-        method = "evolution" if self.task.space.choices.all() else "evolution with gradient polishing"
-        self.note, self.evolves = f"auto chose {method}.", True
-        if self._surrogate and spent:
-            self.note = f"auto began with the surrogate, and went on to {method} after {spent:,} designs."
-        self._surrogate, self._told, self._beyond, self._pending = None, [], [], {}
-        return portfolio
+            method.expect(point[None])
+
+    def _gradient_share(self) -> float:
+        """The most designs with which gradients may open the run."""
+        task, real = self.task, int(np.count_nonzero(self.task.space.levels == 0))
+        each_end = (real + 1) * task.objectives
+        if task.noisy or self.budget < _FEWEST_GRADIENTS * each_end:
+            return 0
+        if task.objectives == 1:
+            return self.budget * (real >= _MANY_INPUTS)
+        traces = real >= _MANY_FOR_A_FRONT and task.objectives <= _MOST_TRACED_OBJECTIVES
+        return max(_TRACING * self.budget, _GRADIENTS_AN_END * each_end) * traces

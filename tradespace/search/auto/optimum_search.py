@@ -20,8 +20,8 @@ _EVALUATIONS_AN_AXIS = 100
 
 
 class OptimumSearch(Portfolio):
-    def __init__(self, task: Task) -> None:
-        super().__init__(task)
+    def __init__(self, task: Task, noise: float = 0.0) -> None:
+        super().__init__(task, noise)
         self._adaptation: Adaptation | None = None
         self._runs = self._surveyed = self._improved_at = 0
         self._owed_to_evolution = 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from tradespace.search.archive import Archive, Rows
 from tradespace.search.contract import Search, Task
 from tradespace.search.equality_steps import narrow_bands
+from tradespace.search.threads import small_matrices
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
@@ -29,20 +30,25 @@ class Portfolio(Search):
 
     avoids_repeats = True
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, noise: float) -> None:
+        """`noise` is what gradients have found in the model."""
         super().__init__(task)
         self._archive, self._rng = Archive(task), np.random.default_rng(task.seed)
         self._evolution = Evolution(task, self._archive, self._rng)
-        self._polisher = Polisher(task.space, self._archive)
+        self._polisher = Polisher(task, self._archive)
+        self._polisher.descents.noise = noise
         self._scan: Scan | None = None
         self._bands_sought = False
         self._planned_at = self._spent = 0
 
+    @property
+    def optimum(self) -> float:
+        return self._polisher.descents.optimum
+
     def ask(self, remaining: int, count: int | None = None) -> Floats:
         self.budget = max(self.budget, remaining, 1)
         self._spent = self.budget - remaining
-        # Failed designs are NaN, and every step allows for that.
-        with np.errstate(all="ignore"):
+        with small_matrices():
             self._look_for_bands()
             return self._archive.hand_out(self._fill_batch(count))
 
@@ -54,7 +60,6 @@ class Portfolio(Search):
             self._evolution.newcomers += rows[leading(self._archive.outcome(rows), _MOST_ADOPTED)].tolist()
 
     def expect(self, points: Floats) -> None:
-        """Before the first `ask`: take over designs that another method proposed and that are pending."""
         self._evolution.newcomers += self._archive.add(points)
         self._archive.hand_out(self._archive.queued)
 
