@@ -12,7 +12,7 @@ from importlib.metadata import version
 # One thread for everyone, set before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from searching import curves, features, optimum, processes, quality, speed, suites
+from searching import curves, features, honesty, optimum, processes, quality, sizing, speed, suites
 
 ROWS = {
     "curves": curves.draw,
@@ -26,13 +26,15 @@ ROWS = {
     "bbob": suites.bbob,
     "constrained": suites.constrained_optima,
     "optimum": optimum.known_optima,
+    "sizing": sizing.evaluations_needed,
+    "honesty": honesty.verdicts,
     "options": features.option_fronts,
     "catalogue": features.catalogue,
     "sweep": processes.sweep,
     "large-sweep": processes.large_sweep,
     "help": processes.start_up,
 }
-LIBRARIES = ("numpy", "scipy", "pymoo", "moocore", "optuna", "pygmo", "cma", "pyarrow", "pandas")
+LIBRARIES = ("numpy", "scipy", "pymoo", "moocore", "optuna", "pygmo", "nlopt", "cma", "pyarrow", "pandas")
 
 
 def main():

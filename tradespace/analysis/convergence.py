@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 
-import moocore
 import numpy as np
 import pandas as pd
+
+from tradespace.study.goals.dominance import hypervolume, nondominated
 
 from .trade_space.record import CASE, TradeSpace
 
 CHECKPOINTS = 60
 #: The hypervolume's reference point lies this share of the final front's span beyond its worst values.
 MARGIN = 0.1
-#: With more objectives, the hypervolume is estimated.
-MOST_EXACT = 3
 
 Curve = tuple[np.ndarray, np.ndarray]
 
@@ -63,18 +62,10 @@ def hypervolume_so_far(numbered: np.ndarray, losses: np.ndarray, total: int, fro
     reference = (front.max(axis=0) - low) / span + MARGIN
     # Closer together at the start, where the volume grows fastest.
     counts = np.unique((np.linspace(1, total**0.5, CHECKPOINTS) ** 2).round().astype(int))
-    # The estimate's work grows with the front.
-    samples = int(np.clip(2e6 / len(front), 100, 20_000))
     archive, volumes = losses[:0], []
     for batch in np.split(losses, np.searchsorted(numbered, counts[:-1], side="right")):
         new = (batch - low) / span
         archive = np.vstack([archive, new[(new < reference).all(axis=1)]])
-        if not len(archive):
-            volumes.append(0.0)
-            continue
-        archive = archive[moocore.is_nondominated(archive)]
-        if len(reference) <= MOST_EXACT:
-            volumes.append(moocore.hypervolume(archive, ref=reference))
-        else:
-            volumes.append(moocore.hv_approx(archive, ref=reference, nsamples=samples))
+        archive = archive[nondominated(archive, keep_equal=False)]
+        volumes.append(hypervolume(archive, reference, len(front)))
     return counts, 100 * np.array(volumes) / volumes[-1]

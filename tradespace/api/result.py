@@ -36,6 +36,15 @@ class Result(HoldsRun):
         return ranked_front(self._run)
 
     @property
+    def convergence(self) -> list[dict[str, Any]]:
+        """For each `case`, how the search ended: its `state`, and the `reason` as a sentence.
+
+        The state is converged, improving, exhausted, target or unknown.
+        """
+        pairs = zip(self._run.cases, self._run.convergence, strict=True)
+        return [{"case": dict(case), "state": each.state, "reason": each.reason} for case, each in pairs]
+
+    @property
     def units(self) -> dict[str, str]:
         return dict(self._run.summary.units)
 

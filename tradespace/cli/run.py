@@ -72,11 +72,22 @@ def run(
     except KeyboardInterrupt:
         warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
         raise typer.Exit(130) from None
+    options = {
+        "--out": [out],
+        "--from": start_from,
+        "--workers": [workers],
+        "--scheduler": [scheduler],
+        "--set": settings,
+    }
+    given = [
+        str(x) for flag, values in options.items() for value in values or () if value for x in (flag, value)
+    ]
+    command = ["tradespace", "run", study, *["--no-report"] * no_report, *given]
     if as_json:
-        print_json(findings_document(finished))
+        print_json(findings_document(finished, command))
     else:
         if time.monotonic() - began < _STILL_IN_VIEW_SECONDS and os.path.sameopenfile(1, 2):
             finished.summary.notes = [note for note in finished.summary.notes if note not in checked.warnings]
-        print_findings(finished, reused)
+        print_findings(finished, reused, command)
     if not finished.summary.counts.ok:
         raise typer.Exit(1)

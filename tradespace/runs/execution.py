@@ -26,6 +26,7 @@ from .checks.answer import AnswerCheck, Recommended, check_batches
 from .checks.noise import confirm
 from .journal import Journal
 from .loop.budget import Budget
+from .loop.convergence import final_verdicts
 from .loop.schedules import as_slots_free, in_batches
 from .loop.search_loop import Ending, SearchLoop
 from .published_designs import published_designs
@@ -237,6 +238,9 @@ class _Execution:
         summary.baselines = [
             BaselineRow(label=label, case=n, index=i) for n, own in places.items() for label, i in own.items()
         ]
+        summary.convergence = final_verdicts(
+            study, run, {n: x.convergence for n, x in endings.items()}, set(self._loops)
+        )
         self.journal.observe()
         notes = [*self._notes, *(note for ending in endings.values() for note in ending.notes)]
         notes += [*remarks.about_batches(self._pool), *remarks.about_folders(self._keeper, study, summary)]

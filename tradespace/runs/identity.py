@@ -16,11 +16,13 @@ from tradespace.units import is_coherent
 from .store.formats import SUMMARY_FILE
 from .summary import ModelRecord, Summary
 
+#: The keys of `[search]` that can end a run early.
+STOPS = ("target", "patience")
 #: The keys that decide neither which designs are evaluated nor what comes of them.
 _INCIDENTAL = {
     "score": None,
     "units": None,
-    "search": {"budget", "time_limit", "from"},
+    "search": {"budget", "time_limit", "from", *STOPS},
     "evaluation": {"timeout", "retries", "asynchronous", "keep", "files"},
 }
 _NEVER_DATA = ("", ".toml", ".log", ".ipynb", ".md", ".png", ".html", ".pptx", ".pdf")

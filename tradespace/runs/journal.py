@@ -37,7 +37,7 @@ class Journal:
         self._has_changed = True
         if replacing or summary.complete or summary.confirmed:
             summary.edits += 1
-            summary.complete, summary.confirmed = False, []
+            summary.complete, summary.confirmed, summary.convergence = False, [], []
             self.save()
         self.before_calls()
 
@@ -52,7 +52,7 @@ class Journal:
     def discard_rows(self) -> None:
         summary = self.summary
         summary.counts, summary.reused, summary.edits = Counts(), 0, summary.edits + 1
-        summary.complete, summary.confirmed, summary.corrections = False, [], []
+        summary.complete, summary.confirmed, summary.corrections, summary.convergence = False, [], [], []
         if self._folder:
             self.observe()
             # A linked model's calls are facts whatever was wrong with another's.

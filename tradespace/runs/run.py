@@ -20,7 +20,7 @@ from .store.formats import read_summary, with_types
 from .store.parts import DESIGNS, Dataset, Part, damaged, read_part
 from .store.tables import HIDDEN, in_order, join, row_keys, table_rows
 from .store.working_folders import working_folder
-from .summary import Summary
+from .summary import Convergence, Summary
 
 
 class Run:
@@ -39,6 +39,12 @@ class Run:
     @cached_property
     def cases(self) -> list[dict[str, Value]]:
         return each_case(self.summary.each)
+
+    @property
+    def convergence(self) -> list[Convergence]:
+        """By case."""
+        why = "an earlier release made this run." if self.summary.complete else "the run was broken off."
+        return self.summary.convergence or [Convergence.unknown(why)] * len(self.cases)
 
     def by_case(self, frame: pd.DataFrame) -> Iterator[tuple[dict[str, Value], pd.DataFrame]]:
         """Every case with its rows of `frame`, which may be none, in their order."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, cached_property
 from importlib.metadata import version
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel
 
@@ -66,6 +66,19 @@ class Correction(BaseModel):
     serious: bool = True
 
 
+class Convergence(BaseModel):
+    """How one case's search ended."""
+
+    state: Literal["converged", "improving", "exhausted", "target", "unknown"]
+    reason: str
+    #: Where more is to be had, what to add to the command with --set. It may need nothing.
+    carry_on: list[str] | None = None
+
+    @classmethod
+    def unknown(cls, why: str) -> "Convergence":
+        return cls(state="unknown", reason=f"The search cannot tell whether it has converged: {why}")
+
+
 class Progress(BaseModel):
     """What a run has done so far. It is carried over when the run is."""
 
@@ -90,7 +103,9 @@ class Progress(BaseModel):
     formulas_of_means: bool = False
     #: Published designs, each with its inputs and outputs.
     references: dict[str, dict[str, Value]] = {}
-    #: What the search has to say: the method it chose, a space exhausted.
+    #: By case. Empty until a run ends, and in the folders of releases that did not say.
+    convergence: list[Convergence] = []
+    #: What the search has to say, such as the method that it chose.
     notes: list[str] = []
 
 

@@ -52,6 +52,8 @@ class Search(ABC):
     avoids_repeats = False
     #: True while the method breeds by evolution, which needs many evaluations.
     evolves = False
+    #: With no gain in this many designs for each input, and as many before them, it counts as converged.
+    trial_length: float = np.inf
     #: For the user: what the method chose or did, where that is not obvious.
     note = ""
 
@@ -110,5 +112,6 @@ class Wrapper(Search):
     def _ask_inner(self, remaining: int, count: int | None) -> Floats:
         self._inner.budget = self.budget
         points = self._inner.ask(remaining, count)
-        self.note, self.evolves = self._inner.note, self._inner.evolves
+        inner = self._inner
+        self.note, self.evolves, self.trial_length = inner.note, inner.evolves, inner.trial_length
         return points

@@ -35,6 +35,7 @@ Config.warnings["not_compiled"] = False
 
 class Nsga2(Search):
     evolves = True
+    trial_length = 100
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)

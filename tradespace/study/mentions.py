@@ -12,7 +12,7 @@ from .operating_cases import OperatingCases
 from .schema import ConstraintTable, InputTable, LoopTable, StudyFile
 from .units.undeclared import written_unit
 
-PREFERENCES = ("score.worth", "score.scales")
+PREFERENCES = ("score.worth", "score.scales", "search.target")
 _KEYS_OF_AN_ENTRY = {
     "inputs": InputTable.model_fields,
     "constraints": ConstraintTable.model_fields,
@@ -99,3 +99,6 @@ def written_units(file: StudyFile) -> Iterator[tuple[str, str, str]]:
             None, map(written_unit, given.values() if isinstance(given, Mapping) else [given])
         ):
             yield "score.worth" if key in file.score.worth else "score.scales", key, unit
+    for key, given in file.search.target.items():
+        if unit := written_unit(given):
+            yield "search.target", key, unit

@@ -19,6 +19,7 @@ from .inputs.baselines import read_baseline
 from .layout import Layout
 from .mentions import PREFERENCES, with_full_names, written_units
 from .schema import StudyFile, parse
+from .search_rules import check_method, read_target
 from .settings import confirming_designs, read_paths, read_time_limit, resolved_evaluation, sized_search
 from .units.columns import Column
 from .units.declarations import Declarations
@@ -89,14 +90,17 @@ def resolve(
         each_design = scenarios * evaluation.repeats
         beside = len(baselines) + confirming_designs(evaluation, len(objectives), math.prod(levels))
         search = sized_search(file.search, levels, cases, each_design, beside)
-    search = search.model_copy(update={"start_from": list(map(str, start_from)), "time_limit": time_limit})
+    check_method(search.method, inputs.searched)
+    target = read_target(search.target, goals.objectives, goals.statistics, columns)
+    search = search.model_copy(
+        update={"start_from": list(map(str, start_from)), "time_limit": time_limit, "target": target}
+    )
+    unset = {key for key in ("start_from", "target") if not getattr(search, key)}
     resolved = {
         "inputs": inputs.resolved,
         "objectives": dict(objectives),
         "constraints": goals.resolved_constraints,
-        "search": search.model_dump(
-            exclude_none=True, by_alias=True, exclude=None if start_from else {"start_from"}
-        ),
+        "search": search.model_dump(exclude_none=True, by_alias=True, exclude=unset),
         "evaluation": resolved_evaluation(evaluation),
         "score": resolved_score(score),
         "units": units | linker.decibels,

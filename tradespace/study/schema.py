@@ -34,6 +34,12 @@ def _as_list(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
+def _whole(given: Any) -> Any:
+    """TOML reads 1e6 as a float."""
+    return int(given) if isinstance(given, float) and given.is_integer() else given
+
+
+Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_EVALUATIONS)]
 Paths = Annotated[list[str], BeforeValidator(_as_list), Field(max_length=MAX_INPUTS)]
 
 
@@ -105,24 +111,15 @@ class ConstraintTable(Table):
 
 class SearchTable(Table):
     method: Method = "auto"
-    budget: Annotated[int, Field(ge=1, le=MAX_EVALUATIONS)] = DEFAULT_BUDGET
+    budget: Count = DEFAULT_BUDGET
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
     population: Annotated[int, Field(ge=1, le=10_000)] | None = None
     samples: Annotated[int, Field(ge=2, le=MAX_SAMPLES)] = 64
     start_from: Paths = Field([], alias="from")
     time_limit: Any = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _whole_budget(cls, data: Any) -> Any:
-        """TOML reads 1e6 as a float."""
-        if (
-            isinstance(data, Mapping)
-            and isinstance(data.get("budget"), float)
-            and data["budget"].is_integer()
-        ):
-            return {**data, "budget": int(data["budget"])}
-        return data
+    #: Once resolved: by objective, in declared units.
+    target: dict[str, Any] = {}
+    patience: Count | None = None
 
 
 class EvaluationTable(Table):
@@ -210,7 +207,12 @@ def _explain(fault: Mapping[str, Any]) -> str:
         case "missing":
             return "this key is required"
         case "model_type" | "dict_type":
-            examples = {"constraints": 'max = "20 mm"', "loops": "start = 0", "models": 'problem = "wire"'}
+            examples = {
+                "search": 'mass = "5 kg"' * (fault["loc"][-1:] == ("target",)),
+                "constraints": 'max = "20 mm"',
+                "loops": "start = 0",
+                "models": 'problem = "wire"',
+            }
             shown = examples.get(fault["loc"][0]) if len(fault["loc"]) == 2 else None
             example = f", as in {{ {shown} }}" if shown else ""
             return f"expected a table{example}, not {fault['input']!r:.60}"

@@ -17,6 +17,10 @@ class Replay:
         self._next = imported
         self._end = int(stored.ids[-1]) + 1 if len(stored) else 0
 
+    @property
+    def is_over(self) -> bool:
+        return self._next >= self._end
+
     def indexed(self, rows: Rows) -> Rows:
         self._next += len(rows)
         return rows.with_columns({INDEX: np.arange(self._next - len(rows), self._next)})

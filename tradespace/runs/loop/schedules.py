@@ -20,7 +20,7 @@ def in_batches(loops: Iterator[SearchLoop], stage: Stage, pool: Pool, step: Step
     for loop in loops:
         while (rows := loop.propose()) is not None:
             start = 0
-            while start < len(rows) and (size := loop.patience.portion(len(rows))):
+            while start < len(rows) and (size := loop.futility.portion(len(rows))):
                 stage.submit(
                     rows if size >= len(rows) + start else rows.take(slice(start, start + size)), loop.record
                 )

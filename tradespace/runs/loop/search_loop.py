@@ -11,27 +11,35 @@ import numpy as np
 
 from tradespace.evaluation.facts import Facts
 from tradespace.evaluation.pipeline import input_violation, turn_away, with_derived
-from tradespace.evaluation.rows import INDEX, POINT, Failure, Fault, Rows, gather
+from tradespace.evaluation.rows import INDEX, POINT, Failure, Fault, Rows, Source, gather
 from tradespace.runs.case import Case
 from tradespace.runs.store.store import Store
+from tradespace.runs.summary import Convergence
 from tradespace.search.methods import start_search
+from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
 from .budget import Budget
-from .patience import Patience
+from .convergence import Evidence
+from .futility import Futility
+from .gains import Gains
 from .replay import Replay
+from .stops import Stops
 from .task import search_task, teach
 
 _CARRIED_ON = (
     "The search carried on from the stored results instead of retracing its steps, so the later designs may "
     "differ from those of an unbroken run."
 )
+#: Stored rows that are learned all at once enter the record of gains in this many parts.
+_MOMENTS = 100
 
 
 class Ending(NamedTuple):
     """What a run keeps of a case's search."""
 
     notes: list[str]
+    convergence: Convergence
     #: Each baseline's index.
     baselines: dict[str, int]
     #: Designs that were stored already, and designs that broke a constraint on inputs.
@@ -52,11 +60,11 @@ class SearchLoop:
         self._copies = Facts(copies, study.searched) if copies else None
         self._untold: list[Rows] = []
         self._baselines_due = False
-        self.patience = Patience(case)
+        self.futility = Futility(case)
         self._start(budget.stages)
-        stored = store.rows(case, results=self.search.learns or bool(study.baselines))
+        stored = store.rows(case, results=self.search.learns or self._stops.apply or bool(study.baselines))
         self._replay = Replay(stored, imported, study.searched)
-        self.patience.any_worked = len(stored.errors) < len(stored)
+        self.futility.any_worked = len(stored.errors) < len(stored)
         #: The designs that count against the budget, those in flight included.
         self.spent = 0
         self.replayed = self.pending = 0
@@ -73,21 +81,25 @@ class SearchLoop:
 
     def ending(self) -> Ending:
         left, evolved = self.budget.left_to_confirm(self.spent), self.search.evolves
-        return Ending(self._notes(), self.baselines, self.replayed, self.patience.barred, left, evolved)
-
-    def _notes(self) -> list[str]:
+        exhausted = self._exhausted()
+        evidence = Evidence(self.case, self.search, self._gains, self._stops, self._told, exhausted)
         notes = [_CARRIED_ON] * (self._carried_on and self._in_order and self.spent > self.replayed)
-        if self.pending:
-            return [*notes, self.search.note]
-        size, barred = self.case.space.size, self.patience.barred
-        inside = self.spent - int(
-            (~self.case.inside(self.case.baselines()[0])).sum() if self.baselines else 0
+        notes += [] if exhausted else [self.search.note, self.futility.note]
+        return Ending(
+            notes, evidence.verdict(), self.baselines, self.replayed, self.futility.barred, left, evolved
         )
+
+    def _exhausted(self) -> str:
+        """If no design is left to try, the words for that."""
+        size, barred, baselines = self.case.space.size, self.futility.barred, self.case.baselines
+        inside = self.spent - (int((~self.case.inside(baselines()[0])).sum()) if self.baselines else 0)
+        if self.pending:
+            return ""
         if inside == size and not self._imported:
-            return [*notes, f"The space is exhausted: all {inside:,} of its designs were evaluated."]
-        if self.spent < self.budget.allowed and size <= inside + self._imported + barred:
-            return [*notes, "The space is exhausted: every design that is allowed has been evaluated."]
-        return [*notes, self.search.note, self.patience.note]
+            return f"all {inside:,} of its designs were evaluated"
+        may_go_on = self._stops.reached or self.spent >= self.budget.allowed
+        is_covered = size <= inside + self._imported + barred
+        return "every design that is allowed has been evaluated" * (is_covered and not may_go_on)
 
     def propose(self, count: int | None = None) -> Rows | None:
         """The designs to evaluate next, which may be none. None when the search has nothing for now."""
@@ -115,29 +127,31 @@ class SearchLoop:
         """Tell the search what has been answered since it was last told."""
         parts, self._untold = self._untold, []
         self._store.end_batch()
-        if not parts or not self.search.learns:
+        if not parts or not (self.search.learns or self._stops.apply):
             return
         rows = gather(parts)
         if POINT not in rows.columns:
-            teach(self.search, self.case, rows)
-        elif len(rows) == self._proposed or not self._in_order:
-            outcome = self.case.lesson(rows)
-            if self._study.input_bounds and (barred := rows.having(Fault.BARRED)).any():
-                outcome.violation[barred] = input_violation(self._study, rows.take(barred))
-                outcome.objectives[barred] = np.nan
+            self._teach(rows, self.spent - self.pending)
+            return
+        outcome = self.case.lesson(rows)
+        if self._study.input_bounds and (barred := rows.having(Fault.BARRED)).any():
+            outcome.violation[barred] = input_violation(self._study, rows.take(barred))
+            outcome.objectives[barred] = np.nan
+        self._note_gains(rows, outcome, self.spent - self.pending)
+        if self.search.learns and (len(rows) == self._proposed or not self._in_order):
             self.search.tell(rows.columns[POINT], outcome)
 
     def store_nearest(self) -> None:
         """For a case with no other row, so that the run can show how close it came."""
-        if self.patience.nearest and not (self.spent or self._imported):
+        if self.futility.nearest and not (self.spent or self._imported):
             where = " in some cases" if self._study.each else ""
-            self.patience.note = (
+            self.futility.note = (
                 f"No design that was tried meets the constraints on inputs{where}, so the model was never "
                 "called for them. If you know one that does, give it as a baseline to start from."
             )
             if not len(self._replay.stored):
                 self._store.append(
-                    self.case, turn_away(self._study, self.patience.nearest[1].renumbered())[0]
+                    self.case, turn_away(self._study, self.futility.nearest[1].renumbered())[0]
                 )
 
     def _start(self, stages: list[int]) -> None:
@@ -146,10 +160,14 @@ class SearchLoop:
             task = replace(task, screen=self._screen_points)
         self.search = start_search(self._study.search.method, task, stages[0])
         self._stages, self._baselines_due = list(stages), bool(self._study.baselines)
-        self._untold = []
+        self._untold, self._gains, self._told = [], Gains(task.objectives), 0
+        self._stops = Stops(self._study, self._gains)
 
     def _ask(self, count: int | None) -> Floats:
-        while self.spent < self.budget.allowed and not self.patience.is_over(self.search.learns):
+        count = count or (None if self.search.learns else self._stops.batch(self.spent))
+        while self.spent < self.budget.allowed and not self.futility.is_over(self.search.learns):
+            if self._stops.reached and self._replay.is_over:
+                break
             self.search.budget = stage = next(stage for stage in self._stages if stage > self.spent)
             if len(points := self.search.ask(stage - self.spent + self._unmet, count)):
                 return points
@@ -162,14 +180,14 @@ class SearchLoop:
         return self._screen(self.case.designs_at(points))
 
     def _screen(self, rows: Rows) -> Floats:
-        self.patience.note_violations(rows, violation := input_violation(self._study, rows))
+        self.futility.note_violations(rows, violation := input_violation(self._study, rows))
         return violation
 
     def _sort_out(self, rows: Rows) -> Rows | None:
         """Answer what can be answered without the pipeline. None where the replay has just broken down."""
         self._proposed, are_baselines = len(rows), POINT not in rows.columns
         if self._study.input_bounds and not are_baselines and (barred := self._screen(rows) > 0).any():
-            self.patience.barred += int(barred.sum())
+            self.futility.barred += int(barred.sum())
             turned = with_derived(self._study, rows.take(barred))
             self._untold.append(turned.with_failure(slice(None), Failure(Fault.BARRED)))
             rows = rows.take(~barred)
@@ -177,7 +195,7 @@ class SearchLoop:
             rows = self._skip_known(rows, self._known)
         if len(rows) > (left := max(self.budget.allowed - self.spent, 0)):
             rows = rows.take(slice(left))
-        self.patience.note_batch(self._proposed, len(rows))
+        self.futility.note_batch(self._proposed, len(rows))
         self.spent += len(rows)
         # Baselines get their indices at once even in an asynchronous run, so that they can be found again.
         if len(rows) and (self._in_order or are_baselines):
@@ -215,7 +233,7 @@ class SearchLoop:
 
     def _note_results(self, rows: Rows) -> None:
         self._untold.append(rows)
-        self.patience.note_results(rows)
+        self.futility.note_results(rows)
         if POINT not in rows.columns:
             # So that no sweep evaluates a baseline again.
             known = [self._known.rows] if self._known else []
@@ -234,5 +252,26 @@ class SearchLoop:
     def _learn(self, rows: Rows) -> None:
         rows = rows.take(~rows.having(Fault.DOUBTED))
         self._known = Facts(rows, self._study.searched)
+        if self.search.learns or self._stops.apply:
+            self._teach(rows, np.maximum(rows.ids + 1 - self._imported, 0))
+
+    def _teach(self, rows: Rows, counts: np.ndarray | int) -> None:
+        """Of designs that the search did not propose, each with the count of designs paid for by then."""
         if self.search.learns:
             teach(self.search, self.case, rows)
+        counts = np.broadcast_to(counts, len(rows))
+        for part in np.array_split(
+            np.flatnonzero(self.case.inside(rows)), _MOMENTS if len(rows) and np.ptp(counts) else 1
+        ):
+            if len(own := rows.take(part)):
+                self._note_gains(own, self.case.outcome(own), int(counts[part[-1]]))
+
+    def _note_gains(self, rows: Rows, outcome: Outcome, count: int) -> None:
+        self._gains.add(count, outcome)
+        self._told = count
+        if self._stops.apply:
+            # Nothing ties a table's figures to the model, so they cannot end a search.
+            self._stops.note_feasible(
+                outcome.objectives[(outcome.violation == 0) & (rows.source < Source.IMPORTED)]
+            )
+            self._stops.note_progress(count)

@@ -15,7 +15,7 @@ from tradespace.errors import InputError
 from tradespace.evaluation.backends.file_watch import name_from
 from tradespace.files import write_text
 from tradespace.runs.checks.same_model import Rechecker
-from tradespace.runs.identity import may_have_changed, study_differences
+from tradespace.runs.identity import STOPS, may_have_changed, study_differences
 from tradespace.runs.run import load_run
 from tradespace.runs.summary import ModelRecord, Progress, Summary
 from tradespace.study.definition import Study
@@ -96,6 +96,7 @@ def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker)
         )
     spent = (stored.counts.evaluations - stored.imported) * study.evaluations_per_design // len(study.cases)
     finished = stored.complete and max(stored.study["search"]["budget"], spent) >= fresh.budgets[0]
+    finished &= all(stored.study["search"].get(key) == fresh.study["search"].get(key) for key in STOPS)
     run = load_run(folder)
     in_doubt = not finished or may_have_changed(stored, folder, study)
     if in_doubt and (found := rechecker.contradiction_in(run, stored)):
@@ -124,6 +125,7 @@ def _carried_on(stored: Summary, fresh: Summary, finished: bool) -> Summary:
     carried |= {
         "budgets": stored.budgets + fresh.budgets * (fresh.budgets[0] > stored.budgets[-1]),
         "complete": finished,
+        "convergence": stored.convergence * finished,
         # A finished run evaluates nothing, so it is still the work of the versions that made it.
         "versions": stored.versions if finished else _all_versions(stored, fresh),
         "workers": fresh.workers or stored.workers,

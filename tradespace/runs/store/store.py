@@ -136,7 +136,7 @@ class Store:
         with self._lock:
             self._absorb()
             judged = self._study.judge.reads(self._designs.columns) if results else []
-            table = self._of_case(case, [*self._study.searched, *judged, "status", FAILURE])
+            table = self._of_case(case, [*self._study.searched, *judged, "status", FAILURE, SOURCE])
         rows = case.adopt(table_rows(table.drop_columns([CASE, INDEX])))
         failed = pc.equal(table["status"], "failed").to_numpy()
         rows.failures = {row: x for row, x in rows.failures.items() if x.fault is Fault.DOUBTED}

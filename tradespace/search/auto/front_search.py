@@ -30,7 +30,7 @@ _FINISHING_GRADIENTS, _FINISHING = 20, (0.03, 0.25)
 
 
 class FrontSearch(Portfolio):
-    def __init__(self, task: Task, noise: float = 0.0) -> None:
+    def __init__(self, task: Task, noise: float | None = None) -> None:
         super().__init__(task, noise)
         self._options = OptionFronts(task, self._archive, self._rng)
         self._owed_to_options = 0.0

@@ -13,9 +13,9 @@ from tradespace.study.inputs.variables import Floats
 #: With fewer real inputs than these, for one objective and for several, the other methods do as well.
 _MANY_INPUTS, _MANY_FOR_A_FRONT = 13, 16
 #: The gradients that the budget must allow for each objective.
-_FEWEST_GRADIENTS = 4
+_FEWEST_GRADIENTS = 3
 #: Of the budget, the most that goes to tracing a front, once each end has had so many gradients.
-_TRACING, _GRADIENTS_AN_END = 0.4, 30
+_TRACING, _GRADIENTS_AN_END = 0.1, 30
 _MOST_TRACED_OBJECTIVES = 3
 
 
@@ -48,6 +48,7 @@ class Auto(Search):
             method = next(self._turns)
             method.budget = self.budget
             points = method.ask(remaining, count)
+            self.trial_length = method.trial_length
             if self.evolves:
                 return points
             self._pending.update((point.tobytes(), point) for point in points)
@@ -70,14 +71,14 @@ class Auto(Search):
 
     def _methods(self) -> Iterator[Search]:
         """The method for each `ask`."""
-        task, began, noise = self.task, "", 0.0
+        task, began, noise = self.task, "", None
         if self._gradient_share():
             from tradespace.search.local.gradient import Opening
 
             opening = Opening(task)
             self.note = "auto chose gradients, since the model is smooth and has many inputs."
             yield from self._turn(opening, self._gradient_share)
-            began, noise = ("gradients", opening.noise) if opening.is_smooth else ("", 0.0)
+            began, noise = ("gradients", opening.noise) if opening.is_smooth else ("", None)
         if not began and self._spent < surrogate_share(self.budget):
             from tradespace.search.surrogate.method import Surrogate
 

@@ -20,7 +20,7 @@ _EVALUATIONS_AN_AXIS = 100
 
 
 class OptimumSearch(Portfolio):
-    def __init__(self, task: Task, noise: float = 0.0) -> None:
+    def __init__(self, task: Task, noise: float | None = None) -> None:
         super().__init__(task, noise)
         self._adaptation: Adaptation | None = None
         self._runs = self._surveyed = self._improved_at = 0

@@ -20,8 +20,6 @@ _USUAL_ROUNDS = 7
 _LARGEST_GROUP = 64
 #: The tolerance and the most rounds for the best design of one objective.
 _THOROUGH = 1e-9, 200
-#: With more inputs than this, a gradient costs too much to take on the chance that a step is accepted.
-FEW_INPUTS = 12
 
 
 class _Plan(NamedTuple):
@@ -41,10 +39,11 @@ class _Plan(NamedTuple):
 
 
 class Polisher:
-    def __init__(self, task: Task, archive: Archive) -> None:
+    def __init__(self, task: Task, archive: Archive, noise: float | None) -> None:
         self._space, self._archive = task.space, archive
         self._inputs = int(np.count_nonzero(~task.space.choices & (task.space.levels != 1)))
-        self.descents = Descents(task, archive, hasty=self._inputs <= FEW_INPUTS)
+        self.descents = Descents(task, archive, hasty=noise is None)
+        self.descents.noise = noise or 0.0
         self._spans = np.ones(archive.objectives.shape[1])
         self._waiting: deque[_Plan] = deque()
         #: For each goal and tolerance, the rows that a polish has passed through.

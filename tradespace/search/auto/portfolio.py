@@ -29,14 +29,14 @@ class Portfolio(Search):
     """Polishes and scans queue their points first, and children fill up the batch."""
 
     avoids_repeats = True
+    trial_length = 30
 
-    def __init__(self, task: Task, noise: float) -> None:
-        """`noise` is what gradients have found in the model."""
+    def __init__(self, task: Task, noise: float | None) -> None:
+        """`noise` is the model's, where gradients opened the search. Polishing then goes on as they did."""
         super().__init__(task)
         self._archive, self._rng = Archive(task), np.random.default_rng(task.seed)
         self._evolution = Evolution(task, self._archive, self._rng)
-        self._polisher = Polisher(task, self._archive)
-        self._polisher.descents.noise = noise
+        self._polisher = Polisher(task, self._archive, noise)
         self._scan: Scan | None = None
         self._bands_sought = False
         self._planned_at = self._spent = 0

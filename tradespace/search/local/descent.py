@@ -27,6 +27,8 @@ _Result = TypeVar("_Result")
 
 #: The length of a hasty descent's first step.
 _FIRST_STEP = 0.2
+#: With more inputs than this, a gradient costs too much to take on the chance that a step is accepted.
+_FEW_INPUTS = 12
 #: With the first tolerance a descent goes on until the first-order conditions hold. Under the second it goes
 #: on to the last digits: in a narrow valley a gain that is minute beside the gradient can lead a long way.
 PROVING, _THOROUGH = 1e-6, 1e-8
@@ -117,15 +119,18 @@ class Descent:
     def _advance(self, at: Footing, root: Floats, steps: Steps) -> Asking[None]:
         """Move the starts whose step is an improvement, and shorten the steps of the others."""
         ground, hasty = self._ground, self._hasty
+        at_once = hasty and at.x.shape[1] <= _FEW_INPUTS
         at.penalties = np.maximum(1.5 * steps.multipliers, (at.penalties + steps.multipliers) / 2)
         trial = Trial(ground, at, root, steps)
-        probes = ground.probes(at.who, trial.points, trial.spacing) if hasty else trial.points[:, None].copy()
+        probes = (
+            ground.probes(at.who, trial.points, trial.spacing) if at_once else trial.points[:, None].copy()
+        )
         trial.points[:], values = probes[:, 0], (yield at.who, probes)
         targets, there = yield from trial.mended(values[:, 0] * at.scale, hasty)
         gain = at.merit(at.here) - at.merit(there)
         if np.count_nonzero(better := gain > 0):
             who, probes, values = at.who[better], probes[better], values[better]
-            if not (hasty and (probes[:, 0] == targets[better]).all()):
+            if not (at_once and (probes[:, 0] == targets[better]).all()):
                 probes = ground.probes(who, targets[better], trial.spacing[better])
                 values = yield who, probes
             slopes = yield from ground.slopes(who, probes, values)

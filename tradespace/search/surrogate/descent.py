@@ -12,6 +12,8 @@ from tradespace.study.inputs.variables import Floats
 #: A search takes at most this many steps, and one more for each input.
 _STEPS = 10
 _TOLERANCE = 1e-7
+#: The length of a range. Predictions cost nothing, so the first step may cross most of it.
+_SIDE = 0.25
 #: A stepped input with at least this many values moves as if it were real.
 _FINE = 12
 
@@ -28,15 +30,15 @@ def descend(space: Space, landscape: Landscape, start: Floats, radius: float) ->
 
     def placed(moved: Floats) -> Floats:
         points = np.tile(start, (len(moved), 1))
-        points[:, free] = moved
+        points[:, free] = moved / _SIDE
         return points
 
     def values(moved: Floats) -> Floats:
         found = landscape(placed(moved))
         return np.column_stack([found[:, 0], -found[:, 1:]])
 
-    origin = start[free]
-    ground = Ground((origin - radius).clip(0), (origin + radius).clip(max=1), noise=1e-11)
+    origin, reach = _SIDE * start[free], _SIDE * radius
+    ground = Ground((origin - reach).clip(0), (origin + reach).clip(max=_SIDE), noise=1e-12)
     return placed(descent.descend(ground, values, origin, _TOLERANCE, _STEPS + len(free), hasty=True)[None])[
         0
     ]

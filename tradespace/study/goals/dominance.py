@@ -12,6 +12,9 @@ from tradespace.study.inputs.variables import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+#: With more objectives, the hypervolume is estimated.
+MOST_EXACT = 3
+
 
 def losses_of(rows: "pd.DataFrame", upward: Mapping[str, bool]) -> Floats:
     """The columns in `upward`, signed so that less is better."""
@@ -34,6 +37,16 @@ def nondominated(losses: Floats, keep_equal: bool = True) -> NDArray[np.bool_]:
             on_front[records] = True
             return on_front
     return np.asarray(moocore.is_nondominated(losses, keep_weakly=keep_equal), bool)
+
+
+def hypervolume(losses: Floats, reference: Floats, largest_front: int) -> float:
+    """An estimate uses the same samples for all fronts up to the same size."""
+    if not len(losses := losses[(losses < reference).all(axis=1)]):
+        return 0.0
+    if len(reference) <= MOST_EXACT:
+        return moocore.hypervolume(losses, ref=reference)
+    # The estimate's work grows with the front.
+    return moocore.hv_approx(losses, ref=reference, nsamples=int(np.clip(2e6 / largest_front, 100, 20_000)))
 
 
 def nondominated_within(losses: Floats, groups: np.ndarray) -> NDArray[np.bool_]:

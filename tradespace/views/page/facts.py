@@ -8,6 +8,7 @@ from typing import Any
 from tradespace.analysis.settings import case_table, input_text, is_fixed, stated_bounds
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
+from tradespace.views.convergence import ending_in_words
 
 from .columns import clipped
 
@@ -85,5 +86,7 @@ def study_facts(run: Run) -> dict[str, Any]:
         "unsourced": [setting for setting in inputs.values() if setting.tag],
         "fixed": [setting for name, setting in inputs.items() if name not in varied and not setting.tag],
         "failures": [(clipped(reason, 2000), count) for reason, count in run.failures[:MOST_FAILURES]],
-        "search_notes": [clipped(note) for note in summary.notes[:_MOST_NOTES]],
+        "search_notes": [
+            clipped(note, 2000) for note in (ending_in_words(run), *summary.notes[:_MOST_NOTES])
+        ],
     }

@@ -8,9 +8,10 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from tradespace.analysis.convergence import MARGIN, MOST_EXACT, Curve, progress, settled_by
+from tradespace.analysis.convergence import MARGIN, Curve, progress, settled_by
 from tradespace.analysis.trade_space.record import CASE, FEASIBLE, TradeSpace
 from tradespace.errors import InputError
+from tradespace.study.goals.dominance import MOST_EXACT
 from tradespace.study.units.columns import Column
 
 from .colours import Groups

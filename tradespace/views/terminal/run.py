@@ -1,6 +1,6 @@
 """What `run` prints: the recommendation, or why there is none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.trade_space.sources import run_space
 from tradespace.runs.run import Run
 from tradespace.views.blocks import Block, Heading
+from tradespace.views.convergence import convergence_entries, convergence_lines
 from tradespace.views.documents import MOST_RECOMMENDED, recommendation_entry
 
 from .console import brief_list, print_blocks
@@ -17,7 +18,7 @@ from .recommendation import MOST_DETAILED, case_by_case, in_full
 from .system import calls_table
 
 
-def findings_document(run: Run) -> dict[str, Any]:
+def findings_document(run: Run, command: Sequence[str]) -> dict[str, Any]:
     summary, space = run.summary, run_space(run)
     front = space.front[shown_names(run)]
     models = {
@@ -29,6 +30,7 @@ def findings_document(run: Run) -> dict[str, Any]:
         "folder": str(run.folder),
         "counts": summary.counts.model_dump(),
         "notes": [*summary.notes, *(line.strip() for line in _misses(space) if line)],
+        "convergence": convergence_entries(run, command),
         "units": summary.units,
         "front": front.to_dict("records"),
         "recommendations": [
@@ -38,8 +40,8 @@ def findings_document(run: Run) -> dict[str, Any]:
     } | ({"models": models} if models else {})
 
 
-def print_findings(run: Run, reused: int) -> None:
-    blocks = list(findings(run))
+def print_findings(run: Run, reused: int, command: Sequence[str]) -> None:
+    blocks = list(findings(run, command))
     if reused:
         blocks.insert(1, f"{reused:,} of them were stored already and not evaluated again.")
     if run.folder:
@@ -52,13 +54,14 @@ def print_findings(run: Run, reused: int) -> None:
     print_blocks(blocks)
 
 
-def findings(run: Run) -> Iterator[Block]:
-    """For a terminal or a notebook."""
+def findings(run: Run, command: Sequence[str] = ()) -> Iterator[Block]:
+    """For a terminal or a notebook. `command` is the one that made the run."""
     summary, space = run.summary, run_space(run)
     yield Heading(f"{summary.name}: {summary.counts}")
     yield from summary.notes
     if not summary.complete:
         yield "The run has not finished."
+    yield from convergence_lines(run, command)
     yield from (f"{count:,} failed: {reason}" for reason, count in run.failures[:3])
     if len(space.front) and summary.each:
         yield from ("", *case_by_case(space, MOST_DETAILED))

@@ -15,7 +15,7 @@ _GENERATIONS = 30
 _SMALLEST_GENERATION = 8
 
 
-class Patience:
+class Futility:
     def __init__(self, case: Case) -> None:
         self._case = case
         self.any_worked = False

@@ -1,0 +1,70 @@
+"""How a run's search ended, and the command that carries it on."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from tradespace.names import joined
+from tradespace.runs.run import Run
+
+from .blocks import Item
+
+#: The most pressing first.
+_STATES = {
+    "improving": "was still improving",
+    "unknown": "cannot tell whether it converged",
+    "target": "met its target",
+    "converged": "converged, which is local,",
+    "exhausted": "tried everything",
+}
+_MOST_CASES = 2
+
+
+def convergence_entries(run: Run, command: Sequence[str]) -> list[dict[str, Any]]:
+    return [
+        {"case": case, "state": x.state, "reason": x.reason, "command": _carrying_on(command, x.carry_on)}
+        for case, x in zip(run.cases, run.convergence, strict=True)
+    ]
+
+
+def convergence_lines(run: Run, command: Sequence[str] = ()) -> Iterator[str]:
+    """`command` is the one that made the run. Without it, the keys to change are named."""
+    line, pressing = ending_in_words(run), min(run.convergence, key=lambda x: list(_STATES).index(x.state))
+    if pressing.carry_on is None:
+        yield line
+    elif command:
+        yield from (f"{line} To carry on:", Item(f"  {_carrying_on(command, pressing.carry_on)}"))
+    else:
+        settings = f" with {joined(pressing.carry_on)}" * bool(pressing.carry_on)
+        yield f"{line} To carry on, run it again{settings}" + (
+            " into the same folder." if run.folder else "."
+        )
+
+
+def ending_in_words(run: Run) -> str:
+    found, parts = run.convergence, []
+    if len({each.reason for each in found}) == 1:
+        return found[0].reason
+    for state, words in _STATES.items():
+        cases = [case for case, each in zip(run.cases, found, strict=True) if each.state == state]
+        if len(cases) == len(found):
+            parts.append(f"{words} in all {len(found):,} cases")
+        elif cases:
+            named = "; ".join(map(run.summary.describe, cases)) if len(cases) <= _MOST_CASES else ""
+            parts.append(f"{words} in {len(cases):,} of {len(found):,} cases" + f" ({named})" * bool(named))
+    return f"The search {joined(parts)}."
+
+
+def _carrying_on(command: Sequence[str], settings: Sequence[str] | None) -> str | None:
+    """A setting takes the place of any that the command had for the same key."""
+    if settings is None or not command:
+        return None
+    keys = {setting.partition("=")[0] for setting in settings}
+    replaced = {
+        n
+        for n, (flag, word) in enumerate(pairwise(command))
+        if flag == "--set" and word.partition("=")[0].strip() in keys
+    }
+    words = [word for n, word in enumerate(command) if n not in replaced and n - 1 not in replaced]
+    return shlex.join([*words, *(word for setting in settings for word in ("--set", setting))])
