@@ -5,10 +5,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import tradespace
 from tradespace.search.space.cube import Space
 from tradespace.study.loading import load_study
 
 UNIT = {"range": [0, 1]}
+LOG = {"range": [1e-6, 1], "scale": "log"}
+TRACE = {"range": [1e-6, 0.1], "scale": "log"}
 
 
 def study(inputs, **equalities):
@@ -67,6 +70,29 @@ CASES = {
     "stepped": ({"x": UNIT | {"size": 6, "step": 0.05}}, {"s": ("sum(x)", 1)}),
     "finely stepped": ({"x": UNIT | {"size": 4, "step": 0.0001}}, {"s": ("sum(x)", 1)}),
     "through a tie": ({"a": UNIT, "b": UNIT, "c": {"formula": "2 * a"}}, {"s": ("b + c", 1)}),
+    "log": ({"a": UNIT, "b": UNIT, "c": TRACE}, {"s": ("a + b + c", 1)}),
+    "log, nearly full": ({"a": UNIT, "b": UNIT, "c": LOG}, {"s": ("a + b - 2 * c", 1.5)}),
+    "all log": ({"x": LOG | {"size": 5}}, {"s": ("sum(x)", 1)}),
+    "log rivals": ({"a": LOG, "b": LOG, "c": {"range": [0, 0.01]}}, {"s": ("a + b + c", 1)}),
+    "log difference": ({"a": LOG, "b": LOG}, {"s": ("a - b", 0.01)}),
+    "log balance": (dict.fromkeys("abc", LOG), {"s": ("a + b - c", 0)}),
+    "log, a total that varies": (
+        {"a": UNIT, "b": LOG, "n": {"choices": [0.1, 0.5]}},
+        {"s": ("a + b + n", 1)},
+    ),
+    "log in two": (
+        {"x": UNIT | {"size": 4}, "c": TRACE, "d": TRACE},
+        {"s": ("sum(x) + c + d", 1), "t": ("x[0] + 3 * x[1] - x[2] + 5 * c", 0.4)},
+    ),
+    "log in three, one fixed": (
+        {"x": UNIT | {"size": 4}, "c": TRACE, "d": UNIT},
+        {"s": ("sum(x) + c + d", 1), "t": ("x[0] - 2 * x[1] + c", 0), "u": ("sum(x) + c", 0.8)},
+    ),
+    "log steps": (
+        {"a": UNIT | {"step": 0.001}, "c": {"range": [0.001, 1], "step": 0.001, "scale": "log"}},
+        {"s": ("a + c", 1)},
+    ),
+    "log on a curve": ({"c": LOG, "a": UNIT}, {"s": ("(1 + c) * (1 + a)", 2)}),
     "conditional": (
         {"on": {"choices": [0, 1]}, "a": UNIT, "b": UNIT, "c": UNIT | {"when": {"on": 1}}},
         {"s": ("a + b + c", 1)},
@@ -89,6 +115,65 @@ def test_every_point_meets_the_equalities_and_encodes_back(case):
     np.testing.assert_allclose(space.snap(points), points, atol=1e-12)
     for name, again in space.decode(space.encode(values)).items():
         np.testing.assert_allclose(again, values[name], atol=1e-7)
+    assert not space.notes
+
+
+def sampled(case):
+    inputs, equalities = CASES[case]
+    space = Space.of(study(inputs, **equalities))
+    return space.decode(uniform(space))
+
+
+@pytest.mark.parametrize(
+    ("case", "low", "high", "within"),
+    [
+        ("log", 1e-6, 0.1, 0.03),
+        ("log, nearly full", 1e-6, 0.25, 0.03),
+        ("log in two", 1e-6, 0.1, 0.03),
+        ("log in three, one fixed", 1e-6, 0.1, 0.03),
+        ("log on a curve", 1e-6, 1, 0.03),
+        # The least step holds 1 / (1 + 1/2 + ... + 1/1000) of the designs.
+        ("log steps", 0.001, 1, 0.16),
+    ],
+)
+def test_a_log_member_is_even_in_its_logarithm(case, low, high, within):
+    assert stats.kstest(sampled(case)["c"], stats.loguniform(low, high).cdf).statistic < within
+
+
+def test_linear_members_share_evenly_what_a_log_one_leaves():
+    values = sampled("log")
+    assert stats.kstest(values["a"] / (1 - values["c"]), "uniform").statistic < 0.03
+
+
+def test_log_rivals_are_even_in_their_log_ratio():
+    values = sampled("log rivals")
+    assert stats.kstest(values["a"] / values["b"], stats.loguniform(1e-6, 1e6).cdf).statistic < 0.03
+
+
+def test_each_of_five_log_members_is_both_large_and_small():
+    for share in sampled("all log").values():
+        assert np.mean(share > 0.5) > 0.1 and np.mean(share < 1e-3) > 0.3
+
+
+def test_a_log_scale_that_is_lost_is_named():
+    inputs = {"a": UNIT, "b": UNIT, "c": LOG, "d": LOG}
+    space = Space.of(study(inputs, s=("a + b + c + d", 1), t=("c + d", 0.5)))
+    assert len(space.notes) == 1 and space.notes[0].startswith('d has scale = "log"')
+
+
+@pytest.mark.parametrize("method", ["sobol", "lhs", "grid", "nsga2", "auto", "surrogate"])
+def test_every_method_finds_a_trace_in_a_mixture(method):
+    run = tradespace.run(
+        {
+            "problem": lambda a, b, c: {"f": np.log10(c / 2e-5) ** 2 + (a - 0.4) ** 2},
+            "inputs": CASES["log"][0],
+            "derived": {"total": "a + b + c"},
+            "objectives": {"f": "minimize"},
+            "constraints": {"total": {"equals": 1}},
+            "search": {"method": method, "budget": 25},
+        }
+    )
+    assert 1e-5 < run.front["c"].iloc[0] < 4e-5
 
 
 def test_a_stepped_mixture_has_its_66_designs_each_as_likely():

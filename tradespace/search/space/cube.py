@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from tradespace.study.inputs.variables import Floats, Options, Variable, every_v
 
 from .branches import Branches
 from .equalities import find_mixtures
+from .lost_scales import lost_scales
 from .mixtures import Mixture
+from .spans import is_log
 
 
 class Space:
@@ -46,6 +49,8 @@ class Space:
         self._plain = list(plain.items())
         #: Each group of inputs that linear equalities tie together.
         self.tied = [[name for name in variables if name in mixture.members] for mixture in mixtures]
+        #: Those of them that have a log scale.
+        self.tied_logs = [name for tied in self.tied for name in tied if is_log(variables[name])]
 
         self.names = list(axes)
         self.variables = list(axes.values())
@@ -86,6 +91,11 @@ class Space:
             )
             conditions[name] = open_ones if settled and possible else ((name, ()),)
         return cls(searched, conditions, find_mixtures(study, constants), likenesses_of(study, searched))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """For the user: where the space cannot do as the study asks."""
+        return lost_scales(self.tied_logs, self.dimensions, self.decode)
 
     def decode(self, points: Floats) -> dict[str, NDArray[Any]]:
         values = self._decode_plain(points)

@@ -14,10 +14,14 @@ from tradespace.study.inputs.variables import Floats
 
 from .curves import Curve, Surface
 from .lattice import Lattice, TooManySteps
-from .mixtures import Mixture, Polytope, Slice, Values, ends
+from .log_polytope import keeping_log_scales
+from .mixtures import Mixture, Slice, Values, ends
+from .spans import is_log
 
 _PROBES = 12
 _CURVE_PROBES, _CURVE_STEPS = 200, 17
+#: A log input is solved for only if it can meet the equality this many times as often as a linear one.
+_RELUCTANCE = 10
 
 
 @dataclass
@@ -65,7 +69,9 @@ def _mixture(study: Study, group: list[_Equality]) -> Mixture | None:
                     members, slopes, np.array(totals), np.array([each.tolerance for each in group])
                 )
         if len(group) > 1:
-            return _mixture(study, group[:1]) if any(stepped) else Polytope(members, slopes, np.array(totals))
+            if any(stepped):
+                return _mixture(study, group[:1])
+            return keeping_log_scales(members, slopes, np.array(totals))
     except ValueError:
         return None
     if not callable(totals[0]):
@@ -132,7 +138,7 @@ def _curve(probe: _Probe, taken: set[str]) -> Mixture | None:
             shares[name] = np.mean(misses[0] * misses[-1] <= 0)
     if not shares:
         return Surface(free, probe.residual) if free else None
-    name = max(shares, key=shares.__getitem__)
+    name = max(shares, key=lambda name: shares[name] / (_RELUCTANCE if is_log(free[name]) else 1))
     return Curve(name, probe.members[name], probe.residual)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tradespace.study.inputs.variables import Floats, Range, Variable, every_value
 
 from .mixtures import Mixture, Values, ends
+from .spans import is_log
 
 MAX_EDGES = 4_000_000
 #: The least share of an axis that a value gets, so that a search can reach it.
@@ -31,7 +32,10 @@ class _Layer(NamedTuple):
 
 
 class Lattice(Mixture):
-    """Each value's cell is as wide as its share of the solutions, so that all are equally likely."""
+    """Each value's cell is as wide as its share of the solutions, so that all are equally likely.
+
+    A log member weights each solution by one over its value, as a log scale does.
+    """
 
     def __init__(
         self, members: Mapping[str, Variable], slopes: Floats, totals: Floats, tolerances: Floats
@@ -40,12 +44,13 @@ class Lattice(Mixture):
         self.members = members
         self._layers: list[_Layer] = []
         edges = _edges(members, slopes, totals, tolerances)
-        ways = np.ones(edges[-1][2].max() + 1)
-        for position in reversed(range(len(edges))):
+        ways = mass = np.ones(edges[-1][2].max() + 1)
+        for position, variable in reversed(list(enumerate(members.values()))):
             state, level, following = (part[ways[edges[position][2]] > 0] for part in edges[position])
             states = edges[position - 1][2].max() + 1 if position else 1
-            counts, ways = ways[following], np.bincount(state, ways[following], states)
-            share = np.maximum(counts / ways[state], _NARROWEST)
+            weights = mass[following] / (every_value(variable)[level] if is_log(variable) else 1)
+            ways, mass = np.bincount(state, ways[following], states), np.bincount(state, weights, states)
+            share = np.maximum(weights / mass[state], _NARROWEST)
             share /= np.bincount(state, share)[state]
             running = share.cumsum()
             within = running - (running - share)[np.searchsorted(state, state)]

@@ -24,7 +24,8 @@ class Features:
         self._space = space
         # The axes of a mixture bunch up near its corners, so its members' own shares stand in for them.
         members = [name for tied in space.tied for name in tied]
-        sample = space.decode(np.random.default_rng(0).random((256, space.dimensions))) if members else {}
+        self._logged = [] if spacing == "linear" else space.tied_logs
+        sample = self._shares(np.random.default_rng(0).random((256, space.dimensions))) if members else {}
         self._members = {name: (sample[name].mean(), np.ptp(sample[name]) or 1) for name in members}
         self._ranges = np.flatnonzero(~space.choices & ~np.isin(space.names, members))
         self._respaced = [
@@ -58,9 +59,13 @@ class Features:
         columns = np.concatenate([ranges - 0.5, *chosen], axis=1) * self._space.active(points)[:, self._axes]
         if not self._members:
             return columns
-        values = self._space.decode(points)
+        values = self._shares(points)
         shares = [(values[name] - centre) / span for name, (centre, span) in self._members.items()]
         return np.column_stack([columns, *shares])
+
+    def _shares(self, points: Floats) -> dict[str, Floats]:
+        values = self._space.decode(points)
+        return values | {name: np.log(values[name]) for name in self._logged}
 
 
 def distinct_features(space: Space) -> list[Features]:
