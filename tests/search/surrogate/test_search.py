@@ -133,6 +133,37 @@ def test_results_outside_the_ranges_teach_but_are_not_proposed():
     assert np.linalg.norm(points - 0.25, axis=1).min() < 0.02
 
 
+def notch(points):
+    """0 at 0.6 on each axis, and a plateau at 1 from a few hundredths away."""
+    return 1 - np.exp(-(((points - 0.6) / 0.015) ** 2).sum(axis=1))
+
+
+def test_a_baseline_in_a_narrow_notch_is_refined():
+    def model(x, y, n, kind):
+        return {"f": notch(np.array([[x, y, n / 1000]]))[0] + (kind != "b")}
+
+    real, whole = {"range": [0, 1]}, {"range": [0, 1000], "integer": True}
+    study = {
+        "problem": model,
+        "inputs": {"x": real, "y": real, "n": whole, "kind": {"choices": ["a", "b", "c"]}},
+        "objectives": {"f": "minimize"},
+        "baselines": {"today": {"x": 0.61, "y": 0.595, "n": 607, "kind": "b"}},
+        "search": {"budget": 56},
+    }
+    assert tradespace.run(study).front["f"].iloc[0] < 0.01
+
+
+def test_a_thin_feasible_strip_is_followed_from_a_given_design_as_slots_come_free():
+    def model(points):
+        return judged([points[:, 0]], [notch(points[:, 1:] + 0.2 * (points[:, :1] - 0.5)) - 0.5])
+
+    search, given = Surrogate(Task(cube(3), 1, 1, 1)), np.array([[0.5, 0.6, 0.6]])
+    search.tell(given, model(given))
+    points, busy = in_slots(search, model, 48, slots=4)
+    assert points[model(points).violation == 0, 0].min() < 0.4
+    assert len(np.unique(points, axis=0)) == 48 and busy > 0.999
+
+
 def test_the_fit_stays_small_with_a_thousand_results(monkeypatch):
     sizes, fit = [], response.Response.fit
     monkeypatch.setattr(

@@ -121,7 +121,7 @@ class Forecast:
 
     def denoised(self, history: History) -> Floats:
         """The objectives of every row. A noisy one is given as predicted, so that luck sets no record."""
-        objectives = history.values[:, : self._task.objectives].copy()
+        objectives = history.objectives.copy()
         for column, response in enumerate(self.objectives if self.has_objectives else ()):
             spread = np.ptp(response.scale.forward(self.ranges[:, column])) / 4
             if self._task.noisy or response.model.noise > _NOISY_SHARE * spread:

@@ -1,5 +1,8 @@
 """Every result that the search was told, and the rows of them that its models are fitted to."""
 
+from collections.abc import Sequence
+from enum import IntEnum
+
 import moocore
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +25,12 @@ _MARKER = 1e29
 _PENALTY_GAP = 100
 
 
+class Origin(IntEnum):
+    """A row was given, as a baseline or an import is, or picked in the whole space or in the trust region."""
+
+    GIVEN, WHOLE_SPACE, REGION = range(3)
+
+
 class History:
     def __init__(self, task: Task) -> None:
         self._objectives = task.objectives
@@ -31,11 +40,12 @@ class History:
         self.violation = np.empty(0)
         #: False for a design outside the searched ranges, which teaches but is never the one to beat.
         self.inside = np.empty(0, dtype=bool)
+        self.origins = np.empty(0, dtype=np.int64)
 
     def __len__(self) -> int:
         return len(self.points)
 
-    def add(self, points: Floats, outcome: Outcome, inside: bool) -> None:
+    def add(self, points: Floats, outcome: Outcome, inside: bool, origins: Sequence[Origin]) -> None:
         self.points = np.vstack([self.points, points])
         values = np.hstack([outcome.objectives, outcome.constraints])
         self.values = np.vstack(
@@ -43,10 +53,18 @@ class History:
         )
         self.violation = np.concatenate([self.violation, outcome.violation])
         self.inside = np.concatenate([self.inside, np.full(len(points), inside)])
+        self.origins = np.concatenate([self.origins, np.array(origins, np.int64)])
+
+    @property
+    def objectives(self) -> Floats:
+        return self.values[:, : self._objectives]
+
+    def outcome(self, rows: Rows) -> Outcome:
+        return Outcome(self.objectives[rows], self.values[rows, self._objectives :], self.violation[rows])
 
     def best_first(self, objectives: Floats | None = None) -> tuple[Rows, int]:
         """The rows inside the ranges, by Pareto rank and then by violation, and the size of their front."""
-        objectives = self.values[:, : self._objectives] if objectives is None else objectives
+        objectives = self.objectives if objectives is None else objectives
         feasible = np.flatnonzero(self.inside & (self.violation == 0))
         others = np.flatnonzero(self.inside & (self.violation > 0))
         others = others[np.argsort(self.violation[others], kind="stable")]

@@ -7,17 +7,21 @@ from tradespace.search.threads import small_matrices
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
-from .candidates import Candidates
-from .features import distinct_features
+from .box import Box
+from .candidates import Candidates, nearest
+from .features import Features, distinct_features
 from .forecast import Forecast
-from .history import History, usable
+from .history import History, Origin, usable
 from .picking import Picker
 from .styles import Styles
+from .trust_region import TrustRegion
 
 #: Designs in flight together. It cannot follow the number of workers, or the table would.
 BATCH = 8
 #: Runners-up that the next batch considers again.
 _KEPT = 150
+#: The fits in the trust region learn from the results within this many of its radii.
+_NEAR = 10
 
 
 class Surrogate(Search):
@@ -27,9 +31,9 @@ class Surrogate(Search):
     #: The least distance of a new design from an evaluated one and from a pending one, in shares of ranges.
     spacing = (1e-7, 1e-7)
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, spacings: list[Features] | None = None) -> None:
         super().__init__(task)
-        spacings = distinct_features(task.space)
+        spacings = spacings or distinct_features(task.space)
         self._rng = np.random.default_rng(task.seed)
         self._history = History(task)
         self._forecast = Forecast(task, spacings)
@@ -38,35 +42,60 @@ class Surrogate(Search):
         #: The size of the first sample: enough to fit a plane and to test it.
         self._opening = max(BATCH, min(spacings[0].rank, 2 * task.space.dimensions + 8) + 3)
         self._styles = Styles(self._opening)
-        self._pending: dict[bytes, Floats] = {}
+        self._region = TrustRegion(task.space, self._history, self._opening // 2, self._rng)
+        self._pending: dict[bytes, tuple[Floats, Origin]] = {}
         self._queued = self._kept = self._history.points
-        self._fitted_to = 0
+        self._fitted_to = self._refined = 0
 
     def ask(self, remaining: int, count: int | None = None) -> Floats:
+        count = count or self._batch
         with small_matrices():
-            points = self._propose(count or self._batch)
-            if not len(points) and self.task.screen:
+            claim = self._region.claim(count, self._history.objectives)
+            near = self._refine(*claim) if claim else self._queued[:0]
+            self.expect(near, Origin.REGION)
+            self._refined += len(near)
+            points = self._propose(count - len(near)) if len(near) < count else near[:0]
+            if not len(points) + len(near) and self.task.screen:
                 # The caller turns these away for nothing, and can then say how near the search came.
-                points = self._candidates.nearest_misses(count or self._batch)
+                points = self._candidates.nearest_misses(count)
                 points = points[self.task.screen(points) > 0]
         self.expect(points)
-        return points
+        return np.vstack([near, points])
 
-    def expect(self, points: Floats) -> None:
+    def expect(self, points: Floats, origin: Origin = Origin.WHOLE_SPACE) -> None:
         """Note designs whose results are on their way, so that the next ones go elsewhere."""
-        self._pending.update((point.tobytes(), point) for point in points)
+        self._pending.update((point.tobytes(), (point, origin)) for point in points)
 
     def tell(self, points: Floats, outcome: Outcome) -> None:
-        for point in points:
-            self._pending.pop(point.tobytes(), None)
-        self._history.add(self.task.space.snap(points), outcome, inside=True)
+        origins = [self._pending.pop(point.tobytes(), (point, Origin.GIVEN))[1] for point in points]
+        self._history.add(self.task.space.snap(points), outcome, inside=True, origins=origins)
 
     def inform(self, points: Floats, outcome: Outcome) -> None:
-        self._history.add(points, outcome, inside=False)
+        self._history.add(points, outcome, inside=False, origins=[Origin.GIVEN] * len(points))
+
+    @property
+    def _waiting(self) -> Floats:
+        return np.reshape([point for point, _ in self._pending.values()], (-1, self.task.space.dimensions))
+
+    def _refine(self, box: Box, count: int) -> Floats:
+        """The picks of another surrogate, which takes the box for its space and knows only near results."""
+        history, pending = self._history, self._waiting
+        near = history.best_first()[0]
+        near = near[box.holds(history.points[near], _NEAR)]
+        search = Surrogate(
+            box.task(self.task, int(self._rng.integers(2**32))), [box.features(history.points[near])]
+        )
+        within = box.holds(history.points[near])
+        search.tell(box.inward(history.points[near[within]]), history.outcome(near[within]))
+        search.inform(box.inward(history.points[near[~within]]), history.outcome(near[~within]))
+        search.expect(box.inward(pending[box.holds(pending)]))
+        points = box.outward(search._propose(count))
+        # Steps can round a pick to a design that is known already.
+        points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
+        return points[nearest(points, np.vstack([history.points, pending])) > self.spacing[0]]
 
     def _propose(self, count: int) -> Floats:
-        history = self._history
-        pending = np.reshape(list(self._pending.values()), (-1, self.task.space.dimensions))
+        history, pending = self._history, self._waiting
         taken = np.vstack([history.points, pending])
         if not self.steers:
             return self._spread(count, taken)
@@ -76,8 +105,8 @@ class Surrogate(Search):
         picker = Picker(self.task, history, self._forecast, self._candidates, self._rng, self.spacing)
         picker.start(self._kept, pending)
         picks: list[Floats] = []
-        for turn in range(len(taken), len(taken) + count):
-            style = self._styles.next(turn, history)
+        for number in range(count):
+            style = self._styles.next(len(taken) - self._refined + number, history, roams=self._region.leads)
             if (pick := picker.pick(style, first=not picks)) is None:
                 break
             self._styles.note(style, pick)

@@ -47,9 +47,10 @@ class Styles:
         self._wide_picks: list[Floats] = []
         self._rested = 0
 
-    def next(self, turn: int, history: History) -> Style:
-        """`turn` counts the designs of the whole search."""
-        style = _CYCLE[turn % len(_CYCLE)]
+    def next(self, turn: int, history: History, roams: bool) -> Style:
+        """`turn` counts the designs so far. A pick `roams` where others are refining the best designs."""
+        cycle = [style for style in _CYCLE if not (roams and style.local)]
+        style = cycle[turn % len(cycle)]
         if turn % 4 == 2 and len(history) < _SCOUTING * self._opening and history.best_first()[1] > 1:
             return _SCOUT
         if not style.wide:
