@@ -164,6 +164,34 @@ def test_a_thin_feasible_strip_is_followed_from_a_given_design_as_slots_come_fre
     assert len(np.unique(points, axis=0)) == 48 and busy > 0.999
 
 
+def test_the_last_of_the_budget_goes_to_the_winner_by_worth():
+    def model(x, y, z):
+        return {"cost": x**2 + y**2 + z**2, "gain": -((x - 1) ** 2 + (y - 1) ** 2 + (z - 1) ** 2)}
+
+    study = {
+        "problem": model,
+        "inputs": {name: {"range": [-1, 2]} for name in "xyz"},
+        "objectives": {"cost": "minimize", "gain": "maximize"},
+        "score": {"worth": {"cost": 1, "gain": 3}},
+        "search": {"budget": 40},
+    }
+    # cost - gain / 3 is least where every input is 1/4.
+    front = tradespace.run(study).front
+    assert (front["cost"] - front["gain"] / 3).min() == pytest.approx(0.75, abs=1e-6)
+
+
+def test_worth_changes_nothing_in_the_opening_of_a_larger_budget():
+    def opening(worth):
+        search = Surrogate(Task(cube(2), 2, 0, 1, worth=worth))
+        search.budget = 500
+        for remaining in (500, 492):
+            points = search.ask(remaining)
+            search.tell(points, judged([bowl(points), bowl(points, 0.8)]))
+        return points
+
+    np.testing.assert_array_equal(opening(np.array([1.0, 2.0])), opening(None))
+
+
 def test_the_fit_stays_small_with_a_thousand_results(monkeypatch):
     sizes, fit = [], response.Response.fit
     monkeypatch.setattr(

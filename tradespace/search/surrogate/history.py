@@ -70,7 +70,7 @@ class History:
         others = others[np.argsort(self.violation[others], kind="stable")]
         if not len(feasible):
             return others, 0
-        if self._objectives == 1:
+        if objectives.shape[1] == 1:
             return np.concatenate([feasible[np.argsort(objectives[feasible, 0], kind="stable")], others]), 1
         ranks = moocore.pareto_rank(objectives[feasible])
         return np.concatenate([feasible[np.argsort(ranks, kind="stable")], others]), (

@@ -15,6 +15,7 @@ from .history import History, Origin, usable
 from .picking import Picker
 from .styles import Styles
 from .trust_region import TrustRegion
+from .weighted_sum import WeightedSum
 
 #: Designs in flight together. It cannot follow the number of workers, or the table would.
 BATCH = 8
@@ -22,6 +23,8 @@ BATCH = 8
 _KEPT = 150
 #: The fits in the trust region learn from the results within this many of its radii.
 _NEAR = 10
+#: With a worth, each batch that reaches into this last share of the budget goes to the winner.
+_CLOSING = 0.2
 
 
 class Surrogate(Search):
@@ -42,19 +45,21 @@ class Surrogate(Search):
         #: The size of the first sample: enough to fit a plane and to test it.
         self._opening = max(BATCH, min(spacings[0].rank, 2 * task.space.dimensions + 8) + 3)
         self._styles = Styles(self._opening)
-        self._region = TrustRegion(task.space, self._history, self._opening // 2, self._rng)
+        self._region = TrustRegion(task.space, self._history, self._opening, self._rng)
         self._pending: dict[bytes, tuple[Floats, Origin]] = {}
         self._queued = self._kept = self._history.points
         self._fitted_to = self._refined = 0
 
     def ask(self, remaining: int, count: int | None = None) -> Floats:
         count = count or self._batch
+        worth = self.task.worth if remaining - count < _CLOSING * self.budget else None
+        objectives = self._history.objectives if worth is None else self._history.objectives @ worth[:, None]
         with small_matrices():
-            claim = self._region.claim(count, self._history.objectives)
-            near = self._refine(*claim) if claim else self._queued[:0]
+            claim = self._region.claim(count, objectives)
+            near = self._refine(*claim, worth) if claim else self._queued[:0]
             self.expect(near, Origin.REGION)
             self._refined += len(near)
-            points = self._propose(count - len(near)) if len(near) < count else near[:0]
+            points = self._propose(count - len(near), worth) if len(near) < count else near[:0]
             if not len(points) + len(near) and self.task.screen:
                 # The caller turns these away for nothing, and can then say how near the search came.
                 points = self._candidates.nearest_misses(count)
@@ -77,7 +82,7 @@ class Surrogate(Search):
     def _waiting(self) -> Floats:
         return np.reshape([point for point, _ in self._pending.values()], (-1, self.task.space.dimensions))
 
-    def _refine(self, box: Box, count: int) -> Floats:
+    def _refine(self, box: Box, count: int, worth: Floats | None) -> Floats:
         """The picks of another surrogate, which takes the box for its space and knows only near results."""
         history, pending = self._history, self._waiting
         near = history.best_first()[0]
@@ -89,12 +94,13 @@ class Surrogate(Search):
         search.tell(box.inward(history.points[near[within]]), history.outcome(near[within]))
         search.inform(box.inward(history.points[near[~within]]), history.outcome(near[~within]))
         search.expect(box.inward(pending[box.holds(pending)]))
-        points = box.outward(search._propose(count))
+        points = box.outward(search._propose(count, worth))
         # Steps can round a pick to a design that is known already.
         points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
         return points[nearest(points, np.vstack([history.points, pending])) > self.spacing[0]]
 
-    def _propose(self, count: int) -> Floats:
+    def _propose(self, count: int, worth: Floats | None) -> Floats:
+        """With `worth`, the picks improve that weighted sum of the objectives while they can, and then the front."""
         history, pending = self._history, self._waiting
         taken = np.vstack([history.points, pending])
         if not self.steers:
@@ -102,19 +108,30 @@ class Surrogate(Search):
         if self._fitted_to != len(history):
             self._forecast.fit(history, history.training_rows(self._forecast.features))
             self._fitted_to = len(history)
-        picker = Picker(self.task, history, self._forecast, self._candidates, self._rng, self.spacing)
+        picks: list[Floats] = []
+        if worth is not None:
+            summed = WeightedSum(self._forecast, worth)
+            picks = self._pick(summed, count, pending, summed.slight_gain(history))
+        if len(picks) < count:
+            picks += self._pick(self._forecast, count - len(picks), np.vstack([pending, *picks]))
+        if len(picks) < count:
+            picks += list(self._candidates.spread(count - len(picks), np.vstack([taken, *picks])))
+        return np.reshape(picks, (-1, self.task.space.dimensions))
+
+    def _pick(self, forecast: Forecast | WeightedSum, count: int, pending: Floats, least_gain: float = 0) -> list[Floats]:
+        history = self._history
+        picker = Picker(self.task, history, forecast, self._candidates, self._rng, self.spacing)
         picker.start(self._kept, pending)
         picks: list[Floats] = []
-        for number in range(count):
-            style = self._styles.next(len(taken) - self._refined + number, history, roams=self._region.leads)
-            if (pick := picker.pick(style, first=not picks)) is None:
+        first_turn = len(history) + len(pending) - self._refined
+        for turn in range(first_turn, first_turn + count):
+            style = self._styles.next(turn, history, roams=self._region.leads)
+            if (pick := picker.pick(style, not picks, least_gain)) is None:
                 break
             self._styles.note(style, pick)
             picks.append(pick)
         self._kept = picker.pool.points[:_KEPT]
-        if len(picks) < count:
-            picks += list(self._candidates.spread(count - len(picks), np.vstack([taken, *picks])))
-        return np.reshape(picks, (-1, self.task.space.dimensions))
+        return picks
 
     @property
     def steers(self) -> bool:

@@ -14,6 +14,7 @@ from .forecast import Forecast
 from .history import History, Mask, usable
 from .improvement import open_region
 from .styles import Style
+from .weighted_sum import WeightedSum
 
 #: The reference point of the hypervolume, where the front spans 0 to 1, and its limit for a wide pick.
 _REFERENCE, _WIDEST = 1.2, 1e9
@@ -57,7 +58,7 @@ class Picker:
         self,
         task: Task,
         history: History,
-        forecast: Forecast,
+        forecast: Forecast | WeightedSum,
         candidates: Candidates,
         rng: np.random.Generator,
         spacing: tuple[float, float],
@@ -79,7 +80,7 @@ class Picker:
         span = np.ptp(front, axis=0) if len(front) > 2 else most - least
         self._span = np.where(span > 1e-9 * (most - least), span, np.where(most > least, most - least, 1))
         self._origin = (front.max(axis=0) if len(front) else most) - self._span
-        self._reference = np.full(task.objectives, _REFERENCE)
+        self._reference = np.full(len(span), _REFERENCE)
         self._widest = self._scaled(most).clip(_REFERENCE, _WIDEST)
         self._open = open_region(self._scaled(front), rng)
 
@@ -93,8 +94,8 @@ class Picker:
             drawn.append(self._candidates.variations(self._parents, 400))
         self.pool = self._describe(np.vstack(drawn))
 
-    def pick(self, style: Style, first: bool) -> Floats | None:
-        """The next design, or None if no candidate is new."""
+    def pick(self, style: Style, first: bool, least_gain: float) -> Floats | None:
+        """The next design, or None if no candidate is new and promises more than `least_gain`."""
         if style.scout and (found := self._scout(style)) is not None:
             return found
         pool = self.pool
@@ -108,7 +109,7 @@ class Picker:
                 new = self._describe(found)
                 pool, scores = pool.joined(new), np.concatenate([scores, self._score(new, style)])
         order = np.argsort(-scores, kind="stable")
-        if scores[order[0]] == -np.inf:
+        if scores[order[0]] <= (np.log(least_gain / self._span.prod()) if least_gain else -np.inf):
             return None
         self._believe(pool, order[0])
         others = self._rng.permutation(order[_BEST_KEPT:])[:_OTHERS_KEPT]
@@ -131,7 +132,7 @@ class Picker:
         """A candidate from a gradient search, if the style has one and its end is admissible."""
         if not (style.start and self._forecast.has_objectives and len(self._leaders)):
             return self._leaders[:0]
-        rng, space, count = self._rng, self._task.space, self._task.objectives
+        rng, space, count = self._rng, self._task.space, len(self._span)
         start = {
             "leader": self._leaders[rng.integers(len(self._leaders))],
             "promising": promising,

@@ -23,12 +23,14 @@ _LEADING_SHARE, _TRAILING_SHARE = 0.75, 0.25
 _PATIENCE, _SLIGHT = 3, 0.01
 #: The most designs of a front that are considered for the centre.
 _CONTENDERS = 32
+#: On a front: after so many times the opening's samples, the share of the span by which a design must lead.
+_LEAD = (1, 4), (1.0, 0.2)
 
 
 class TrustRegion:
-    def __init__(self, space: Space, history: History, samples: int, rng: np.random.Generator) -> None:
-        """It opens no sooner than the search has `samples` results of its own."""
-        self._space, self._history, self._samples, self._rng = space, history, samples, rng
+    def __init__(self, space: Space, history: History, opening: int, rng: np.random.Generator) -> None:
+        """`opening` is the size of the search's first sample."""
+        self._space, self._history, self._opening, self._rng = space, history, opening, rng
         self._radius, self._share, self._owed = _FIRST_RADIUS, _LEADING_SHARE, 0.0
         self._centre = self._judged = self._failures = 0
         self._greatest_gain = 0.0
@@ -39,7 +41,7 @@ class TrustRegion:
         """The box, and how many of the next `count` picks belong in it. `objectives` are every row's."""
         history, self.leads = self._history, False
         sampled = history.origins == Origin.WHOLE_SPACE
-        if sampled.all() or sampled.sum() < self._samples:
+        if sampled.all() or sampled.sum() < self._opening // 2:
             return None
         if (history.origins[self._judged :] == Origin.REGION).sum() >= _ROUND:
             self._judge(objectives)
@@ -50,6 +52,8 @@ class TrustRegion:
         contenders = leaders if self._judged and size < 2 else leaders[~sampled[leaders]]
         if not len(contenders) or self._radius < _LEAST_RADIUS:
             return None
+        if not (self._judged or self._stand_apart(objectives, contenders, np.flatnonzero(sampled))):
+            return None
         self._judged = self._judged or len(history)
         self._centre = self._outstanding(objectives, contenders, leaders)
         box = Box(self._space, history.points[self._centre], self._radius)
@@ -58,6 +62,11 @@ class TrustRegion:
         claimed, self._owed = divmod(self._owed + self._share * count, 1)
         self.leads = self._share == _LEADING_SHARE
         return (box, int(claimed)) if claimed else None
+
+    def _stand_apart(self, objectives: Floats, given: Rows, sampled: Rows) -> bool:
+        """Any good design is on a front, so there it takes a wide lead to show what the samples miss."""
+        needed = np.interp(len(sampled) / self._opening, *_LEAD)
+        return objectives.shape[1] == 1 or self._gains(objectives, given, sampled).max() >= needed
 
     def _outstanding(self, objectives: Floats, contenders: Rows, leaders: Rows) -> int:
         """A design of the front, most often one that the others come least near to."""
