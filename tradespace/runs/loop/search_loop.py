@@ -84,7 +84,7 @@ class SearchLoop:
         exhausted = self._exhausted()
         evidence = Evidence(self.case, self.search, self._gains, self._stops, self._told, exhausted)
         notes = [_CARRIED_ON] * (self._carried_on and self._in_order and self.spent > self.replayed)
-        notes += [] if exhausted else [self.search.note, self.futility.note]
+        notes += [] if exhausted else [self.search.note, self.futility.note, *self.case.space.notes]
         return Ending(
             notes, evidence.verdict(), self.baselines, self.replayed, self.futility.barred, left, evolved
         )

@@ -31,6 +31,7 @@ class Surrogate(Search):
     """Bayesian optimization by expected hypervolume improvement, times the chance of being feasible."""
 
     avoids_repeats = True
+    trial_length = 5
     #: The least distance of a new design from an evaluated one and from a pending one, in shares of ranges.
     spacing = (1e-7, 1e-7)
 
@@ -100,7 +101,7 @@ class Surrogate(Search):
         return points[nearest(points, np.vstack([history.points, pending])) > self.spacing[0]]
 
     def _propose(self, count: int, worth: Floats | None) -> Floats:
-        """With `worth`, the picks improve that weighted sum of the objectives while they can, and then the front."""
+        """With `worth`, the picks improve that sum of the objectives while they can, and then the front."""
         history, pending = self._history, self._waiting
         taken = np.vstack([history.points, pending])
         if not self.steers:
@@ -118,7 +119,9 @@ class Surrogate(Search):
             picks += list(self._candidates.spread(count - len(picks), np.vstack([taken, *picks])))
         return np.reshape(picks, (-1, self.task.space.dimensions))
 
-    def _pick(self, forecast: Forecast | WeightedSum, count: int, pending: Floats, least_gain: float = 0) -> list[Floats]:
+    def _pick(
+        self, forecast: Forecast | WeightedSum, count: int, pending: Floats, least_gain: float = 0
+    ) -> list[Floats]:
         history = self._history
         picker = Picker(self.task, history, forecast, self._candidates, self._rng, self.spacing)
         picker.start(self._kept, pending)
