@@ -10,12 +10,11 @@ from typing import Any
 from tradespace.analysis.scoring.fronts import recommended_rows, shown_front
 from tradespace.errors import DoubtfulInput
 from tradespace.evaluation.backends.local import open_backend
-from tradespace.runs.execution import Progress, Setting, execute
-from tradespace.runs.preparation import in_stored_order, prepare, try_sources
+from tradespace.runs.execution import Progress, Setting
+from tradespace.runs.launch import Launch
+from tradespace.runs.preparation import in_stored_order
 from tradespace.runs.run import Run, load_run
-from tradespace.runs.sources.earlier_folders import earlier_results
-from tradespace.runs.store.folder import FRONT_FILE, RESULTS, claim, default_folder, numbered_folders
-from tradespace.runs.store.formats import SUMMARY_FILE
+from tradespace.runs.store.folder import FRONT_FILE, RESULTS, numbered_folders
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.tables.writing import write_table
@@ -100,27 +99,15 @@ def run_study(
     """
     study = in_stored_order(study, [out] if out else numbered_folders(home / RESULTS, study.name) * stored)
     with open_backend(study.parts, workers, scheduler) as backend:
-        fresh, imported, rechecker = prepare(study, backend, workers, identified=stored or out is not None)
-        setting = Setting(
-            backend, recommended_rows, None, imported, retry_failed=retry_failed, progress=progress, tell=tell
-        )
-        folder = setting.folder = out or (
-            default_folder(fresh, home / RESULTS, rechecker) if stored else None
-        )
-        if folder is None or not (folder / SUMMARY_FILE).exists():
-            try_sources(fresh, imported, rechecker)
-        if folder is None:
-            fresh.checks = rechecker.evaluations
-            return execute(study, fresh, setting)
-        with claim(folder, study, fresh, rechecker) as summary:
-            if not summary.complete and not retry_failed:
-                setting.earlier = earlier_results(study, summary, folder, home, rechecker, tell)
-            summary.checks += rechecker.evaluations
-            finished, reused = execute(study, summary, setting)
-            os.chdir(home)
-            write_table(shown_front(finished), folder / FRONT_FILE)
-            if report:
-                write_views(finished, folder)
+        setting = Setting(backend, recommended_rows, retry_failed=retry_failed, progress=progress, tell=tell)
+        launch = Launch(study, setting, home, workers, identified=stored or out is not None)
+        folder = out or (launch.default_folder() if stored else None)
+        with launch.into(folder) as (finished, reused):
+            if folder:
+                os.chdir(home)
+                write_table(shown_front(finished), folder / FRONT_FILE)
+                if report:
+                    write_views(finished, folder)
     return finished, reused
 
 

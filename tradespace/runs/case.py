@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.evaluation.facts import first_of_each
-from tradespace.evaluation.pipeline import with_inputs
+from tradespace.evaluation.pipeline import input_violation, with_inputs
 from tradespace.evaluation.rows import CASE, INDEX, Columns, Failure, Fault, Rows, is_empty
 from tradespace.models.definition import Value
 from tradespace.search.space.cube import Space
@@ -80,7 +80,11 @@ class Case:
 
     def lesson(self, rows: Rows) -> Outcome:
         """What a search is told."""
-        return self.judge(rows.values, len(rows), rows.errors)
+        outcome = self.judge(rows.values, len(rows), rows.errors)
+        if self.study.input_bounds and (barred := rows.having(Fault.BARRED)).any():
+            outcome.violation[barred] = input_violation(self.study, rows.take(barred))
+            outcome.objectives[barred] = np.nan
+        return outcome
 
     def inside(self, rows: Rows) -> NDArray[np.bool_]:
         return self.space.contains(rows.columns) if self.study.searched else np.ones(len(rows), bool)

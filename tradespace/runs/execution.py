@@ -30,6 +30,7 @@ from .loop.convergence import final_verdicts
 from .loop.schedules import as_slots_free, in_batches
 from .loop.search_loop import Ending, SearchLoop
 from .published_designs import published_designs
+from .refining.coarse import Coarse
 from .run import Run, load_run
 from .sources.imports import Sources
 from .store.calls import CallLog
@@ -56,6 +57,8 @@ class Setting:
     retry_failed: bool = False
     progress: Progress | None = None
     tell: Callable[[str], None] = lambda text: None
+    #: Where the study refines: the run on its coarse setting.
+    coarse: Coarse | None = None
 
 
 def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]:
@@ -136,6 +139,8 @@ class _Execution:
 
     def _evaluate(self, store: Store) -> None:
         study, setting = self._study, self._setting
+        if setting.coarse and not setting.coarse.run.summary.complete:
+            raise OutOfTime
         check = AnswerCheck(study, store, self.journal, self._pool, setting.recommended)
         if setting.retry_failed:
             self._retry_failed(store)
@@ -163,9 +168,9 @@ class _Execution:
             for number in range(len(study.cases)):
                 case, imported = Case(study, number), len(setting.imported.known.get(number, ()))
                 budget = Budget(study, self.journal.summary.budgets, case.space.size)
-                self._loops[number] = SearchLoop(
-                    case, store, budget, imported, setting.earlier.known.get(number)
-                )
+                copies = setting.earlier.known.get(number)
+                cheap = setting.coarse.for_case(case) if setting.coarse else None
+                self._loops[number] = SearchLoop(case, store, budget, imported, copies, cheap)
                 yield self._loops[number]
 
         self._done = 0
@@ -215,6 +220,8 @@ class _Execution:
         elif any(batching.tested and batching.used for batching in pool.batchings) and run.summary.counts.ok:
             alone = pipeline(study, pool, self._logs, screened=False, scenarios=False, alone=True)
             check_batches(study, run, pool, alone, recommended(run))
+        if coarse := self._setting.coarse:
+            self._notes += coarse.notes(study, run, recommended(run) if run.summary.counts.ok else [])
         if study.model.references and not summary.references:
             with pool.checking():
                 summary.references = published_designs(study, pipeline(study, pool, screened=False))
@@ -238,9 +245,9 @@ class _Execution:
         summary.baselines = [
             BaselineRow(label=label, case=n, index=i) for n, own in places.items() for label, i in own.items()
         ]
-        summary.convergence = final_verdicts(
-            study, run, {n: x.convergence for n, x in endings.items()}, set(self._loops)
-        )
+        coarse = self._setting.coarse
+        found = {n: coarse.verdict(n, x.convergence) if coarse else x.convergence for n, x in endings.items()}
+        summary.convergence = final_verdicts(study, run, found, set(self._loops))
         self.journal.observe()
         notes = [*self._notes, *(note for ending in endings.values() for note in ending.notes)]
         notes += [*remarks.about_batches(self._pool), *remarks.about_folders(self._keeper, study, summary)]

@@ -11,6 +11,7 @@ from tradespace.models.hashing import combined_hash, file_hash
 from tradespace.study.definition import Study
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.parts import Part
+from tradespace.study.refining import COARSE
 from tradespace.units import is_coherent
 
 from .store.formats import SUMMARY_FILE
@@ -22,6 +23,7 @@ STOPS = ("target", "patience")
 _INCIDENTAL = {
     "score": None,
     "units": None,
+    COARSE: {"budget"},
     "search": {"budget", "time_limit", "from", *STOPS},
     "evaluation": {"timeout", "retries", "asynchronous", "keep", "files"},
 }

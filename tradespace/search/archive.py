@@ -35,12 +35,20 @@ def shortfall(outcome: Outcome) -> Floats:
     return np.where(partly_known, _PARTLY_KNOWN * (1 + violation), violation)
 
 
+def _keys(points: Floats) -> NDArray[np.void]:
+    return np.add(points, _ROUNDER, order="C").view(f"V{8 * points.shape[1]}").ravel()
+
+
+def keys_of(points: Floats) -> list[bytes]:
+    """The same for two points that are one design."""
+    return _keys(points).tolist()
+
+
 class Archive:
     """Also the queue for the model: a new row waits until it is handed out, and is done once it is told."""
 
     def __init__(self, task: Task) -> None:
         self._rows: dict[int, int] = {}
-        self._key = np.dtype(f"V{8 * task.space.dimensions}")
         self._queue: list[int] = []
         self._last_handed = np.empty(0, np.int64), b""
         self.told = self.size = 0
@@ -134,7 +142,7 @@ class Archive:
         return self.shortfall[row], self.objectives[row, 0]
 
     def _find(self, points: Floats, most: int | None = None) -> list[int]:
-        keys = np.add(points, _ROUNDER, order="C").view(self._key).ravel()
+        keys = _keys(points)
         known, before, rows = self._rows, self.size, list[int]()
         full = before + (len(points) if most is None else most)
         # Every point may be new, so no more are read at a time than there is room for.

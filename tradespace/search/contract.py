@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -10,6 +11,23 @@ from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
 from .space.cube import Space
+
+
+class Cheap(Protocol):
+    """The cheap setting of a model, for a search of its fine one. Outcomes have the fine one's columns."""
+
+    #: How many more designs it may evaluate.
+    left: int
+
+    @property
+    def zeros(self) -> Floats:
+        """For each objective and then each constraint, what an outcome holds where the output is 0."""
+
+    def known(self) -> tuple[Floats, Outcome]:
+        """Every design that it has had."""
+
+    def results(self, points: Floats) -> Outcome:
+        """At once. A design that it has had costs nothing."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +49,8 @@ class Task:
     walls: Callable[[Floats], Floats] | None = None
     #: Where the study states what its objectives are worth: the weights of the sum that picks the winner.
     worth: Floats | None = None
+    #: Where the search finishes one that was made on a cheaper setting.
+    cheap: Cheap | None = None
 
 
 def widened(table: Floats, width: int) -> Floats:
@@ -56,6 +76,8 @@ class Search(ABC):
     trial_length: float = np.inf
     #: For the user: what the method chose or did, where that is not obvious.
     note = ""
+    #: Why it has nothing more to propose, where that is its own judgement.
+    settled = ""
 
     def __init__(self, task: Task) -> None:
         self.task = task

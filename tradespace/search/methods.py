@@ -21,13 +21,17 @@ _METHODS = {
     "sobol": ("sweeps", "Sobol"),
     "lhs": ("sweeps", "LatinHypercube"),
 }
+_REFINEMENT = ("refining.method", "Refinement")
 
 
 def start_search(method: str, task: Task, budget: int) -> Search:
     """`budget` is the first that the run was given; it may be raised later."""
-    module, name = _METHODS["grid" if task.space.size <= budget else method]
+    refines = task.cheap and task.space.size > budget
+    module, name = _REFINEMENT if refines else _METHODS["grid" if task.space.size <= budget else method]
     search: Search = getattr(import_module(f".{module}", __package__), name)(task)
     search.budget = budget
+    if refines:
+        return search
     if task.screen and search.learns:
         search = Seeded(search)
     # Near the end of a finite space only a listing finds the designs that are left.

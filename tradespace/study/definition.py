@@ -112,6 +112,8 @@ class Study:
     #: With `[models]`: the models, formulas and loops in their order, and what feeds what.
     steps: tuple[Step, ...] = ()
     outline: Outline | None = None
+    #: With `[search.refine]`, the study as it is without that table. This one has the fine values.
+    coarse: "Study | None" = None
 
     @property
     def models(self) -> dict[str, Model]:

@@ -18,6 +18,7 @@ from .goals.preferences import resolve_score, resolved_score
 from .inputs.baselines import read_baseline
 from .layout import Layout
 from .mentions import PREFERENCES, with_full_names, written_units
+from .refining import refined
 from .schema import StudyFile, parse
 from .search_rules import check_method, read_target
 from .settings import confirming_designs, read_paths, read_time_limit, resolved_evaluation, sized_search
@@ -37,6 +38,11 @@ def resolve(
 ) -> Study:
     """The study's relative paths start from `folder`. `models` take the place of those that it names."""
     layout = lay_out(document, folder, models)
+    study, refine = _resolved(layout, document, folder, name), layout.file.search.refine
+    return refined(study, refine, lambda fine: resolve(fine, folder, name, study.models)) if refine else study
+
+
+def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: str | None) -> Study:
     file, known, inputs, linker, wiring = (
         layout.file,
         layout.known,
@@ -93,7 +99,12 @@ def resolve(
     check_method(search.method, inputs.searched)
     target = read_target(search.target, goals.objectives, goals.statistics, columns)
     search = search.model_copy(
-        update={"start_from": list(map(str, start_from)), "time_limit": time_limit, "target": target}
+        update={
+            "start_from": list(map(str, start_from)),
+            "time_limit": time_limit,
+            "target": target,
+            "refine": None,
+        }
     )
     unset = {key for key in ("start_from", "target") if not getattr(search, key)}
     resolved = {

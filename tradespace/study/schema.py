@@ -109,6 +109,11 @@ class ConstraintTable(Table):
         return {key: getattr(self, key) for key in ("min", "max", "equals") if getattr(self, key) is not None}
 
 
+class RefineTable(Table):
+    inputs: Annotated[dict[str, Any], Field(min_length=1)]
+    budget: Count = 20
+
+
 class SearchTable(Table):
     method: Method = "auto"
     budget: Count = DEFAULT_BUDGET
@@ -120,6 +125,7 @@ class SearchTable(Table):
     #: Once resolved: by objective, in declared units.
     target: dict[str, Any] = {}
     patience: Count | None = None
+    refine: RefineTable | None = None
 
 
 class EvaluationTable(Table):
@@ -199,6 +205,17 @@ def parse(table: type[AnyTable], data: Any) -> AnyTable:
         raise InputError(f"{place}: {_explain(fault)}" if place else _explain(fault)) from None
 
 
+#: What the tables at these places hold.
+_EXAMPLES = {
+    ("constraints", "*"): 'max = "20 mm"',
+    ("loops", "*"): "start = 0",
+    ("models", "*"): 'problem = "wire"',
+    ("search", "target"): 'mass = "5 kg"',
+    ("search", "refine"): "inputs = { mesh = 6 }, budget = 20",
+    ("search", "refine", "inputs"): "mesh = 6",
+}
+
+
 def _explain(fault: Mapping[str, Any]) -> str:
     context = fault.get("ctx", {})
     match fault["type"]:
@@ -207,13 +224,7 @@ def _explain(fault: Mapping[str, Any]) -> str:
         case "missing":
             return "this key is required"
         case "model_type" | "dict_type":
-            examples = {
-                "search": 'mass = "5 kg"' * (fault["loc"][-1:] == ("target",)),
-                "constraints": 'max = "20 mm"',
-                "loops": "start = 0",
-                "models": 'problem = "wire"',
-            }
-            shown = examples.get(fault["loc"][0]) if len(fault["loc"]) == 2 else None
+            shown = _EXAMPLES.get(fault["loc"]) or _EXAMPLES.get((*fault["loc"][:-1], "*"))
             example = f", as in {{ {shown} }}" if shown else ""
             return f"expected a table{example}, not {fault['input']!r:.60}"
         case "too_long":

@@ -15,6 +15,7 @@ from tradespace.runs.run import Run
 from tradespace.runs.store.folder import STUDY_FILE
 from tradespace.study.definition import Study
 from tradespace.study.loading import resolve
+from tradespace.study.refining import COARSE
 
 #: A run's copy of its study holds its catalogues too.
 _MOST_BYTES = 50_000_000
@@ -70,7 +71,10 @@ def _with_own_paths(study: dict[str, Any], written: dict[str, Any], folder: Path
     evaluation = dict(study["evaluation"])
     if "files" in evaluation:
         evaluation["files"] = [str(folder.resolve() / name) for name in written["evaluation"]["files"]]
-    return study | {"search": search, "evaluation": evaluation}
+    return {key: x for key, x in study.items() if key != COARSE} | {
+        "search": search,
+        "evaluation": evaluation,
+    }
 
 
 def _refuse_any_inside(paths: list[Path], folder: Path) -> None:

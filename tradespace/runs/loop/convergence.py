@@ -66,12 +66,15 @@ class Evidence:
         recent = min(max(-(-spent // 4), 2 * (space.dimensions + 1)), spent)
         half, lately, now = gains.best(spent // 2), gains.best(spent - recent), gains.best()
         gain, window = gains.between(lately, now), f"its last {self._evaluations(recent)}"
-        if self._is_optimum(now) and (not space.levels.any() or gain <= gains.negligible):
+        settled = self.search.settled
+        if self._is_optimum(now) and (not space.levels.any() or settled or gain <= gains.negligible):
             held = ", with its choices and steps held," * bool(space.levels.any())
             return _converged(
                 f"by the slopes at the best design{held} no change of {_percent(NEARBY)} in the inputs gains "
                 f"{_percent(NEGLIGIBLE)}."
             )
+        if settled:
+            return Convergence.unknown(settled)
         if gain > _IMPROVING and now.violation < np.inf:
             return self._improving(self._gain_in_words(lately, now, gain), window)
         if not len(now.front):
@@ -111,9 +114,13 @@ class Evidence:
         )
 
     def _improving(self, what: str, window: str) -> Convergence:
-        budget = self.case.study.search.budget
+        study = self.case.study
+        key, budget = "search.budget", 2 * study.search.budget
+        if study.coarse:
+            slopes = (self.case.space.dimensions + 1) * study.evaluations_per_design
+            key, budget = "search.refine.budget", max(budget, study.search.budget + 2 * slopes)
         reason = f"The search was still improving: {what} in {window}."
-        return Convergence(state="improving", reason=reason, carry_on=[f"search.budget={2 * budget}"])
+        return Convergence(state="improving", reason=reason, carry_on=[f"{key}={budget}"])
 
     def _evaluations(self, designs: int) -> str:
         count = designs * self.case.study.evaluations_per_design

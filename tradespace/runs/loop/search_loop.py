@@ -15,6 +15,7 @@ from tradespace.evaluation.rows import INDEX, POINT, Failure, Fault, Rows, Sourc
 from tradespace.runs.case import Case
 from tradespace.runs.store.store import Store
 from tradespace.runs.summary import Convergence
+from tradespace.search.contract import Cheap
 from tradespace.search.methods import start_search
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
@@ -52,10 +53,19 @@ class Ending(NamedTuple):
 class SearchLoop:
     """Call `propose`, have its rows evaluated, `record` them, and `tell`."""
 
-    def __init__(self, case: Case, store: Store, budget: Budget, imported: int, copies: Rows | None) -> None:
+    def __init__(
+        self,
+        case: Case,
+        store: Store,
+        budget: Budget,
+        imported: int,
+        copies: Rows | None,
+        cheap: Cheap | None = None,
+    ) -> None:
         """The first `imported` stored rows cost no budget. `copies` answer for designs that come up again."""
         self.case, self.budget, self._store, self._imported = case, budget, store, imported
         study = self._study = case.study
+        self._cheap = cheap
         self._in_order = not study.evaluation.asynchronous
         self._copies = Facts(copies, study.searched) if copies else None
         self._untold: list[Rows] = []
@@ -134,9 +144,6 @@ class SearchLoop:
             self._teach(rows, self.spent - self.pending)
             return
         outcome = self.case.lesson(rows)
-        if self._study.input_bounds and (barred := rows.having(Fault.BARRED)).any():
-            outcome.violation[barred] = input_violation(self._study, rows.take(barred))
-            outcome.objectives[barred] = np.nan
         self._note_gains(rows, outcome, self.spent - self.pending)
         if self.search.learns and (len(rows) == self._proposed or not self._in_order):
             self.search.tell(rows.columns[POINT], outcome)
@@ -155,7 +162,7 @@ class SearchLoop:
                 )
 
     def _start(self, stages: list[int]) -> None:
-        task = search_task(self.case)
+        task = replace(search_task(self.case), cheap=self._cheap)
         if task.screen:
             task = replace(task, screen=self._screen_points)
         self.search = start_search(self._study.search.method, task, stages[0])

@@ -1,6 +1,7 @@
 """A case as a search sees it, and telling that search of designs that it did not propose."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tradespace.evaluation.pipeline import input_violation, with_derived
 from tradespace.evaluation.rows import Rows
@@ -36,14 +37,21 @@ def search_task(case: Case) -> Task:
 
 
 def teach(search: Search, case: Case, rows: Rows) -> None:
-    study, space = case.study, case.space
-    if not space.dimensions or not len(rows):
+    if not case.space.dimensions or not len(rows):
         return
-    outcome, searched = case.lesson(rows), rows.only(study.searched).columns
+    outcome, (points, placed), inside = case.lesson(rows), places_of(case, rows), case.inside(rows)
+    if (within := placed & inside).any():
+        search.tell(case.space.snap(points[within].clip(0, 1)), outcome.take(within))
+    if (beyond := placed & ~inside).any():
+        search.inform(points[beyond], outcome.take(beyond))
+
+
+def places_of(case: Case, rows: Rows) -> tuple[Floats, NDArray[np.bool_]]:
+    """Each design's point, and whether it has one: an unknown option has none, nor has a broken equality."""
+    study, space, searched = case.study, case.space, rows.only(case.study.searched).columns
     with np.errstate(all="ignore"):
         points = space.encode(searched)
-    # A design with an unknown option, or off an equality that the space builds in, has no place at all.
-    placed = np.isfinite(points).all(axis=1)
+    placed = np.asarray(np.isfinite(points).all(axis=1))
     inactive = study.inactive(rows.values, len(rows))
     for name, variable in study.searched.items():
         if isinstance(variable, Options):
@@ -51,8 +59,4 @@ def teach(search: Search, case: Case, rows: Rows) -> None:
     if space.dimensions < len(searched):
         equalities = Judge({}, [bound for bound in study.input_bounds if bound.equality])
         placed &= input_violation(study, rows, equalities) == 0
-    inside = space.contains(searched)
-    if (within := placed & inside).any():
-        search.tell(space.snap(points[within].clip(0, 1)), outcome.take(within))
-    if (beyond := placed & ~inside).any():
-        search.inform(points[beyond], outcome.take(beyond))
+    return points, placed

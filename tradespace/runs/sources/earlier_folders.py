@@ -15,9 +15,10 @@ from tradespace.runs.identity import study_differences
 from tradespace.runs.run import load_run
 from tradespace.runs.store.calls import read_calls
 from tradespace.runs.store.folder import RESULTS, numbered_folders
-from tradespace.runs.store.formats import read_summary
+from tradespace.runs.store.formats import SUMMARY_FILE, read_summary
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.refining import COARSE
 
 from .cases import into_cases
 from .folders import folder_rows
@@ -32,19 +33,21 @@ def earlier_results(
     if any(not correction.origin for correction in fresh.corrections):
         return found
     named = {path.resolve() for path in (folder, *study.start_from) if isinstance(path, Path)}
-    for other in numbered_folders(home / RESULTS, fresh.name):
+    numbered = numbered_folders(home / RESULTS, fresh.name)
+    for other in (*numbered, *(x / COARSE for x in numbered if (x / COARSE).is_dir())):
         # A folder that cannot serve, for whatever reason, is only passed over.
         with suppress(InputError):
             stored, name = read_summary(other), name_from(home, other)
             if other.resolve() in named or stored.name != fresh.name:
                 continue
+            is_second_run = _is_second_run(stored, other, fresh, folder)
             if study.is_linked:
-                is_other = study_differences(stored, fresh) or rechecker.changes(stored, other)
+                is_other = not is_second_run or rechecker.changes(stored, other)
                 sharing += [name] * bool(
                     is_other and found.add_calls(study, stored, other, fresh.calls_hashes)
                 )
                 continue
-            if not _is_earlier_form(stored, fresh) or rechecker.changes(stored, other):
+            if is_second_run or not _is_worth_copying(stored, fresh) or rechecker.changes(stored, other):
                 continue
             rows = folder_rows(study, run := load_run(other), name)
             rows = rows.take(rows.source == Source.COPIED)
@@ -72,9 +75,20 @@ def earlier_results(
     return found
 
 
-def _is_earlier_form(stored: Summary, fresh: Summary) -> bool:
-    """The same study in a second folder is a deliberate second run, and so is another way of calling."""
-    keys = study_differences(stored, fresh)
+def _is_second_run(stored: Summary, other: Path, fresh: Summary, folder: Path) -> bool:
+    """The same study in a second folder is a deliberate second run. A coarse run is only part of a study."""
+    if folder.name == COARSE and (folder.parent / SUMMARY_FILE).exists():
+        stored, fresh = (
+            read_summary(other.parent) if other.name == COARSE else stored,
+            read_summary(folder.parent),
+        )
+    elif other.name == COARSE:
+        return False
+    return not study_differences(stored, fresh)
+
+
+def _is_worth_copying(stored: Summary, fresh: Summary) -> bool:
+    """A change in the way of calling is a deliberate second run too."""
     slow = (stored.evaluation_seconds or 0) >= CHEAP_SECONDS
-    distrusted = "evaluation.vectorized" in keys and stored.calling == "batches"
-    return slow and bool(keys) and not distrusted
+    distrusted = "evaluation.vectorized" in study_differences(stored, fresh) and stored.calling == "batches"
+    return slow and not distrusted

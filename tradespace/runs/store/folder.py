@@ -19,6 +19,7 @@ from tradespace.runs.identity import STOPS, may_have_changed, study_differences
 from tradespace.runs.run import load_run
 from tradespace.runs.summary import ModelRecord, Progress, Summary
 from tradespace.study.definition import Study
+from tradespace.study.refining import COARSE, as_written
 
 from .formats import SUMMARY_FILE, read_summary, write_summary
 from .locks import locked
@@ -57,7 +58,8 @@ def _is_abandoned(folder: Path) -> bool:
 
 
 def _holds_no_rows(folder: Path, stored: Summary) -> bool:
-    return not stored.counts.evaluations and not any(folder.glob("*.parquet/**/part-*.parquet"))
+    parts = (x for own in (folder, folder / COARSE) for x in own.glob("*.parquet/**/part-*.parquet"))
+    return not stored.counts.evaluations and not any(parts)
 
 
 def _own_files(folder: Path) -> list[str]:
@@ -97,6 +99,8 @@ def _take_over(folder: Path, study: Study, fresh: Summary, rechecker: Rechecker)
     spent = (stored.counts.evaluations - stored.imported) * study.evaluations_per_design // len(study.cases)
     finished = stored.complete and max(stored.study["search"]["budget"], spent) >= fresh.budgets[0]
     finished &= all(stored.study["search"].get(key) == fresh.study["search"].get(key) for key in STOPS)
+    if coarse := fresh.study.get(COARSE):
+        finished &= stored.study[COARSE]["budget"] >= coarse["budget"]
     run = load_run(folder)
     in_doubt = not finished or may_have_changed(stored, folder, study)
     if in_doubt and (found := rechecker.contradiction_in(run, stored)):
@@ -194,7 +198,7 @@ def _study_text(study: Study, folder: Path) -> str:
     def relative(path: Path) -> str:
         return name_from(folder.resolve(), path)
 
-    tables: dict[str, Any] = dict(study.resolved)
+    tables: dict[str, Any] = as_written(study.resolved)
     for table, key, paths in (
         ("search", "from", study.start_from),
         ("evaluation", "files", study.evaluation.files),

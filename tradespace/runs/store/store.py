@@ -157,10 +157,15 @@ class Store:
         run.study = self._study
         return run
 
-    def call_logs(self, copies: Mapping[str, Sequence[Rows]] | None = None) -> dict[str, CallLog]:
-        """By model, the calls stored here and then `copies` of others. Empty where a row is one call."""
+    def call_logs(
+        self, copies: Mapping[str, Sequence[Rows]] | None = None, rowless: bool = False
+    ) -> dict[str, CallLog]:
+        """By model, the calls stored here and then `copies` of others. Empty where a row is one call.
+
+        `rowless` is for calls that will not be stored as rows.
+        """
         study, logs = self._study, {}
-        if study.is_linked or (self._folder and study.evaluations_per_design > 1):
+        if study.is_linked or (self._folder and (rowless or study.evaluations_per_design > 1)):
             self._flush()
             for part in study.parts:
                 own = read_calls(study, part, self._folder) if self._folder else None

@@ -32,7 +32,7 @@ class Gradient(Search):
         super().__init__(task)
         self._archive, self._rng = Archive(task), np.random.default_rng(task.seed)
         self._optimiser = Optimiser(task, self._archive)
-        self._tracer = Tracer(task.space, self._archive, self._optimiser)
+        self._tracer = Tracer(task.space, self._archive, self._optimiser.descend)
         self._first = np.full((1, task.space.dimensions), 0.5)
         self._script = self._search()
 

@@ -1,5 +1,7 @@
 """Tracing a front with descents, each of which fills the widest gap between those before it."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -8,7 +10,7 @@ from tradespace.search.space.cube import Space
 from tradespace.study.goals.dominance import nondominated
 
 from .course import Start, goal_weights
-from .optimising import Optimiser
+from .descents import End
 
 _NEIGHBOURS = 10
 #: A narrower gap, as a share of the front's span, is not worth a descent.
@@ -16,8 +18,8 @@ _NARROWEST = 1e-3
 
 
 class Tracer:
-    def __init__(self, space: Space, archive: Archive, optimiser: Optimiser) -> None:
-        self._space, self._archive, self._optimiser = space, archive, optimiser
+    def __init__(self, space: Space, archive: Archive, descend: Callable[[Start], Waiting[End]]) -> None:
+        self._space, self._archive, self._descend = space, archive, descend
         #: The rows at which descents have ended. Their probes lie too close together to show the gaps.
         self.ends: list[int] = []
         self._tried: set[tuple[int, int]] = set()
@@ -40,9 +42,7 @@ class Tracer:
         ceilings[goal] = np.inf
         is_one_branch = (points[0] == points[1])[self._space.choices].all()
         for point in self._space.snap(points.mean(axis=0, keepdims=True)) if is_one_branch else points:
-            end = yield from self._optimiser.descend(
-                Start(point, goal_weights(spans, goal), ceilings=ceilings)
-            )
+            end = yield from self._descend(Start(point, goal_weights(spans, goal), ceilings=ceilings))
             self.ends.append(end.row)
         return True
 

@@ -1,0 +1,66 @@
+"""From a checked study to its run: the earlier results, the folder, and the coarse run that goes first."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from tradespace.models.hashing import combined_hash
+from tradespace.study.definition import Study
+from tradespace.study.refining import COARSE
+
+from .execution import Setting, execute
+from .preparation import prepare, try_sources
+from .refining.coarse import open_coarse
+from .refining.settings import both_settings
+from .run import Run
+from .sources.earlier_folders import earlier_results
+from .store.folder import RESULTS, claim, default_folder
+from .store.formats import SUMMARY_FILE
+
+
+class Launch:
+    """Whatever can be refused without a folder is refused when it is made."""
+
+    def __init__(
+        self, study: Study, setting: Setting, home: Path, workers: int | None, identified: bool
+    ) -> None:
+        self._whole, self._home, self._first = study, home, None
+        if study.coarse:
+            coarse, study = both_settings(study)
+            self._first = Launch(coarse, setting, home, workers, identified)
+        self._study = study
+        self._fresh, imported, self._rechecker = prepare(study, setting.backend, workers, identified)
+        self._setting = replace(setting, imported=imported)
+        if self._first and (theirs := self._first._fresh.sources_hash):
+            self._fresh.sources_hash = combined_hash([self._fresh.sources_hash, theirs])
+
+    def default_folder(self) -> Path:
+        return default_folder(self._fresh, self._home / RESULTS, self._rechecker)
+
+    @contextmanager
+    def into(self, folder: Path | None) -> Iterator[tuple[Run, int]]:
+        """Yields the run, and how many of its designs were stored already. The folder is locked meanwhile."""
+        study, setting, rechecker = self._study, replace(self._setting, folder=folder), self._rechecker
+        if folder is None or not (folder / SUMMARY_FILE).exists():
+            try_sources(self._fresh, setting.imported, rechecker)
+        with ExitStack() as held:
+            summary = self._fresh
+            if folder:
+                summary = held.enter_context(claim(folder, self._whole, summary, rechecker))
+                if not summary.complete and not setting.retry_failed:
+                    setting.earlier = earlier_results(
+                        study, summary, folder, self._home, rechecker, setting.tell
+                    )
+            summary.checks += rechecker.evaluations
+            with ExitStack() as coarse_held:
+                if self._first and study.coarse:
+                    began = time.monotonic()
+                    first = coarse_held.enter_context(self._first.into(folder and folder / COARSE))[0]
+                    whole = study.coarse.search.budget
+                    setting.coarse = coarse_held.enter_context(open_coarse(first, setting.backend, whole))
+                    if study.time_limit:
+                        study = replace(study, time_limit=study.time_limit - (time.monotonic() - began))
+                result = execute(study, summary, setting)
+            yield result

@@ -1,0 +1,76 @@
+"""The finished coarse run, and its part in the fine one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from tradespace.evaluation.backends.local import Backend
+from tradespace.evaluation.batching import batchings_for
+from tradespace.evaluation.pipeline import pipeline
+from tradespace.evaluation.pool import Pool
+from tradespace.runs.case import Case, by_case
+from tradespace.runs.journal import Journal
+from tradespace.runs.run import Run
+from tradespace.runs.store.store import Store
+from tradespace.runs.summary import Convergence
+from tradespace.study.definition import Study
+
+from .cheap import CheapCase
+from .differences import differences
+
+
+class Coarse:
+    """The finished coarse search, and further calls of its setting, which go into its folder's log."""
+
+    def __init__(self, study: Study, run: Run, store: Store, pool: Pool, whole_budget: int) -> None:
+        self._whole_budget = whole_budget
+        self.study, self.run, self._store, self.pool = study, run, store, pool
+        self.stage = pipeline(study, pool, store.call_logs(rowless=True))
+        self.cases: dict[int, CheapCase] = {}
+
+    def for_case(self, fine: Case) -> CheapCase:
+        case = Case(self.study, fine.number)
+        rows = self._store.rows(case)
+        spent = len(rows) - self.run.summary.imported // len(self.study.cases)
+        left = self._whole_budget // self.study.evaluations_per_design - spent
+        self.cases[fine.number] = CheapCase(fine, case, rows, self.stage, left)
+        return self.cases[fine.number]
+
+    def verdict(self, number: int, fine: Convergence) -> Convergence:
+        """A fine search that has proved nothing is no further than the coarse one that it follows."""
+        own, whole = self.run.convergence[number], self._whole_budget
+        if own.state != "improving" or fine.state not in ("improving", "unknown"):
+            return fine
+        reason = fine.reason if fine.state == "improving" else f"On the coarse setting, t{own.reason[1:]}"
+        return Convergence(
+            state="improving", reason=reason, carry_on=[f"search.budget={2 * whole}", *(fine.carry_on or ())]
+        )
+
+    def notes(self, fine: Study, run: Run, recommended: list[int]) -> list[str]:
+        """What was done on each setting, and how far they differ at each case's winner."""
+        names = [x for x, value in fine.fixed.items() if value != self.study.fixed.get(x)]
+        cheap, dear = (run.summary.describe({x: own.fixed[x] for x in names}) for own in (self.study, fine))
+        winners = [recommended[n] for n in np.unique(run.case_numbers(recommended), return_index=True)[1]]
+        pairs = [
+            (self.cases[case.number].twin(rows).row(), rows.row())
+            for case, rows in (by_case(fine, run.stored_rows(winners)) if winners else ())
+        ]
+        count = self.run.summary.counts.evaluations + sum(case.spent for case in self.cases.values())
+        done = f"Searched with {cheap} ({count:,} designs) and finished with {dear}, which the table holds."
+        return [done, differences(fine, run.summary, pairs, cheap)]
+
+
+@contextmanager
+def open_coarse(run: Run, backend: Backend, whole_budget: int) -> Iterator[Coarse]:
+    assert run.study
+    study, records = run.study, run.summary.records
+    # So few calls are not worth a test of batches.
+    pool = Pool.of(study, backend, batchings_for(study, 1, {name: x.calling for name, x in records.items()}))
+    for name, record in records.items():
+        pool.queues[name].observations.data_files |= record.data_files
+        pool.queues[name].observations.units |= record.returned_units
+    journal = Journal(study, run.summary, run.folder, pool)
+    with Store(study, journal, run.folder, None) as store:
+        yield Coarse(study, run, store, pool, whole_budget)
+    journal.save()

@@ -1,0 +1,51 @@
+"""Saying how far the coarse setting is from the fine one."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from tradespace.names import joined
+from tradespace.runs.summary import Summary
+from tradespace.study.definition import Study
+from tradespace.study.goals.roundoff import ROUND_OFF
+
+_MOST_NAMED = 4
+
+
+def differences(
+    study: Study, summary: Summary, pairs: Sequence[tuple[Mapping[str, Any], Mapping[str, Any]]], cheap: str
+) -> str:
+    """`pairs` are designs on the coarse setting, which `cheap` describes, and on the fine one."""
+    if not pairs:
+        return ""
+    gaps: dict[str, tuple[float, float, float]] = {}
+    for pair in pairs:
+        judged = {name: [row.get(name, np.nan) for row in pair] for name in study.objectives}
+        judged |= {x.name: [x.measure(row)[0] for row in pair] for x in study.breakable_bounds}
+        for name, (coarse, fine) in judged.items():
+            share = abs(coarse - fine) / max(abs(coarse), abs(fine), 1e-300)
+            if study.outputs_for([name]) and not share <= gaps.get(name, (ROUND_OFF,))[0]:
+                gaps[name] = share, float(coarse), float(fine)
+    where = "the recommended design" + "s" * (len(pairs) > 1)
+    if not gaps:
+        return f"At {where}, the two settings give the same results. Check that the model uses the setting."
+    if np.isnan(list(gaps.values())).any():
+        return f"At {where}, the model gives no result with {cheap}."
+    texts = [
+        _gap(summary, name, *gaps[name][1:]) for name in sorted(gaps, key=gaps.__getitem__, reverse=True)
+    ]
+    return (
+        f"At {where}, {cheap} makes {joined(texts, _MOST_NAMED)}"
+        + ", at worst." * (len(pairs) > 1)
+        + "." * (len(pairs) == 1)
+    )
+
+
+def _gap(summary: Summary, name: str, coarse: float, fine: float) -> str:
+    column = summary.column(name)
+    amount = column.format(abs(coarse - fine), difference=True)
+    # A share of a temperature in °C, or of a value that changes sign, would mean nothing.
+    if coarse * fine > 0 and not column.offset and column.unit not in ("degC", "degF", "dB"):
+        amount = f"{float(f'{100 * abs(coarse / fine - 1):.2g}'):g} %"
+    return f"{name} {amount} too {'high' if coarse > fine else 'low'}"

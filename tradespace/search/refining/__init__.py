@@ -1,0 +1,1 @@
+"""Finishing a search on the fine setting of a model, with its cheap setting to show the way."""
