@@ -12,7 +12,7 @@ from importlib.metadata import version
 # One thread for everyone, set before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from searching import curves, features, honesty, optimum, processes, quality, sizing, speed, suites
+from searching import curves, features, honesty, optimum, processes, quality, refining, sizing, speed, suites
 
 ROWS = {
     "curves": curves.draw,
@@ -27,6 +27,7 @@ ROWS = {
     "constrained": suites.constrained_optima,
     "optimum": optimum.known_optima,
     "sizing": sizing.evaluations_needed,
+    "refine": refining.fine_evaluations,
     "honesty": honesty.verdicts,
     "options": features.option_fronts,
     "catalogue": features.catalogue,

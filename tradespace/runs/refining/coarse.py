@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from tradespace.evaluation.backends.local import Backend
 from tradespace.evaluation.batching import batchings_for
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
+from tradespace.evaluation.rows import ORIGIN, Rows
 from tradespace.runs.case import Case, by_case
 from tradespace.runs.journal import Journal
 from tradespace.runs.run import Run
@@ -24,18 +26,22 @@ class Coarse:
     """The finished coarse search, and further calls of its setting, which go into its folder's log."""
 
     def __init__(self, study: Study, run: Run, store: Store, pool: Pool, whole_budget: int) -> None:
-        self._whole_budget = whole_budget
-        self.study, self.run, self._store, self.pool = study, run, store, pool
-        self.stage = pipeline(study, pool, store.call_logs(rowless=True))
-        self.cases: dict[int, CheapCase] = {}
+        """`whole_budget` is the study's, of which the coarse search had a share."""
+        self.study, self.run, self._whole_budget = study, run, whole_budget
+        self._stage = pipeline(study, pool, store.call_logs(rowless=True))
+        self._cases: dict[int, CheapCase] = {}
+
+    @cached_property
+    def _rows(self) -> dict[int, tuple[Case, Rows]]:
+        return {case.number: (case, rows) for case, rows in by_case(self.study, self.run.stored_rows())}
 
     def for_case(self, fine: Case) -> CheapCase:
-        case = Case(self.study, fine.number)
-        rows = self._store.rows(case)
-        spent = len(rows) - self.run.summary.imported // len(self.study.cases)
-        left = self._whole_budget // self.study.evaluations_per_design - spent
-        self.cases[fine.number] = CheapCase(fine, case, rows, self.stage, left)
-        return self.cases[fine.number]
+        case, rows = self._rows[fine.number]
+        spent = len(rows) - np.count_nonzero(rows.columns.get(ORIGIN, ()))
+        # One is kept for comparing the two settings at the end.
+        left = self._whole_budget // self.study.evaluations_per_design - int(spent) - 1
+        self._cases[fine.number] = CheapCase(fine, case, rows, self._stage, max(left, 0))
+        return self._cases[fine.number]
 
     def verdict(self, number: int, fine: Convergence) -> Convergence:
         """A fine search that has proved nothing is no further than the coarse one that it follows."""
@@ -53,10 +59,10 @@ class Coarse:
         cheap, dear = (run.summary.describe({x: own.fixed[x] for x in names}) for own in (self.study, fine))
         winners = [recommended[n] for n in np.unique(run.case_numbers(recommended), return_index=True)[1]]
         pairs = [
-            (self.cases[case.number].twin(rows).row(), rows.row())
+            (self._cases[case.number].twin(rows).row(), rows.row())
             for case, rows in (by_case(fine, run.stored_rows(winners)) if winners else ())
         ]
-        count = self.run.summary.counts.evaluations + sum(case.spent for case in self.cases.values())
+        count = self.run.summary.counts.evaluations + sum(case.spent for case in self._cases.values())
         done = f"Searched with {cheap} ({count:,} designs) and finished with {dear}, which the table holds."
         return [done, differences(fine, run.summary, pairs, cheap)]
 

@@ -26,7 +26,6 @@ class Gradient(Search):
     """One descent at a time, so that a small budget finishes the first before it begins a second."""
 
     avoids_repeats = True
-    trial_length = 30
 
     def __init__(self, task: Task) -> None:
         super().__init__(task)

@@ -14,7 +14,7 @@ from .ground import Asking, Ground
 _PLACES = np.array([0, 0.13, 0.31, 0.44, 0.58, 0.73, 0.89, 1])
 #: The second line is for outputs that the first shows nothing of but noise, or a flat.
 _LENGTHS = (2e-3, 0.1)
-_EXACT = 1e-9
+_EXACT, _ROUND_OFF = 1e-9, 1e-13
 _DIRECTIONS = 16
 _ONLY = np.zeros(1, np.int64)
 
@@ -30,7 +30,9 @@ def measure_noise(ground: Ground, x: Floats) -> Asking[float]:
         if np.count_nonzero(answered) < 6:
             break
         values, powers = np.nan_to_num(values[answered]), np.vander(_PLACES[answered], 4)
+        sizes = np.abs(values).max(axis=0)
         values -= values[0]
+        values[:, np.ptp(values, axis=0) <= _ROUND_OFF * sizes] = 0
         left = values - powers @ np.linalg.lstsq(powers, values, rcond=None)[0]
         share = np.hypot.reduce(left) / (len(values) - 4) ** 0.5 / np.ptp(values, axis=0)
         noise = np.where(unresolved, 2 * share * length, noise)
@@ -43,10 +45,13 @@ def measure_noise(ground: Ground, x: Floats) -> Asking[float]:
 
 
 def _line(ground: Ground, x: Floats, length: float) -> Floats:
-    """All inputs rise together, which moves a sizing model's outputs most, unless that meets a wall."""
+    """All inputs rise together, which moves a sizing model's outputs most, unless that meets a wall.
+
+    They rise unequally, or else a ratio of two would show nothing but its last digit.
+    """
     others = np.random.default_rng(0).uniform(-1, 1, (_DIRECTIONS, len(x)))
     for origin in (x, ground.pulled_in(0, x, length * len(x) ** 0.5)):
-        for direction in (np.ones(len(x)), *others):
+        for direction in (np.linspace(0.8, 1.2, len(x)), *others):
             far = origin + length * direction
             direction = np.where((far < ground.low) | (far > ground.high), -direction, direction)
             line = origin + length * _PLACES[:, None] * direction

@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 
 from tradespace.study.inputs.variables import Floats
 
-#: Beside the variance of a constant ratio: that of its change with the inputs, and that of an offset.
-_CHANGE, _OFFSET = 0.25, 0.1
+#: Beside a constant ratio: the size of an offset and of a bend, and the variance of a change with the inputs.
+_OFFSET, _BEND, _CHANGE = 0.3, 0.5, 0.25
 #: In shares of the ranges, the distance over which it changes.
 _LENGTH = 0.7
 _NUGGET = 1e-11
@@ -28,27 +28,39 @@ class Correction:
         # A ratio below zero would turn the cheap setting upside down.
         has_ratio = (sizes > 0) & (cheap * (cheap + gaps) >= 0).all(axis=0)
         self._per_size = has_ratio / np.where(sizes > 0, sizes, 1)
-        self._shares = cheap * self._per_size
+        self._terms = self._terms_of(cheap)
         near = self._nearness(features)
         #: By output, the inverse of the covariance of the designs.
         self._inverses = np.zeros((cheap.shape[1], *near.shape))
-        for inverse, rows, shares in zip(self._inverses, paired.T, self._shares.T, strict=True):
-            covariance = (near * (_OFFSET + np.outer(shares, shares)))[np.ix_(rows, rows)]
-            inverse[np.ix_(rows, rows)] = np.linalg.inv(covariance + _NUGGET * np.eye(len(covariance)))
+        for column, rows in enumerate(paired.T):
+            block = np.ix_(rows, rows)
+            covariance = self._covariance(near, self._terms, column)[block]
+            self._inverses[column][block] = np.linalg.inv(covariance + _NUGGET * np.eye(len(covariance)))
         self._weights = np.einsum("cij,jc->ic", self._inverses, gaps)
         self._variances = (self._weights * gaps).sum(axis=0).clip(0) / paired.sum(axis=0).clip(1)
 
     def __call__(self, features: Floats, cheap: Floats) -> Floats:
-        near, weights = self._nearness(features), self._weights
-        return cheap + _OFFSET * near @ weights + cheap * self._per_size * (near @ (self._shares * weights))
+        near, weighted = self._nearness(features), self._terms * self._weights
+        return cheap + (self._terms_of(cheap) * (near @ weighted)).sum(axis=0)
 
     def deviations(self, features: Floats, cheap: Floats) -> Floats:
-        near, own = self._nearness(features), cheap * self._per_size
-        left = (1 + _CHANGE) * (_OFFSET + own**2)
-        for column in np.flatnonzero(self._variances):
-            cross = near * (_OFFSET + np.outer(own[:, column], self._shares[:, column]))
+        near, terms = self._nearness(features), self._terms_of(cheap)
+        left = (1 + _CHANGE) * (terms**2).sum(axis=0)
+        for column in np.flatnonzero(self._variances).tolist():
+            cross = self._covariance(near, terms, column)
             left[:, column] -= (cross @ self._inverses[column] * cross).sum(axis=1)
         return np.sqrt(self._variances * left.clip(0))
+
+    def _terms_of(self, cheap: Floats) -> Floats:
+        """An offset, a ratio, and a ratio that bends with the output's size, as a mesh's error may."""
+        shares = cheap * self._per_size
+        bend = (shares**2 - 1) / (shares**2 + 1)
+        return np.array(
+            [np.full(cheap.shape, _OFFSET), shares, _BEND * shares * bend, _BEND**2 * shares * bend**2]
+        )
+
+    def _covariance(self, near: Floats, terms: Floats, column: int) -> Floats:
+        return near * (terms[..., column].T @ self._terms[..., column])
 
     def _nearness(self, features: Floats) -> Floats:
         return 1 + _CHANGE * np.exp(-cdist(features, self._features, "sqeuclidean") / (2 * _LENGTH**2))

@@ -1,11 +1,13 @@
 """Reaching one goal on the fine setting: search the stand-in, evaluate its best design, and correct it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tradespace.search.archive import Archive, Waiting
 from tradespace.search.contract import Task, widened
 from tradespace.search.local.course import Start
-from tradespace.search.local.descent import NEGLIGIBLE, PROVING
+from tradespace.search.local.descent import NEGLIGIBLE
 from tradespace.search.local.descents import End
 from tradespace.search.local.optimising import Optimiser
 from tradespace.search.surrogate.features import Features
@@ -13,32 +15,54 @@ from tradespace.study.inputs.variables import Floats
 
 from .stand_in import StandIn
 
-#: The fine evaluations that go to one goal in a row, and to one place on a front.
-_MOST_ROUNDS, _ROUNDS_FOR_A_PLACE = 12, 2
+#: The fine evaluations that go to one place on a front.
+_ROUNDS_FOR_A_PLACE = 2
+#: Twice the cheap gradients that a descent takes, roughly.
+_GRADIENTS = 10
 #: A design aims inside each limit by half of the last error there, up to this share of the limit.
 _MOST_MARGIN = 0.002
 #: The same, where nothing is feasible yet and this few evaluations are left.
 _MOST_LAST_MARGIN, _LAST_CHANCES = 0.05, 2
 #: On a front, a gain counts from this share of its span.
 _SLIGHT = 2e-3
+#: In shares of the ranges, how far slopes of the fine setting are trusted.
+_TRUSTED = 0.03
 
 
 class Mapping:
     def __init__(self, task: Task, fine: Archive) -> None:
         assert task.cheap
-        self._task, self._cheap, self._fine, self.features = task, task.cheap, fine, Features(task.space)
+        self._task, self._cheap, self._fine, self.features = (
+            task,
+            task.cheap,
+            fine,
+            Features(task.space, "log"),
+        )
         self._judge = Optimiser(task, fine)
         #: What is left of the fine budget. The caller keeps it up to date.
         self.remaining = 0
-        #: Whether the stand-in's last search met the first-order conditions, and whether it was cut short.
-        self.proved = self.starved = False
+        #: Whether the stand-in's last descent was cut short for want of cheap evaluations.
+        self.starved = False
+        #: As `Search.optimum`, where the stand-in had the fine setting's slopes.
+        self.optimum = np.inf
         self._errors = np.zeros((1, 0))
-        self._noise: float | None = None
-        cheap = self.stand_in()
-        rows = cheap.archive.told_since(0)
-        ends = [rows[cheap.archive.best_first(rows, own)[0]] for own in np.eye(task.objectives) if len(rows)]
-        #: Of each objective along the front.
-        self.spans = cheap.archive.spans(np.array(ends)) if ends else np.ones(task.objectives)
+        #: Of the cheap setting, once it is measured.
+        self.noise: float | None = None
+        #: Where the fine setting's slopes were last taken.
+        self.probed = np.full(task.space.dimensions, np.inf)
+
+    @cached_property
+    def spans(self) -> Floats:
+        """Of each objective along the front, as it looks at first."""
+        archive = self.stand_in().archive
+        rows = archive.told_since(0)
+        ends = [rows[archive.best_first(rows, own)[0]] for own in np.eye(self._task.objectives) if len(rows)]
+        return archive.spans(np.array(ends)) if ends else np.ones(self._task.objectives)
+
+    @property
+    def spare(self) -> int:
+        """The cheap evaluations that are left, beside one for each fine design to come."""
+        return max(self._cheap.left - self.remaining, self._cheap.left // 3)
 
     def stand_in(self, margins: Floats | float = 0) -> StandIn:
         return StandIn(self._task, self.features, self._fine, margins)
@@ -48,16 +72,19 @@ class Mapping:
         row = self._judge.leader(weights)
         return None if row is None or self._fine.violation[row] else row
 
+    def is_probed(self, point: Floats) -> bool:
+        return bool(np.abs(point - self.probed).max() <= _TRUSTED)
+
     def slight(self, row: int) -> Floats:
         """For each objective, a gain on this fine design that is not worth an evaluation."""
         return (
             _SLIGHT * self.spans if len(self.spans) > 1 else NEGLIGIBLE * np.abs(self._fine.objectives[row])
         )
 
-    def reach(self, weights: Floats, point: Floats | None = None) -> Waiting[None]:
+    def reach(self, weights: Floats, point: Floats | None = None, rounds: float = np.inf) -> Waiting[None]:
         """Until the stand-in promises no gain on the best fine design, with other choices or without."""
-        with_rivals = False
-        for _ in range(_MOST_ROUNDS):
+        with_rivals, last = False, self._fine.told + rounds
+        while self._fine.told < last:
             best = self.leader(weights)
             model = self.stand_in(self._margins(best))
             if (row := self._search(model, weights, point, with_rivals)) is None:
@@ -98,22 +125,24 @@ class Mapping:
             return row
         if point is not None and np.isfinite(archive.objectives[last := archive.add(point[None])[0]]).all():
             row = last
-        if self._noise is None:
-            model.work_on(optimiser.descents.find_noise(archive.points[row]), self._cheap.left // 8)
-            self._noise = optimiser.descents.noise
-        if with_rivals:
-            optimiser.descents.noise = self._noise
-            model.work_on(optimiser.optimise(row, weights), self._cheap.left // 2)
+        if self.noise is None:
+            model.work_on(optimiser.descents.find_noise(archive.points[row]), self.spare // 8)
+            self.noise = optimiser.descents.noise
+        if (is_probed := self.is_probed(archive.points[row])) or with_rivals:
+            optimiser.descents.noise = self.noise
+            model.work_on(optimiser.optimise(row, weights), self.spare // 2)
+            self.optimum = optimiser.descents.optimum if is_probed else self.optimum
         else:
-            tolerance = PROVING if len(weights) == 1 else NEGLIGIBLE
-            end = self._work(model, optimiser.descend(Start(archive.points[row], weights, tolerance, 100)))
-            self.proved = bool(end and end.proved)
+            self._work(model, optimiser.descend(Start(archive.points[row], weights, rounds=100)))
         return optimiser.leader(weights)
 
     def _work(self, model: StandIn, job: Waiting[End]) -> End | None:
-        """Half of the cheap evaluations are kept for later rounds, while that leaves enough for a step."""
-        model.optimiser.descents.noise = self._noise or 0
-        end = model.work_on(job, max(self._cheap.left // 2, self._task.space.dimensions + 4))
+        """Half of the cheap evaluations are kept for later rounds, unless this one then has too few."""
+        model.optimiser.descents.noise = self.noise or 0
+        end = model.work_on(
+            job,
+            self.spare if self.spare < _GRADIENTS * (self._task.space.dimensions + 1) else self.spare // 2,
+        )
         self.starved = end is None
         return end
 

@@ -5,10 +5,11 @@ from typing import TypeVar
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from tradespace.search.archive import Archive, Waiting
+from tradespace.search.archive import Archive, Rows, Waiting, keys_of
 from tradespace.search.contract import Task, widened
 from tradespace.search.local.optimising import Optimiser
 from tradespace.search.surrogate.features import Features
+from tradespace.search.threads import small_matrices
 from tradespace.study.goals.judge import Outcome
 from tradespace.study.inputs.variables import Floats
 
@@ -28,11 +29,12 @@ class StandIn:
         self._task, self._cheap, self._features, self.margins = task, task.cheap, features, margins
         rows = fine.told_since(0)
         self._seen, self._failed = features(fine.points[rows]), np.isinf(fine.violation[rows])
-        paired = fine.points[rows[-_MOST_PAIRS:]]
-        twins, self._zeros = task.cheap.results(paired), task.cheap.zeros
-        self._correction = Correction(
-            features(paired), self._values(twins), self._values(fine.outcome(rows[-_MOST_PAIRS:]))
-        )
+        paired = self._affordable(fine.points[rows])[-_MOST_PAIRS:]
+        twins, self._zeros = task.cheap.results(fine.points[rows[paired]]), task.cheap.zeros
+        with small_matrices():
+            self._correction = Correction(
+                self._seen[paired], self._values(twins), self._values(fine.outcome(rows[paired]))
+            )
         #: Every design that either setting has had, with the fine ones first.
         self.archive = Archive(task)
         self.archive.tell(fine.points[rows], self._judged(self._values(fine.outcome(rows)), self._failed))
@@ -45,7 +47,8 @@ class StandIn:
         least_left = max(self._cheap.left - most, 0)
         try:
             while True:
-                next(job)
+                with small_matrices():
+                    next(job)
                 points = self.archive.hand_out(self.archive.queued)
                 if self._cheap.left - len(points) < least_left:
                     return None
@@ -58,11 +61,17 @@ class StandIn:
         points, outcome = self._cheap.known()
         return points, self._corrected(points, outcome, hopeful=True)
 
+    def _affordable(self, points: Floats) -> Rows:
+        """Which of these the cheap setting has had, or can have for up to half of what is left."""
+        known = set(keys_of(self._cheap.known()[0]))
+        is_new = np.array([key not in known for key in keys_of(points)], bool)
+        return np.flatnonzero(~is_new | (is_new[::-1].cumsum()[::-1] <= self._cheap.left // 2))
+
     def _corrected(self, points: Floats, outcome: Outcome, hopeful: bool = False) -> Outcome:
         features, cheap, failed = self._features(points), self._values(outcome), np.isinf(outcome.violation)
-        values = self._correction(features, cheap)
-        if hopeful:
-            values -= self._correction.deviations(features, cheap)
+        with small_matrices():
+            values = self._correction(features, cheap)
+            values -= self._correction.deviations(features, cheap) if hopeful else 0
         if self._failed.any():
             distances = cdist(features, self._seen)
             failed |= self._failed[distances.argmin(axis=1)] & (
