@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from unittest import mock
 
 from combinations import checks
+from combinations.studies import COARSE_MESH
 
 import tradespace
 
@@ -168,7 +169,7 @@ class Bench:
             for log in self.home.glob(f"calls-{self._leg}-*.log"):
                 calls += map(json.loads, log.read_text().splitlines())
             rows = [row for call in calls for row in call["rows"]]
-            self.ledgers[out].calls += rows
+            self.ledgers[out].calls += [row for row in rows if row.get("mesh") != COARSE_MESH]
             self.story[-1] += f" ({len(rows)} evaluations)"
 
     def _excuse_fresh_start(self, out):

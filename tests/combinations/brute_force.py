@@ -107,6 +107,11 @@ class BruteForce:
             values = form.get("choices") or list(self.study.parts)
         return list(map(list, itertools.product(values, repeat=form["size"]))) if "size" in form else values
 
+    def _offers(self, name, value):
+        if name == "x" and self.study.is_continuous:
+            return self.options[name][0] <= value <= self.options[name][-1]
+        return value in self.options[name]
+
     def _active(self, name, values):
         def holds(value, condition):
             return (
@@ -147,7 +152,7 @@ class BruteForce:
         bounds = {name: bound for name, bound in self.constraints.items() if design.get(name, 0) is not None}
         on_inputs = [name for name, bound in bounds.items() if self._on_inputs(name, bound)]
         admissible = all(meets(columns, name, bounds[name]) for name in on_inputs)
-        inside = all(value is None or value in self.options[name] for name, value in design.items())
+        inside = all(value is None or self._offers(name, value) for name, value in design.items())
         model_inputs = {
             name: columns[name] for name in self.study.design_of(dict.fromkeys(self.study.model.parameters))
         }

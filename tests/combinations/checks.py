@@ -41,6 +41,9 @@ def check_run(bench, study, result, out, outage=None, wrong_source=False, glitch
         if glitched and not any(unlucky(row) for _, row in shown):
             candidates = [row for row in candidates if not unlucky(row)]
         check_front(bench, solved, case, shown, candidates, wrong_source)
+        if not (wrong_source or glitched):
+            [ending] = [each for each in result.convergence if each["case"] == case]
+            check_ending(bench, solved, case, stored, ending)
     summary = bench.summary(out)
     check_counts(bench, summary, result.evaluations)
     check_spending(bench, solved, ledger, summary, [row for _, row in own])
@@ -107,7 +110,7 @@ def check_coverage(bench, solved, case, stored):
             bench.fault("missing baseline", f"{case | row.design}")
     gave_up = len(stored) >= FAILURES_TO_GIVE_UP and all(row.status == "failed" for row in stored)
     space = [row for row in solved.rows(case) if row.admissible]
-    if gave_up or solved.study.budget < tight_budget(solved.study):
+    if gave_up or solved.study.may_stop_early or solved.study.budget < tight_budget(solved.study):
         return stored
     if missing := [row for row in space if row.key not in keys]:
         bench.fault("missing designs", f"{len(missing)} of {len(space)}, such as {case | missing[0].design}")
@@ -132,6 +135,17 @@ def check_front(bench, solved, case, shown, candidates, wrong_source):
         found = {tuple(round(x, 7) for x in solved.losses(row)) for _, row in shown if row.values}
         if found != set(front := solved.front(candidates)):
             bench.fault("wrong front", f"{case}: {sorted(found)}, not {front}")
+
+
+def check_ending(bench, solved, case, stored, ending):
+    keys, target = {row.key for row in stored}, solved.study.file["search"].get("target")
+    if ending["state"] == "exhausted" and any(x.admissible and x.key not in keys for x in solved.rows(case)):
+        bench.fault("wrong ending", f"{case}: it left designs out, but says: {ending['reason']}")
+    if target:
+        [most] = target.values()
+        met = any(row.status == "ok" and solved.losses(row)[0] <= most for row in stored)
+        if met != (ending["state"] == "target"):
+            bench.fault("wrong ending", f"{case}: the target is {'not ' * (not met)}met: {ending['reason']}")
 
 
 def check_counts(bench, summary, table):
@@ -161,7 +175,9 @@ def check_spending(bench, solved, ledger, summary, own_rows):
     if ledger.must_reuse:
         due = Counter({key: due[key] for key in due.keys() - set(map(design_of, ledger.inherited))})
     # Any feasible design of a noisy study may be repeated to confirm it, which only the budget limits.
-    rows = (row for case in solved.cases() for row in solved.rows(case)) if study.repeats > 1 else ()
+    rows = (
+        [*own_rows, *(x for case in solved.cases() for x in solved.rows(case))] if study.repeats > 1 else ()
+    )
     leaders = {design_of(row.model_inputs) for row in rows if row.status == "ok"}
     paid = Counter(map(design_of, ledger.calls))
     again = sum(

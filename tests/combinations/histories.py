@@ -8,6 +8,7 @@ from combinations import changes, checks
 from combinations.bench import Bench
 from combinations.brute_force import BruteForce
 from combinations.generator import ample_budget, generate, tight_budget
+from combinations.studies import FINE_MESH
 
 import tradespace
 
@@ -156,6 +157,37 @@ def raised_budget_explained(bench, study, random):
             bench.explain(step, result)
 
 
+# Stopping early, and carrying on
+
+
+@history()
+def stopped_at_a_target(bench, study, random):
+    solved = BruteForce(study)
+    nominal = [row for case in solved.cases() for row in solved.rows(case) if row.status == "ok"]
+    name = next(iter(study.file["objectives"]))
+    most = random.choice(nominal).values[name] + 0.0137 if nominal else 1
+    bench.run(on_a_small_budget(study, random).with_search(target={name: most}, population=4))
+    bench.run(raised(study).with_search(population=4))
+
+
+@history()
+def out_of_patience(bench, study, random):
+    bench.run(study.with_search(patience=3 * study.calls_per_design, population=4))
+    bench.run(raised(study).with_search(population=4))
+
+
+# Gradients
+
+
+@history(lambda study: "equality of outputs" not in study.features and can_stop_anywhere(study))
+def by_gradients(bench, study, random):
+    study = study.with_search(method="gradient", budget=24 * study.calls_per_design)
+    options = BruteForce(study).options["x"]
+    study.inputs["x"] = {"range": [options[0], options[-1]]}
+    bench.interrupt(study, random.randint(1, 12 * study.calls_per_design))
+    bench.run(study)
+
+
 # --retry-failed
 
 
@@ -289,6 +321,29 @@ def downstream_model_edited(bench, study, random):
     checks.check_run(bench, study, tradespace.load(bench.home / "results/study-2"), "results/study-2")
 
 
+def refined(plain, bench, study, random):
+    """The coarse setting misjudges both outputs, and so favours other designs."""
+    study = study.copy()
+    study.inputs["mesh"], study.coarse_budget = (
+        FINE_MESH,
+        random.choice([tight_budget(study), ample_budget(study)]),
+    )
+    study.model.parameters.append("mesh")
+    study.model.terms["mass"].append(f"({FINE_MESH} - mesh) / x")
+    study.model.terms["stress"].append(f"({FINE_MESH} - mesh) * x / 20")
+    bench.write_files(study)
+    plain(bench, study, random)
+
+
+for name in (
+    "fresh",
+    "interrupted_search",
+    "raised_budget_explained",
+    "retried",
+    "stopped_at_a_target",
+    "by_gradients",
+):
+    HISTORIES[f"refined_{name}"] = partial(refined, HISTORIES[name][0]), HISTORIES[name][1]
 for change, applies in changes.CHANGES.items():
     HISTORIES[f"from_run_{change.__name__}"] = partial(from_run, change), applies
     if change is not changes.inactive_value:

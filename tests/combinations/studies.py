@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+COARSE_MESH, FINE_MESH = 2, 8
+
 
 @dataclass
 class Model:
@@ -59,6 +61,8 @@ class Study:
     cases: dict = field(default_factory=dict)
     #: The other linked models: each one's name, its one output and the formula of that.
     others: dict = field(default_factory=dict)
+    #: Where it refines: the budget of its coarse setting. `file` is then the study on the fine one.
+    coarse_budget: int = 0
 
     @property
     def inputs(self):
@@ -118,6 +122,14 @@ class Study:
         return max(len(self.cases), 1) * (12 if "loop through the model" in self.features else 1)
 
     @property
+    def is_continuous(self):
+        return self.inputs["x"].keys() == {"range"}
+
+    @property
+    def may_stop_early(self):
+        return self.is_continuous or not self.file["search"].keys().isdisjoint({"target", "patience"})
+
+    @property
     def budget(self):
         return self.file["search"]["budget"]
 
@@ -125,13 +137,23 @@ class Study:
         return copy.deepcopy(self)
 
     def with_budget(self, budget):
+        return self.with_search(budget=budget)
+
+    def with_search(self, **keys):
         changed = self.copy()
-        changed.file["search"]["budget"] = budget
+        changed.file["search"] |= keys
         return changed
+
+    def written(self):
+        if not self.coarse_budget:
+            return self.file
+        refine = {"inputs": {"mesh": self.inputs["mesh"]}, "budget": self.budget}
+        search = self.file["search"] | {"budget": self.coarse_budget, "refine": refine}
+        return self.file | {"inputs": self.inputs | {"mesh": COARSE_MESH}, "search": search}
 
     def toml(self):
         lines = []
-        for name, entry in sorted(self.file.items(), key=lambda item: isinstance(item[1], dict)):
+        for name, entry in sorted(self.written().items(), key=lambda item: isinstance(item[1], dict)):
             if not isinstance(entry, dict):
                 lines.append(f"{name} = {inline(entry)}")
             elif entry:

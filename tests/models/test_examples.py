@@ -116,6 +116,20 @@ def test_calculix_finds_the_lightest_beam_and_the_winner_keeps_its_files(example
     assert list(map(float, section.split(","))) == pytest.approx([best.width, best.height], rel=1e-14)
 
 
+@needs("ccx", "calculix-ccx")
+def test_calculix_finishes_the_shelf_on_a_fine_mesh_that_agrees_with_beam_theory(example, command):
+    example("calculix")
+    settings = ["inputs.depth.size=2", "search.budget=60", "search.refine.budget=5"]
+    finished = command("run", "shelf.toml", "--no-report", *(x for each in settings for x in ("--set", each)))
+    best = tradespace.load("results/shelf").front.iloc[0]
+    along = (np.arange(600) + 0.5) / 1000
+    inertia = 0.006 * np.interp(along, [0, 0.6], [best["depth[0]"], best["depth[1]"]]) ** 3 / 12
+    bending = (5e3 / 0.6 * (0.6 - along) ** 3 / 2 / (210e9 * inertia)).sum() / 1000
+    assert best.mesh == 10 and best.deflection == pytest.approx(bending, rel=0.05)
+    assert max(best.deflection / 3.5e-3, best["stress[0]"] / 200e6) > 0.99
+    assert "too low" in finished.out
+
+
 def test_the_openmdao_recipe_reaches_the_sellar_optimum(example):
     pytest.importorskip("openmdao")
     assert tradespace.run(example("openmdao")).front.f.item() == pytest.approx(3.18339, abs=1e-4)

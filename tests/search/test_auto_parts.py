@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, minimize
 
 from tradespace.search.auto.front_mesh import Cells
-from tradespace.search.auto.sqp import descend
 from tradespace.search.contract import Task
+from tradespace.search.local.descent import Descent
+from tradespace.search.local.ground import Ground
 from tradespace.search.methods import start_search
 from tradespace.search.space.cube import Space
 from tradespace.study.goals.judge import Outcome
@@ -73,8 +74,9 @@ def test_it_spends_the_budget_on_distinct_designs_in_the_cube_and_replays(
     np.testing.assert_array_equal(points, proposals(task, budget, landscape, failing))
 
 
+@pytest.mark.parametrize("hasty", [False, True])
 @pytest.mark.parametrize("size", [1, 4, 20])
-def test_descents_in_lockstep_end_where_scipy_does(size):
+def test_descents_in_lockstep_end_where_scipy_does(size, hasty):
     rng = np.random.default_rng(size)
     centre, normals = rng.uniform(-0.5, 1.5, size), rng.normal(size=(3, size))
     limits = normals.sum(axis=1) / 2 + 0.1
@@ -82,15 +84,16 @@ def test_descents_in_lockstep_end_where_scipy_does(size):
     def objective(x):
         return np.cosh(2 * (x - centre)).sum(axis=-1)
 
-    descent = descend(rng.random((5, size)), np.full(5, 1e-10), np.full(5, 100))
-    with pytest.raises(StopIteration) as stop, np.errstate(all="ignore"):
-        _, points = next(descent)
+    ground = Ground(np.zeros(size), np.ones(size))
+    descent = Descent(ground, rng.random((5, size)), np.full(5, 1e-10), np.full(5, 100), hasty)
+    with pytest.raises(StopIteration), np.errstate(all="ignore"):
+        _, points = next(asking := descent.run())
         while True:
-            _, points = descent.send(np.dstack([objective(points), points @ normals.T - limits]))
+            _, points = asking.send(np.dstack([objective(points), points @ normals.T - limits]))
     linear = LinearConstraint(normals, ub=limits)
     peer = minimize(objective, np.full(size, 0.5), bounds=[(0, 1)] * size, constraints=linear, tol=1e-12)
-    assert objective(stop.value.value) == pytest.approx(peer.fun, rel=1e-7)
-    assert (stop.value.value @ normals.T <= limits).all()
+    assert objective(descent.ends) == pytest.approx(peer.fun, rel=1e-7)
+    assert (descent.ends @ normals.T <= limits).all()
 
 
 def test_cells_pass_over_designs_that_lag_behind_their_neighbours():

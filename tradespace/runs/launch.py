@@ -55,7 +55,7 @@ class Launch:
                     )
             summary.checks += rechecker.evaluations
             with ExitStack() as coarse_held:
-                if self._first and study.coarse:
+                if self._first and study.coarse and (setting.retry_failed or not summary.complete):
                     began = time.monotonic()
                     first = coarse_held.enter_context(self._first.into(folder and folder / COARSE))[0]
                     whole = study.coarse.search.budget

@@ -135,5 +135,6 @@ class Wrapper(Search):
         self._inner.budget = self.budget
         points = self._inner.ask(remaining, count)
         inner = self._inner
-        self.note, self.evolves, self.trial_length = inner.note, inner.evolves, inner.trial_length
+        self.note, self.settled = inner.note, inner.settled
+        self.evolves, self.trial_length = inner.evolves, inner.trial_length
         return points

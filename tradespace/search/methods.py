@@ -30,9 +30,7 @@ def start_search(method: str, task: Task, budget: int) -> Search:
     module, name = _REFINEMENT if refines else _METHODS["grid" if task.space.size <= budget else method]
     search: Search = getattr(import_module(f".{module}", __package__), name)(task)
     search.budget = budget
-    if refines:
-        return search
-    if task.screen and search.learns:
+    if task.screen and search.learns and not refines:
         search = Seeded(search)
     # Near the end of a finite space only a listing finds the designs that are left.
     safe = search.avoids_repeats and (isinf(task.space.size) or isinstance(search, GridSweep))

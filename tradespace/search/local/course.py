@@ -15,6 +15,8 @@ from .ground import Asking, Ground
 _Result = TypeVar("_Result")
 #: The weight of the other objectives at an end of the front, which keeps it from being dominated.
 _TIE_BREAK = 1e-5
+#: The designs that show how widely an objective varies. Later ones crowd round the best.
+_FIRST_ROWS = 100
 
 
 class Start(NamedTuple):
@@ -55,7 +57,9 @@ class Course:
         # Between steps a wall has no slope.
         walls = self._walls if self._task.walls and not len(self._stepped) else None
         lengths = self._coordinates.lengths
-        return Ground(0 * lengths, lengths, self._archive.equalities, walls, noise, central)
+        scores = self._archive.objectives[self._archive.told_since(0)[:_FIRST_ROWS]] @ self.weights[0]
+        span = np.ptp(np.quantile(scores, [0, 0.9])) if len(scores := scores[np.isfinite(scores)]) else 0.0
+        return Ground(0 * lengths, lengths, self._archive.equalities, walls, noise, central, span)
 
     def follow(self, asking: Asking[_Result], passed: list[set[int]]) -> Waiting[_Result]:
         """Adds the rows that each start asks for to `passed`."""

@@ -110,7 +110,12 @@ class Descent:
         room = np.minimum(np.where(residual > 0, at.x - ground.low, ground.high - at.x), NEARBY)
         gain = (np.abs(residual) * room).sum(axis=1) + (multipliers * np.abs(at.here[:, 1:])).sum(axis=1)
         # A plateau, or an objective that is rounded flat, proves nothing.
-        holds = (gain < NEGLIGIBLE * at.yardstick) & planned & self._sloped[at.who]
+        span = np.maximum(ground.span * at.scale[:, 0], 1)
+        holds = (
+            (gain < NEGLIGIBLE * np.abs(at.here[:, 0]).clip(1e-6 * span, span))
+            & planned
+            & self._sloped[at.who]
+        )
         self.optima[at.who[holds]] = (at.here[:, 0] / at.scale[:, 0])[holds]
         prices = multipliers * at.scale[:, 1:] / at.scale[:, :1]
         self.prices.update(zip(at.who[planned].tolist(), prices[planned], strict=True))

@@ -35,6 +35,8 @@ class Ground:
     noise: float = 0.0
     #: Whether slopes are taken on both sides, which costs twice as much and bears far more noise.
     central: bool = False
+    #: How widely the objective is known to vary, beyond what its first gradient shows.
+    span: float = 0.0
 
     def spacing(self, wanted: Floats | float = SPACING) -> Floats:
         """Wide enough for one input's effect to stand out of the noise."""

@@ -20,6 +20,8 @@ _Result = TypeVar("_Result")
 _MOST_PAIRS = 120
 #: Round a design that failed on the fine setting, others count as failed this far for each such failure.
 _FAILING = 0.05
+#: The standard deviations by which the correction may err.
+_HOPE = 2
 
 
 class StandIn:
@@ -28,7 +30,8 @@ class StandIn:
         assert task.cheap
         self._task, self._cheap, self._features, self.margins = task, task.cheap, features, margins
         rows = fine.told_since(0)
-        self._seen, self._failed = features(fine.points[rows]), np.isinf(fine.violation[rows])
+        self._tried = fine.points[rows]
+        self._seen, self._failed = features(self._tried), np.isinf(fine.violation[rows])
         paired = self._affordable(fine.points[rows])[-_MOST_PAIRS:]
         twins, self._zeros = task.cheap.results(fine.points[rows[paired]]), task.cheap.zeros
         with small_matrices():
@@ -59,7 +62,14 @@ class StandIn:
     def at_best(self) -> tuple[Floats, Outcome]:
         """The cheap designs, each with what the fine setting may give if the correction errs its way."""
         points, outcome = self._cheap.known()
-        return points, self._corrected(points, outcome, hopeful=True)
+        features, cheap = self._features(points), self._values(outcome)
+        with small_matrices():
+            values = self._correction(features, cheap) - _HOPE * self._correction.deviations(features, cheap)
+        # For an option that the fine setting has not had, the cheap one may just as well be right.
+        choices = self._task.space.choices
+        untried = cdist(points[:, choices], self._tried[:, choices]).min(axis=1, initial=np.inf) > 0
+        values[untried] = np.minimum(values, cheap)[untried]
+        return points, self._judged(values, np.isinf(outcome.violation) | self._would_fail(features))
 
     def _affordable(self, points: Floats) -> Rows:
         """Which of these the cheap setting has had, or can have for up to half of what is left."""
@@ -67,17 +77,19 @@ class StandIn:
         is_new = np.array([key not in known for key in keys_of(points)], bool)
         return np.flatnonzero(~is_new | (is_new[::-1].cumsum()[::-1] <= self._cheap.left // 2))
 
-    def _corrected(self, points: Floats, outcome: Outcome, hopeful: bool = False) -> Outcome:
-        features, cheap, failed = self._features(points), self._values(outcome), np.isinf(outcome.violation)
+    def _corrected(self, points: Floats, outcome: Outcome) -> Outcome:
+        features = self._features(points)
         with small_matrices():
-            values = self._correction(features, cheap)
-            values -= self._correction.deviations(features, cheap) if hopeful else 0
-        if self._failed.any():
-            distances = cdist(features, self._seen)
-            failed |= self._failed[distances.argmin(axis=1)] & (
-                distances.min(axis=1) < _FAILING * self._failed.sum()
-            )
-        return self._judged(values, failed)
+            values = self._correction(features, self._values(outcome))
+        return self._judged(values, np.isinf(outcome.violation) | self._would_fail(features))
+
+    def _would_fail(self, features: Floats) -> np.ndarray:
+        if not self._failed.any():
+            return np.zeros(len(features), bool)
+        distances = cdist(features, self._seen)
+        return self._failed[distances.argmin(axis=1)] & (
+            distances.min(axis=1) < _FAILING * self._failed.sum()
+        )
 
     def _values(self, outcome: Outcome) -> Floats:
         return widened(np.hstack([outcome.objectives, outcome.constraints]), len(self._zeros)) - self._zeros
