@@ -218,7 +218,7 @@ def test_many_cases_get_a_row_each_and_all_their_rankings_in_json(command):
 def test_signs_that_a_code_page_lacks_are_spelt_out(plain, monkeypatch):
     stream = io.TextIOWrapper(io.BytesIO(), "cp1252", errors="replace")
     monkeypatch.setattr(sys, "stdout", stream)
-    print_findings(plain.space.run, 0)
+    print_findings(plain.space.run, 0, [])
     stream.seek(0)
     text = stream.read()
     assert "size <= 3.6" in text and "?" not in text

@@ -29,7 +29,7 @@ def example(write, tmp_path):
 
     def example(folder):
         shutil.copytree(EXAMPLES / folder, tmp_path, dirs_exist_ok=True)
-        (study,) = tmp_path.glob("*.toml")
+        study = min(tmp_path.glob("*.toml"))
         return tomllib.loads(study.read_text(encoding="utf-8"))
 
     return example

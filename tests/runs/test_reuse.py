@@ -60,11 +60,13 @@ def test_any_method_starts_from_an_earlier_run_and_judges_it_afresh(model, metho
     old, new = table[table.origin == "first"], table[table.origin == ""]
     assert designs(old) == designs(first)
     assert (old.status == "ok").tolist() == (first.a <= 0.5).tolist()
-    assert model.calls[1:] == designs(new)
-    assert len(new) == 16
+    # The other calls check the old rows: one before the search, and any that is still recommended after it.
+    assert model.calls[1:17] == designs(new)
+    assert len(new) == 16 and {model.calls[0], *model.calls[17:]} <= set(designs(old))
+    assert (paid := len(model.calls)) <= 19
     assert not table.duplicated(["x", "y"]).any()
     pd.testing.assert_frame_equal(run(again, "second", start_from="first").evaluations, table)
-    assert len(model.calls) == 17
+    assert len(model.calls) == paid
 
 
 def test_a_search_learns_from_the_rows_that_it_starts_from(write):

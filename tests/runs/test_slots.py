@@ -74,8 +74,15 @@ def study(method, budget, model=parabolas, y=UNIT, asynchronous=True):
     }
 
 
-@pytest.mark.parametrize("method", get_args(Method))
-def test_every_method_refills_a_slot_as_it_frees(cluster, method):
+def test_gradient_fills_a_slot_for_each_input(cluster):
+    wide = study("gradient", 200, lambda x, y: {"a": sum((each - 0.3) ** 2 for each in x), "b": y}, y=0)
+    wide["inputs"]["x"], wide["objectives"] = UNIT | {"size": 2 * SLOTS}, {"a": "minimize"}
+    assert len(tradespace.run(wide).evaluations) == 200
+    assert cluster.share > 0.3
+
+
+@pytest.mark.parametrize("method", [method for method in get_args(Method) if method != "gradient"])
+def test_every_other_method_refills_a_slot_as_it_frees(cluster, method):
     table = tradespace.run(study(method, 100)).evaluations
     assert table.index.tolist() == list(range(100))
     assert not table.duplicated(["x", "y"]).any()

@@ -142,6 +142,8 @@ def test_nothing_feasible_gives_an_empty_front(search):
 @pytest.mark.parametrize("budget", [5, 50])
 def test_a_discrete_space_is_never_evaluated_twice(search, budget):
     inputs = {"x": {"choices": [0, 0.5, 1]}, "y": {"choices": [0, 1]}}
+    if search(budget)["method"] == "gradient":
+        pytest.skip("it is refused without a continuous input")
     table = tradespace.run(study(parabolas, search(budget), inputs)).evaluations
     assert len(table) == len(table.drop_duplicates(["x", "y"])) == min(budget, 6)
 
