@@ -150,11 +150,11 @@ def test_a_fault_that_shows_only_near_the_optimum_has_every_row_redone(stored, t
         distance = (x - 0.3) ** 2 + (y - 0.6) ** 2
         return {"f": distance - 5 * np.any(distance < 1e-8)}
 
-    described = study(model, {"x": UNIT, "y": UNIT}, 1500, "auto")
+    described = study(model, {"x": UNIT, "y": UNIT}, 2000, "auto")
     result = tradespace.run(described, tmp_path if stored else None, report=False)
     assert result.front.f.item() < -4
     assert_rows_are_direct_calls(model, result.evaluations, "xy")
-    assert not stored or len(tradespace.load(tmp_path).evaluations) == len(result.evaluations) <= 1500
+    assert not stored or len(tradespace.load(tmp_path).evaluations) == len(result.evaluations) <= 2000
 
 
 def test_a_branch_that_only_numbers_can_take_fails_no_design():

@@ -126,7 +126,7 @@ def test_calculix_finishes_the_shelf_on_a_fine_mesh_that_agrees_with_beam_theory
     inertia = 0.006 * np.interp(along, [0, 0.6], [best["depth[0]"], best["depth[1]"]]) ** 3 / 12
     bending = (5e3 / 0.6 * (0.6 - along) ** 3 / 2 / (210e9 * inertia)).sum() / 1000
     assert best.mesh == 10 and best.deflection == pytest.approx(bending, rel=0.05)
-    assert max(best.deflection / 3.5e-3, best["stress[0]"] / 200e6) > 0.99
+    assert max(best.deflection / 3.5e-3, best.stress / 200e6) > 0.99
     assert "too low" in finished.out
 
 

@@ -68,7 +68,7 @@ def test_the_printed_command_carries_an_improving_search_on_until_it_converges(c
     [
         (study(form={"choices": [0, 0.5, 1]}), "exhausted"),
         (study(method="sobol", budget=200), "unknown"),
-        (study(method="gradient", budget=13), "improving"),
+        (study(lambda x, y: {"f": 1 + x + y}, method="nsga2", budget=48, population=8), "improving"),
         (study(method="nsga2", budget=6000), "converged"),
         (study(lambda x, y: {"f": 1 + 0 * x}, method="gradient", budget=60), "unknown"),
         (study(method="gradient", budget=200) | {"evaluation": {"repeats": 2}}, "unknown"),

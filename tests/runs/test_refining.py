@@ -51,8 +51,10 @@ def calls(write):
     return calls
 
 
-def run(command, *settings, study="beam.toml"):
-    return command("run", study, "--no-report", *(word for each in settings for word in ("--set", each)))
+def run(command, *settings):
+    return command(
+        "run", "beam.toml", "--no-report", *(word for each in settings for word in ("--set", each))
+    )
 
 
 def refining(model, inputs, objectives, budget=400, fine=20, method="gradient", **tables):
@@ -69,7 +71,9 @@ def test_it_reaches_the_fine_optimum_and_says_how_far_the_settings_differ(comman
     result, paid = tradespace.load("results/beam"), calls()
     assert result.front["mass"].iloc[0] == pytest.approx(LEAST_MASS, rel=2e-4)
     assert set(result.evaluations["mesh"]) == {10} and paid[10] == len(result.evaluations) <= 8
-    assert paid[2] <= 240 and f"mesh = 2 ({paid[2]} designs) and finished with mesh = 10" in printed
+    assert (
+        paid[2] <= 240 and f"searched with mesh = 2: {paid[2]}. Only those finished with mesh = 10" in printed
+    )
     # The sag is 0.5 / 0.9 of the fine one.
     assert "mesh = 2 makes sag 44 % too low." in printed and "converged" in printed
     assert set(tradespace.load("results/beam/coarse").evaluations["mesh"]) == {2}
@@ -88,7 +92,7 @@ def test_every_view_of_the_run_is_of_the_fine_setting(command, calls):
 
 
 def test_the_printed_command_carries_on_and_pays_for_nothing_twice(command, calls):
-    run(command, "search.seed=1", study="beam.toml")
+    run(command)
     unbroken, whole = tradespace.load("results/beam").evaluations, calls()
     words = ["run", "beam.toml", "--no-report", "--out", "short", "--set", "search.refine.budget=2"]
     [ending] = json.loads(command(*words, "--json").out)["convergence"]
@@ -189,6 +193,17 @@ def test_linked_models_refine_one_of_them_in_each_case():
         "search": {"method": "gradient", "budget": 100, "refine": {"inputs": {"fea": {"mesh": 10}}}},
     }
     np.testing.assert_allclose(tradespace.run(study).front["area"], [1.8, 3.6], rtol=3e-4)
+
+
+def test_a_study_with_nothing_to_search_compares_the_two_settings():
+    result = tradespace.run(refining(shifted, {"x": 0.3, "y": 0.6}, "f", method="auto"))
+    assert result.front["f"].item() == pytest.approx(1 + 0.04**2 + 2 * 0.03**2 + 0.05)
+
+
+def test_steps_are_searched_with_few_cheap_evaluations():
+    steps = {name: UNIT | {"step": 0.02} for name in "xy"}
+    result = tradespace.run(refining(shifted, steps, "f", 24, 10, "auto"))
+    assert result.front["f"].iloc[0] == pytest.approx(1.05, rel=1e-3)
 
 
 def test_the_table_is_the_same_with_workers(calls):

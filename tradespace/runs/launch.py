@@ -12,7 +12,7 @@ from tradespace.study.refining import COARSE
 
 from .execution import Setting, execute
 from .preparation import prepare, try_sources
-from .refining.coarse import open_coarse
+from .refining.coarse import Coarse, open_coarse
 from .refining.settings import both_settings
 from .run import Run
 from .sources.earlier_folders import earlier_results
@@ -54,13 +54,20 @@ class Launch:
                         study, summary, folder, self._home, rechecker, setting.tell
                     )
             summary.checks += rechecker.evaluations
-            with ExitStack() as coarse_held:
-                if self._first and study.coarse and (setting.retry_failed or not summary.complete):
-                    began = time.monotonic()
-                    first = coarse_held.enter_context(self._first.into(folder and folder / COARSE))[0]
-                    whole = study.coarse.search.budget
-                    setting.coarse = coarse_held.enter_context(open_coarse(first, setting.backend, whole))
-                    if study.time_limit:
-                        study = replace(study, time_limit=study.time_limit - (time.monotonic() - began))
+            if self._first and (setting.retry_failed or not summary.complete):
+                began = time.monotonic()
+                with self._coarse_run(self._first, folder) as setting.coarse:
+                    left = study.time_limit and study.time_limit - (time.monotonic() - began)
+                    result = execute(replace(study, time_limit=left), summary, setting)
+            else:
                 result = execute(study, summary, setting)
             yield result
+
+    @contextmanager
+    def _coarse_run(self, launch: "Launch", folder: Path | None) -> Iterator[Coarse]:
+        assert self._whole.coarse
+        with (
+            launch.into(folder and folder / COARSE) as (run, _),
+            open_coarse(run, self._setting.backend, self._whole.coarse.search.budget) as coarse,
+        ):
+            yield coarse

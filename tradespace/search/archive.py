@@ -41,7 +41,7 @@ def _keys(points: Floats) -> NDArray[np.void]:
 
 def keys_of(points: Floats) -> list[bytes]:
     """The same for two points that are one design."""
-    return _keys(points).tolist()
+    return _keys(points).tolist() if points.shape[1] else [b""] * len(points)
 
 
 class Archive:

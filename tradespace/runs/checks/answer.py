@@ -149,14 +149,14 @@ class AnswerCheck:
 
 
 def check_batches(study: Study, run: Run, pool: Pool, alone: Stage, recommended: list[int]) -> None:
-    """Evaluate each case's winner `alone`, and other good designs as far as a hundredth of the run allows."""
+    """Evaluate each case's winner `alone`, and the other designs as far as a hundredth of the run allows."""
     per_design = max(pool.calls // max(pool.linked_evaluations, 1), 1) if study.is_linked else 1
     allowed = max(len(study.cases), (pool.calls // 100 - pool.checks) // per_design)
     tested = [batching for batching in pool.batchings if batching.tested and batching.used]
     tighter = {} if study.is_linked else tested[0].tolerances
     usual, made = _usual_results(run), {*BOOKKEEPING, *study.inputs}
     cases, derived = study.operating, study.derived
-    for _, rows in by_case(study, run.stored_rows(_worth_checking(run, recommended, allowed))):
+    for _, rows in by_case(study, run.stored_rows(recommended[:allowed])):
         for stored in (rows.take([position]) for position in range(len(rows))):
             with pool.checking():
                 fresh = alone(stored.only(study.inputs))
@@ -166,15 +166,6 @@ def check_batches(study: Study, run: Run, pool: Pool, alone: Stage, recommended:
             ]
             if found := difference(fresh, stored, names, IN_A_BATCH, usual, tighter):
                 pool.reject_batches(contrast(found))
-
-
-def _worth_checking(run: Run, recommended: list[int], most: int) -> list[int]:
-    """A fault that one design sets off for its whole batch leaves that design right, and flatters the rest."""
-    if len(recommended) >= most:
-        return recommended[:most]
-    name, upward = next(iter(run.summary.upward.items()))
-    values = run.sample(ROWS_FOR_A_SIZE * 10, [name])[name].dropna().sort_values(ascending=not upward, kind="stable")
-    return list(dict.fromkeys([*recommended, *values.index[len(values) // 8 :][:1].tolist()]))
 
 
 def _usual_results(run: Run) -> Columns:

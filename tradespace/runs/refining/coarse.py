@@ -63,8 +63,14 @@ class Coarse:
             for case, rows in (by_case(fine, run.stored_rows(winners)) if winners else ())
         ]
         count = self.run.summary.counts.evaluations + sum(case.spent for case in self._cases.values())
-        done = f"Searched with {cheap} ({count:,} designs) and finished with {dear}, which the table holds."
-        return [done, differences(fine, run.summary, pairs, cheap)]
+        done = f"Designs searched with {cheap}: {count:,}. Only those finished with {dear} are in the table."
+        # What became of earlier results must not go unsaid.
+        own = [x for x in self.run.summary.notes if self.run.summary.sources_hash and x not in fine.warnings]
+        return [
+            done,
+            *(f"With {cheap}: {note}" for note in own),
+            differences(fine, run.summary, pairs, cheap),
+        ]
 
 
 @contextmanager

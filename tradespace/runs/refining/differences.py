@@ -19,27 +19,22 @@ def differences(
     """`pairs` are designs on the coarse setting, which `cheap` describes, and on the fine one."""
     if not pairs:
         return ""
-    gaps: dict[str, tuple[float, float, float]] = {}
+    where, gaps = "the recommended design" + "s" * (len(pairs) > 1), dict[str, tuple[float, float, float]]()
     for pair in pairs:
         judged = {name: [row.get(name, np.nan) for row in pair] for name in study.objectives}
         judged |= {x.name: [x.measure(row)[0] for row in pair] for x in study.breakable_bounds}
         for name, (coarse, fine) in judged.items():
+            if not study.outputs_for([name]) or not np.isfinite(fine):
+                continue
+            if not np.isfinite(coarse):
+                return f"At {where}, the model gives no {name} with {cheap}."
             share = abs(coarse - fine) / max(abs(coarse), abs(fine), 1e-300)
-            if study.outputs_for([name]) and not share <= gaps.get(name, (ROUND_OFF,))[0]:
+            if share > gaps.get(name, (ROUND_OFF,))[0]:
                 gaps[name] = share, float(coarse), float(fine)
-    where = "the recommended design" + "s" * (len(pairs) > 1)
     if not gaps:
         return f"At {where}, the two settings give the same results. Check that the model uses the setting."
-    if np.isnan(list(gaps.values())).any():
-        return f"At {where}, the model gives no result with {cheap}."
-    texts = [
-        _gap(summary, name, *gaps[name][1:]) for name in sorted(gaps, key=gaps.__getitem__, reverse=True)
-    ]
-    return (
-        f"At {where}, {cheap} makes {joined(texts, _MOST_NAMED)}"
-        + ", at worst." * (len(pairs) > 1)
-        + "." * (len(pairs) == 1)
-    )
+    texts = [_gap(summary, x, *gaps[x][1:]) for x in sorted(gaps, key=gaps.__getitem__, reverse=True)]
+    return f"At {where}, {cheap} makes {joined(texts, _MOST_NAMED)}{', at worst' * (len(pairs) > 1)}."
 
 
 def _gap(summary: Summary, name: str, coarse: float, fine: float) -> str:

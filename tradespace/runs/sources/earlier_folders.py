@@ -77,14 +77,10 @@ def earlier_results(
 
 def _is_second_run(stored: Summary, other: Path, fresh: Summary, folder: Path) -> bool:
     """The same study in a second folder is a deliberate second run. A coarse run is only part of a study."""
-    if folder.name == COARSE and (folder.parent / SUMMARY_FILE).exists():
-        stored, fresh = (
-            read_summary(other.parent) if other.name == COARSE else stored,
-            read_summary(folder.parent),
-        )
-    elif other.name == COARSE:
-        return False
-    return not study_differences(stored, fresh)
+    is_coarse = [path.name == COARSE and (path.parent / SUMMARY_FILE).exists() for path in (other, folder)]
+    if all(is_coarse):
+        stored, fresh = read_summary(other.parent), read_summary(folder.parent)
+    return is_coarse[0] == is_coarse[1] and not study_differences(stored, fresh)
 
 
 def _is_worth_copying(stored: Summary, fresh: Summary) -> bool:

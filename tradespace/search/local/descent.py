@@ -51,7 +51,8 @@ class Descent:
         self.optima = np.full(len(starts), np.inf)
         thorough = tolerance < _THOROUGH
         self._enough = np.where(thorough, 1e-6 * tolerance, tolerance)
-        self._shortest = np.where(thorough, 1e-5, 1e-2 if hasty else 1e-3)
+        # Central differences are taken close to an optimum, where a first step is far too long.
+        self._shortest = np.where(thorough | ground.central, 1e-5, 1e-2 if hasty else 1e-3)
         self._to_prove = (tolerance <= PROVING) & (not hasty)
 
     def run(self) -> Asking[None]:

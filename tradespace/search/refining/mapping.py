@@ -32,12 +32,8 @@ _TRUSTED = 0.03
 class Mapping:
     def __init__(self, task: Task, fine: Archive) -> None:
         assert task.cheap
-        self._task, self._cheap, self._fine, self.features = (
-            task,
-            task.cheap,
-            fine,
-            Features(task.space, "log"),
-        )
+        self._task, self._cheap, self._fine = task, task.cheap, fine
+        self.features = Features(task.space, "log")
         self._judge = Optimiser(task, fine)
         #: What is left of the fine budget. The caller keeps it up to date.
         self.remaining = 0
@@ -103,17 +99,15 @@ class Mapping:
                 with_rivals = True
 
     def descend(self, start: Start) -> Waiting[End]:
-        """To a place on the front."""
+        """To a place on the front. Where it finds none, it ends at the first row."""
         row = 0
         for _ in range(_ROUNDS_FOR_A_PLACE):
             model = self.stand_in(self._margins(None))
             end = self._work(model, model.optimiser.descend(start))
             if end is None or model.archive.violation[end.row]:
                 break
-            row, start = (
-                (yield from self._evaluate(model, end.row)),
-                start._replace(point=model.archive.points[end.row]),
-            )
+            row = yield from self._evaluate(model, end.row)
+            start = start._replace(point=self._fine.points[row])
             if not self._fine.violation[row]:
                 break
         return End(row, {row})
@@ -139,10 +133,8 @@ class Mapping:
     def _work(self, model: StandIn, job: Waiting[End]) -> End | None:
         """Half of the cheap evaluations are kept for later rounds, unless this one then has too few."""
         model.optimiser.descents.noise = self.noise or 0
-        end = model.work_on(
-            job,
-            self.spare if self.spare < _GRADIENTS * (self._task.space.dimensions + 1) else self.spare // 2,
-        )
+        is_short = self.spare < _GRADIENTS * (self._task.space.dimensions + 1)
+        end = model.work_on(job, self.spare if is_short else self.spare // 2)
         self.starved = end is None
         return end
 

@@ -58,16 +58,20 @@ class Refinement(Search):
             self.settled = f"{_NO_GAIN}."
             return
         self.note = "The cheap evaluations ran out, so the search went on with a surrogate of their results."
-        while len(points := self._predicted_best()):
-            yield from self._archive.results(points)
+        while True:
+            # A surrogate never proposes a design that it has a result for, as it has for the cheap ones.
+            point, known = (
+                self._second_opinion() if self.task.space.levels.all() else None,
+                self._archive.told,
+            )
+            yield from self._archive.results(self._predicted_best() if point is None else point[None])
+            if self._archive.told == known:
+                return
 
     def _predicted_best(self) -> Floats:
         fine, model = self._archive, self._mapping.stand_in().archive
-        search, own, others = (
-            Surrogate(replace(self.task, seed=self.task.seed + fine.told)),
-            fine.told_since(0),
-            model.told_since(fine.told),
-        )
+        own, others = fine.told_since(0), model.told_since(fine.told)
+        search = Surrogate(replace(self.task, seed=self.task.seed + fine.told))
         search.budget = self.budget
         search.inform(model.points[others], model.outcome(others))
         search.tell(fine.points[own], fine.outcome(own))

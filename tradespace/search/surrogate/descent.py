@@ -39,6 +39,5 @@ def descend(space: Space, landscape: Landscape, start: Floats, radius: float) ->
 
     origin, reach = _SIDE * start[free], _SIDE * radius
     ground = Ground((origin - reach).clip(0), (origin + reach).clip(max=_SIDE), noise=1e-12)
-    return placed(descent.descend(ground, values, origin, _TOLERANCE, _STEPS + len(free), hasty=True)[None])[
-        0
-    ]
+    end = descent.descend(ground, values, origin, _TOLERANCE, _STEPS + len(free), hasty=True)
+    return placed(end[None])[0]
