@@ -5,13 +5,25 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+import scipy.linalg  # noqa: F401, it has a BLAS of its own, which must be loaded to be found
+from threadpoolctl import LibController, ThreadpoolController
 
-_libraries = cache(ThreadpoolController)
+
+@cache
+def _libraries() -> list[LibController]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def small_matrices() -> Iterator[None]:
     """It also silences NumPy's warnings, since missing results are NaN and each step allows for that."""
-    with _libraries().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
-        yield
+    # This is entered for every batch, and `ThreadpoolController.limit` takes ten times as long.
+    threaded = [(library, count) for library in _libraries() if (count := library.num_threads) != 1]
+    for library, _ in threaded:
+        library.set_num_threads(1)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        for library, count in threaded:
+            library.set_num_threads(count)

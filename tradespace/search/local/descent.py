@@ -47,13 +47,14 @@ class Descent:
         self._ground, self._tolerance, self._rounds, self._hasty = ground, tolerance, rounds, hasty
         #: Where each start has got to, and what one more of each constraint costs in its objective there.
         self.ends, self.prices = starts.copy(), dict[int, Floats]()
-        #: The objective of each start where the first-order conditions last held.
+        #: The objective of each start where the first-order conditions last held. Haste leaves these out,
+        #: unless it is thorough.
         self.optima = np.full(len(starts), np.inf)
         thorough = tolerance < _THOROUGH
         self._enough = np.where(thorough, 1e-6 * tolerance, tolerance)
         # Central differences are taken close to an optimum, where a first step is far too long.
         self._shortest = np.where(thorough | ground.central, 1e-5, 1e-2 if hasty else 1e-3)
-        self._to_prove = (tolerance <= PROVING) & (not hasty)
+        self._to_prove, self._is_judged = (tolerance <= PROVING) & (not hasty), not hasty or thorough.any()
 
     def run(self) -> Asking[None]:
         at, ground = (yield from self._begin()), self._ground
@@ -61,7 +62,7 @@ class Descent:
             self.ends[at.who] = at.x
             root, going = at.curvature.root(), at.share >= self._shortest[at.who]
             targets, _, parts = steps = at.plan(ground, root, going)
-            unproved = ~self._take_stock(at, steps) & self._to_prove[at.who]
+            unproved = ~self._take_stock(at, steps) & self._to_prove[at.who] if self._is_judged else False
             lands = ((targets != at.x) & ((targets == ground.low) | (targets == ground.high))).any(axis=1)
             breaks = (at.here[:, 1:] > 0).any(axis=1)
             going &= (done < self._rounds[at.who]) & (parts >= 0) & (at.crawled < _CRAWL)

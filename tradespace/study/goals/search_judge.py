@@ -26,7 +26,8 @@ class SearchJudge:
 
     def __call__(self, columns: Mapping[str, Any], count: int, errors: Iterable[int] = ()) -> Outcome:
         outcome, vectors = self._whole(columns, count, errors), dict[int, Floats]()
-        for position, bound in enumerate(self._whole.bounds):
+        has_entries = "[" in "".join(columns)
+        for position, bound in enumerate(self._whole.bounds if has_entries else ()):
             if (
                 len(bound.pairs(columns)) > 1
                 and not np.isnan(worst := outcome.constraints[:, [position]]).all()
