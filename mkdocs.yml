@@ -54,6 +54,7 @@ nav:
       - Link models: docs/systems.md
       - Plan lab tests: docs/lab-tests.md
       - Use a cluster: docs/expensive-models.md
+      - Finish on a finer model: docs/refining.md
       - Rank a decision matrix: docs/tables.md
       - Compare runs: docs/comparing.md
       - Hand over a review pack: docs/review-pack.md
@@ -66,6 +67,7 @@ nav:
       - Commands: docs/interface.md
       - Python: docs/api.md
       - Search: docs/search.md
+      - Gradient search: docs/gradient.md
       - Surrogate search: docs/surrogate.md
       - Scoring: docs/scoring.md
       - Explaining a result: docs/explain.md

@@ -42,6 +42,12 @@ def convergence_lines(run: Run, command: Sequence[str] = ()) -> Iterator[str]:
         )
 
 
+def other_notes(run: Run) -> list[str]:
+    """The run's notes, less any that its ending repeats."""
+    ending = ending_in_words(run)
+    return [note for note in run.summary.notes if note not in ending]
+
+
 def ending_in_words(run: Run) -> str:
     found, parts = run.convergence, []
     if len({each.reason for each in found}) == 1:

@@ -38,10 +38,7 @@ class Evidence:
         if stops.on_target is not None:
             return Convergence(state="target", reason=self._on_target(), carry_on=["search.target={}"])
         if self.exhausted:
-            return Convergence(
-                state="exhausted",
-                reason=f"The search tried everything, and the space is exhausted: {self.exhausted}.",
-            )
+            return Convergence(state="exhausted", reason=f"The search tried everything. {self.exhausted}")
         swept = Convergence.unknown("a sweep spreads its designs over the ranges, and refines none of them.")
         found = self._from_results() if self.search.learns else swept
         if stops.out_of_patience and (patience := study.search.patience):

@@ -94,7 +94,7 @@ class SearchLoop:
         exhausted = self._exhausted()
         evidence = Evidence(self.case, self.search, self._gains, self._stops, self._told, exhausted)
         notes = [_CARRIED_ON] * (self._carried_on and self._in_order and self.spent > self.replayed)
-        notes += [] if exhausted else [self.search.note, self.futility.note, *self.case.space.notes]
+        notes += [exhausted] if exhausted else [self.search.note, self.futility.note, *self.case.space.notes]
         return Ending(
             notes, evidence.verdict(), self.baselines, self.replayed, self.futility.barred, left, evolved
         )
@@ -106,10 +106,11 @@ class SearchLoop:
         if self.pending:
             return ""
         if inside == size and not self._imported:
-            return f"all {inside:,} of its designs were evaluated"
+            return f"The space is exhausted: all {inside:,} of its designs were evaluated."
         may_go_on = self._stops.reached or self.spent >= self.budget.allowed
         is_covered = size <= inside + self._imported + barred
-        return "every design that is allowed has been evaluated" * (is_covered and not may_go_on)
+        words = "The space is exhausted: every design that is allowed has been evaluated."
+        return words * (is_covered and not may_go_on)
 
     def propose(self, count: int | None = None) -> Rows | None:
         """The designs to evaluate next, which may be none. None when the search has nothing for now."""

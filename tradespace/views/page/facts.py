@@ -8,7 +8,7 @@ from typing import Any
 from tradespace.analysis.settings import case_table, input_text, is_fixed, stated_bounds
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
-from tradespace.views.convergence import ending_in_words
+from tradespace.views.convergence import ending_in_words, other_notes
 
 from .columns import clipped
 
@@ -87,6 +87,6 @@ def study_facts(run: Run) -> dict[str, Any]:
         "fixed": [setting for name, setting in inputs.items() if name not in varied and not setting.tag],
         "failures": [(clipped(reason, 2000), count) for reason, count in run.failures[:MOST_FAILURES]],
         "search_notes": [
-            clipped(note, 2000) for note in (ending_in_words(run), *summary.notes[:_MOST_NOTES])
+            clipped(note, 2000) for note in (ending_in_words(run), *other_notes(run)[:_MOST_NOTES])
         ],
     }

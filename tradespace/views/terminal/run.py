@@ -10,7 +10,7 @@ from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.trade_space.sources import run_space
 from tradespace.runs.run import Run
 from tradespace.views.blocks import Block, Heading
-from tradespace.views.convergence import convergence_entries, convergence_lines
+from tradespace.views.convergence import convergence_entries, convergence_lines, other_notes
 from tradespace.views.documents import MOST_RECOMMENDED, recommendation_entry
 
 from .console import brief_list, print_blocks
@@ -58,7 +58,7 @@ def findings(run: Run, command: Sequence[str] = ()) -> Iterator[Block]:
     """For a terminal or a notebook. `command` is the one that made the run."""
     summary, space = run.summary, run_space(run)
     yield Heading(f"{summary.name}: {summary.counts}")
-    yield from summary.notes
+    yield from other_notes(run)
     if not summary.complete:
         yield "The run has not finished."
     yield from convergence_lines(run, command)
