@@ -160,6 +160,32 @@ def test_an_option_that_the_coarse_setting_flatters_does_not_win(width):
     assert best["metal"] == "hard" and best["mass"] == pytest.approx(0.9, rel=2e-3)
 
 
+def test_an_option_that_was_not_finished_is_not_called_infeasible(command):
+    def model(width, metal, mesh):
+        return {"mass": np.where(metal == "lead", 9, 1) * width, "sag": (1 - 1 / mesh) / width}
+
+    inputs = {"width": {"range": [0.1, 3]}, "metal": {"choices": ["steel", "lead"]}}
+    study = refining(model, inputs, "mass", constraints={"sag": {"max": 1}})
+    result = tradespace.run(study, out="run", report=False)
+    assert set(result.evaluations["metal"]) == {"steel"}
+    assert "compare options in the coarse run" in Path("run/summary.json").read_text()
+    assert "No feasible design" not in command("score", "run").out
+
+
+@pytest.mark.parametrize(
+    ("unit", "limit", "words"), [("K", 300, "hot 0.4 K too low"), ("mm", 0, "hot 0.4 mm too low")]
+)
+def test_a_temperature_or_a_spent_margin_differs_by_an_amount_and_not_a_share(tmp_path, unit, limit, words):
+    def model(width, mesh):
+        return {"mass": width, "hot": limit + 1 - width - 1 / mesh}
+
+    tables = {"constraints": {"hot": {"max": limit}}, "model_units": {"hot": unit}}
+    tradespace.run(
+        refining(model, {"width": {"range": [0.1, 3]}}, "mass", **tables), out=tmp_path, report=False
+    )
+    assert words in (tmp_path / "summary.json").read_text()
+
+
 def test_a_vector_may_be_as_long_as_the_mesh():
     def model(depth, mesh):
         return {"mass": depth, "stress": (1 - (np.arange(mesh) + 0.5) / mesh) / depth**2}

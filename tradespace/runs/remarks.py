@@ -27,6 +27,9 @@ def _surrogate_hint(seconds: float) -> str:
 def _idle_hint(study: Study, pool: Pool) -> str:
     if study.evaluation.asynchronous or pool.slots.most < 2 or (pool.seconds_each or 0) < _SLOW_SECONDS / 2:
         return ""
+    # These wait for each design by their nature, so refilling slots would not help.
+    if study.coarse or study.search.method == "gradient":
+        return ""
     if pool.calls <= 2 or (share := pool.slots.busy_share) >= 0.5:
         return ""
     return (

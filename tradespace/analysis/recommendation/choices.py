@@ -11,6 +11,7 @@ from tradespace.analysis.trade_space.outline import thin
 from tradespace.analysis.trade_space.record import CASE, NAME, ROW, TradeSpace
 from tradespace.names import joined
 from tradespace.study.goals.dominance import nondominated, nondominated_within
+from tradespace.study.refining import COARSE
 
 from .descriptions import describe, difference
 
@@ -55,7 +56,9 @@ def infeasible_options(space: TradeSpace, case: int) -> str:
     """A sentence on the options of a run that no feasible design has, if there are any."""
     if not (space.run and space.choices and case in space.top_designs) or space.run.summary.confirmed:
         return ""
-    # A search tries only a few parts of a large catalogue, so their absence says nothing.
+    # A fine setting sees only the options that may win, and a search only a few parts of a large catalogue.
+    if COARSE in space.run.summary.study:
+        return ""
     lacking = [
         describe([(space.column(name), option)])
         for name, options in space.choices.items()

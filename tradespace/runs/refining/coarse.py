@@ -64,6 +64,8 @@ class Coarse:
         ]
         count = self.run.summary.counts.evaluations + sum(case.spent for case in self._cases.values())
         done = f"Designs searched with {cheap}: {count:,}. Only those finished with {dear} are in the table."
+        if run.summary.choices:
+            done += " An option that was well behind is not finished, so compare options in the coarse run."
         # What became of earlier results must not go unsaid.
         own = [x for x in self.run.summary.notes if self.run.summary.sources_hash and x not in fine.warnings]
         return [

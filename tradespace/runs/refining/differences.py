@@ -11,6 +11,8 @@ from tradespace.study.definition import Study
 from tradespace.study.goals.roundoff import ROUND_OFF
 
 _MOST_NAMED = 4
+#: A share of a temperature or a level would mislead, as would one of a margin that is used up.
+_NO_SHARES = ("K", "degR", "degC", "degF", "dB")
 
 
 def differences(
@@ -40,7 +42,6 @@ def differences(
 def _gap(summary: Summary, name: str, coarse: float, fine: float) -> str:
     column = summary.column(name)
     amount = column.format(abs(coarse - fine), difference=True)
-    # A share of a temperature in °C, or of a value that changes sign, would mean nothing.
-    if coarse * fine > 0 and not column.offset and column.unit not in ("degC", "degF", "dB"):
+    if fine and 0.1 < coarse / fine < 10 and not column.offset and column.unit not in _NO_SHARES:
         amount = f"{float(f'{100 * abs(coarse / fine - 1):.2g}'):g} %"
     return f"{name} {amount} too {'high' if coarse > fine else 'low'}"

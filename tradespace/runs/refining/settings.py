@@ -9,7 +9,7 @@ from tradespace.study.definition import Study
 from tradespace.study.refining import COARSE
 
 #: The cheap gradients that are kept back for the fine search, for each objective.
-_GRADIENTS_KEPT = 80
+_GRADIENTS_KEPT = 160
 
 
 def both_settings(study: Study) -> tuple[Study, Study]:
