@@ -131,7 +131,7 @@ class Bench:
     def excuse_retry(self, study, out="run"):
         """Failed rows are evaluated again outside the budget, and new leaders are confirmed again."""
         failed, ledger = tradespace.load(self.home / out).evaluations["status"] == "failed", self.ledgers[out]
-        if self._excuse_fresh_start(out):
+        if self.excuse_fresh_start(out):
             return
         ledger.excused += int(failed.sum()) * study.calls_per_design * study.calls_per_evaluation
         if self.summary(out)["confirmed"]:
@@ -172,7 +172,7 @@ class Bench:
             self.ledgers[out].calls += [row for row in rows if row.get("mesh") != COARSE_MESH]
             self.story[-1] += f" ({len(rows)} evaluations)"
 
-    def _excuse_fresh_start(self, out):
+    def excuse_fresh_start(self, out):
         """A run in which every design has failed starts afresh. Returns whether this is one."""
         status, ledger = tradespace.load(self.home / out).evaluations["status"], self.ledgers[out]
         if afresh := len(status) > 0 and (status == "failed").all():
@@ -181,7 +181,7 @@ class Bench:
 
     def _excuse_kill(self, study, out, calls):
         """What was in flight is paid for again, and a killed process may not have saved its counts."""
-        self._excuse_fresh_start(out)
+        self.excuse_fresh_start(out)
         # A function that fails is tried with numbers and with arrays, and failed calls are not kept.
         failing = sum(
             call["raised"] for call in calls[-2 * study.calls_per_design * study.calls_per_evaluation :]

@@ -144,7 +144,9 @@ def check_ending(bench, solved, case, stored, ending):
     if target:
         [most] = target.values()
         met = any(row.status == "ok" and solved.losses(row)[0] <= most for row in stored)
-        if met != (ending["state"] == "target"):
+        # A small budget may leave a noisy design unconfirmed, and then the run cannot tell.
+        unsure = met and solved.study.repeats > 1 and ending["state"] == "unknown"
+        if met != (ending["state"] == "target") and not unsure:
             bench.fault("wrong ending", f"{case}: the target is {'not ' * (not met)}met: {ending['reason']}")
 
 

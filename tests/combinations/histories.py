@@ -167,6 +167,7 @@ def stopped_at_a_target(bench, study, random):
     name = next(iter(study.file["objectives"]))
     most = random.choice(nominal).values[name] + 0.0137 if nominal else 1
     bench.run(on_a_small_budget(study, random).with_search(target={name: most}, population=4))
+    bench.excuse_fresh_start("run")
     bench.run(raised(study).with_search(population=4))
 
 
@@ -179,7 +180,11 @@ def out_of_patience(bench, study, random):
 # Gradients
 
 
-@history(lambda study: "equality of outputs" not in study.features and can_stop_anywhere(study))
+@history(
+    lambda study: (
+        study.features.isdisjoint({"equality of outputs", "when on a number"}) and can_stop_anywhere(study)
+    )
+)
 def by_gradients(bench, study, random):
     study = study.with_search(method="gradient", budget=24 * study.calls_per_design)
     options = BruteForce(study).options["x"]

@@ -132,6 +132,11 @@ def test_patience_waits_while_there_are_gains():
     assert values[:-130].min() > 1.0001 * values.min()
 
 
+def test_patience_does_not_run_out_before_any_design_has_worked():
+    given = study(lambda x, y: {"f": np.where(x > 0.3, y, np.nan)}, method="grid", budget=49, patience=2)
+    assert len(tradespace.run(given).front)
+
+
 def test_one_feasible_design_must_meet_every_target():
     goals = {"f": "minimize", "g": "maximize"}
     given = study(objectives=goals, method="sobol", budget=2000, target={"f": 1.1, "g": 0.55})

@@ -143,7 +143,7 @@ def final_verdicts(
             verdict = verdict or Convergence.unknown("the time limit came before it began.")
             verdict.carry_on = []
         elif verdict.state == "target" and number not in on_target:
-            verdict = Convergence.unknown("it stopped at a design that met its target, but not when checked.")
+            verdict = Convergence.unknown("a design seemed to meet its target, but no checked design does.")
             verdict.carry_on = ["search.target={}"]
         verdicts.append(verdict)
     return verdicts

@@ -61,6 +61,7 @@ class Stops:
         idle = (count - self._gained_at) * self._study.evaluations_per_design >= self._patience
         if idle or (count - self._looked_at) * self._study.evaluations_per_design >= self._patience / _LOOKS:
             self._looked_at, best = count, self._gains.best()
-            if self._gains.between(self._record, best) > self._gains.negligible:
+            # While every design fails there is nothing to gain on, and the search must go on looking.
+            if best.violation == np.inf or self._gains.between(self._record, best) > self._gains.negligible:
                 self._record, self._gained_at, idle = best, count, False
         self.out_of_patience = idle
