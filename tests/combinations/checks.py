@@ -105,6 +105,9 @@ def same(a, b):
 def check_coverage(bench, solved, case, stored):
     """Returns the rows that the winner must be the best of."""
     keys = {row.key for row in stored}
+    if solved.study.coarse_budget and not stored and all(x.status != "ok" for x in solved.rows(case)):
+        # A coarse setting that always fails ends the run before the fine one is paid for.
+        return stored
     for row in solved.baselines(case):
         if row.admissible and row.key not in keys:
             bench.fault("missing baseline", f"{case | row.design}")
