@@ -35,6 +35,7 @@ PROVING, _THOROUGH = 1e-6, 1e-8
 #: The first-order conditions hold where no move of the first length gains the second share of the objective.
 NEARBY, NEGLIGIBLE = 0.01, 1e-4
 #: Steps in a row that gain next to nothing, after which a descent is crawling along a kink or in noise.
+#: A hasty one goes on, since it has few rounds or is after the last digits.
 _CRAWL = 4
 
 
@@ -65,7 +66,7 @@ class Descent:
             unproved = ~self._take_stock(at, steps) & self._to_prove[at.who] if self._is_judged else False
             lands = ((targets != at.x) & ((targets == ground.low) | (targets == ground.high))).any(axis=1)
             breaks = (at.here[:, 1:] > 0).any(axis=1)
-            going &= (done < self._rounds[at.who]) & (parts >= 0) & (at.crawled < _CRAWL)
+            going &= (done < self._rounds[at.who]) & (parts >= 0) & (self._hasty or at.crawled < _CRAWL)
             going &= (at.promise(targets) >= self._least_gain(at)) | lands | unproved | breaks
             if not (left := np.count_nonzero(going)):
                 return
