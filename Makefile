@@ -3,13 +3,18 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 STUDY ?= transmission_line
 
-.PHONY: run test lint docs bench
+.PHONY: run test test-notebooks lint docs bench
 
 run: $(VENV)/.has-core
 	$(BIN)/tradespace run $(STUDY)
 
+# The tests start many processes, and each would compile the package anew where Python writes no bytecode.
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/python -m compileall -q tradespace
+	$(BIN)/pytest -n auto --dist worksteal --ignore=tests/test_notebooks.py
+
+test-notebooks: $(VENV)/.has-test
+	$(BIN)/pytest -n auto tests/test_notebooks.py
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
