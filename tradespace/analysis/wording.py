@@ -18,11 +18,6 @@ def amount_text(column: Column, amount: float) -> str:
     return f"{format_number(amount * abs(column.scale), 3)} {pretty(column.display)}".strip()
 
 
-def has_true_zero(column: Column) -> bool:
-    """A share of a temperature in °C or °F, or of a level in decibels, means nothing."""
-    return not (column.offset or re.fullmatch(r"(deg|°|º) ?[CF]|celsius|fahrenheit|dB.*", column.display))
-
-
 def percent(share: float) -> str:
     """A sampled share. One that no sample found may still be above zero."""
     if share < 0.001:

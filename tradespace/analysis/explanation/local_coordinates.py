@@ -22,7 +22,7 @@ class LocalCoordinates:
         self._study, self._constants = study, constants
         self.edges = find_edges(study, top)
         self.objectives = len(study.objectives)
-        signs = [1 if direction == "minimize" else -1 for direction in study.objectives.values()]
+        signs = study.judge.signs
         self.signs = np.array(signs + [edge.sign for edge in self.edges])
         self._origins = np.array([0.0] * len(signs) + [edge.value for edge in self.edges])
         self._columns = [*study.objectives, *(edge.name for edge in self.edges)]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tradespace.analysis.scoring.decision import Criterion
-from tradespace.analysis.wording import amount_text, has_true_zero, title
+from tradespace.analysis.wording import amount_text, title
 from tradespace.names import joined
 from tradespace.study.goals.roundoff import is_constant
 from tradespace.study.inputs.vectors import vector_name
@@ -55,7 +55,7 @@ def difference(criterion: Criterion, value: float, reference: float) -> Differen
         reference
         and (value < 0) == (reference < 0)
         and not criterion.in_points
-        and has_true_zero(criterion.column)
+        and criterion.column.has_true_zero
     )
     return Difference(
         criterion, value - reference, (value - reference) / abs(reference) if is_ratio else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from tradespace.analysis.settings import stated_bounds
 from tradespace.analysis.trade_space.record import TradeSpace
-from tradespace.analysis.wording import has_true_zero, title
+from tradespace.analysis.wording import title
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column
@@ -46,7 +46,7 @@ class Margin:
         if self.bound.equality:
             return ""
         # A share of a percentage would mislead.
-        if not self.limit or column.display == "%" or not has_true_zero(column):
+        if not self.limit or column.display == "%" or not column.has_true_zero:
             return column.format(self.margin, difference=True)
         if 0 < (share := 100 * self.margin / abs(self.limit)) < 0.01:
             return "under 0.01 %"

@@ -13,6 +13,7 @@ from tradespace.search.contract import Search
 from tradespace.search.local.descent import NEARBY, NEGLIGIBLE
 from tradespace.study.definition import Study
 from tradespace.study.goals.dominance import losses_of
+from tradespace.study.units.columns import rough_percent
 
 from .gains import Best, Gains
 from .stops import Stops, meets_target
@@ -48,12 +49,9 @@ class Evidence:
 
     def _on_target(self) -> str:
         study = self.case.study
+        reached = zip(study.objectives, np.asarray(self.stops.on_target) * study.judge.signs, strict=True)
         values = [
-            f"{name} = {study.columns[name].format(loss if direction == 'minimize' else -loss)}"
-            for (name, direction), loss in zip(
-                study.objectives.items(), np.asarray(self.stops.on_target), strict=True
-            )
-            if name in study.search.target
+            f"{x} = {study.columns[x].format(value)}" for x, value in reached if x in study.search.target
         ]
         return f"The search met its target, with {joined(values)}, and stopped. Better designs may exist."
 
@@ -67,8 +65,8 @@ class Evidence:
         if self._is_optimum(now) and (not space.levels.any() or settled or gain <= gains.negligible):
             held = ", with its choices and steps held," * bool(space.levels.any())
             return _converged(
-                f"by the slopes at the best design{held} no change of {_percent(NEARBY)} in the inputs gains "
-                f"{_percent(NEGLIGIBLE)}."
+                f"by the slopes at the best design{held} no change of {rough_percent(NEARBY)} in the "
+                f"inputs gains {rough_percent(NEGLIGIBLE)}."
             )
         if settled:
             return Convergence.unknown(settled)
@@ -84,10 +82,11 @@ class Evidence:
             and gains.between(half, now) <= gains.negligible
         ):
             return _converged(
-                f"it gained less than {_percent(gains.negligible)} in its last {self._evaluations(idle)}."
+                f"it gained less than {rough_percent(gains.negligible)} "
+                f"in its last {self._evaluations(idle)}."
             )
         return Convergence.unknown(
-            f"it gained less than {_percent(_IMPROVING)} in {window}, which is too few to be sure."
+            f"it gained less than {rough_percent(_IMPROVING)} in {window}, which is too few to be sure."
         )
 
     def _is_optimum(self, best: Best) -> bool:
@@ -99,15 +98,15 @@ class Evidence:
 
     def _gain_in_words(self, before: Best, after: Best, gain: float) -> str:
         if not len(after.front):
-            return f"nothing is feasible yet, but the nearest miss shrank by {_percent(gain)}"
+            return f"nothing is feasible yet, but the nearest miss shrank by {rough_percent(gain)}"
         if not len(before.front):
             return "it first found a feasible design"
         if len(objectives := list(self.case.study.objectives)) > 1:
-            return f"the front's hypervolume grew by {_percent(min(gain, 1))}"
+            return f"the front's hypervolume grew by {rough_percent(min(gain, 1))}"
         column, change = self.case.study.columns[objectives[0]], before.front[0, 0] - after.front[0, 0]
         return (
             f"{objectives[0]} improved by {column.format(change, difference=True)}"
-            + f" ({_percent(gain)})" * (gain < 1)
+            + f" ({rough_percent(gain)})" * (gain < 1)
         )
 
     def _improving(self, what: str, window: str) -> Convergence:
@@ -151,7 +150,3 @@ def final_verdicts(
 
 def _converged(why: str) -> Convergence:
     return Convergence(state="converged", reason=f"The search converged: {why} {_LOCAL}")
-
-
-def _percent(share: float) -> str:
-    return f"{float(f'{100 * share:.2g}'):g} %"

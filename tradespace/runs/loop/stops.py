@@ -16,13 +16,8 @@ _SMALLEST_BATCH, _BATCH_SHARE = 8, 0.05
 
 def meets_target(study: Study, losses: Floats) -> np.ndarray:
     """For each row of objectives, signed so that less is better."""
-    signs = [1 if direction == "minimize" else -1 for direction in study.objectives.values()]
-    most = np.array(
-        [
-            study.search.target.get(x, sign * np.inf) * sign
-            for x, sign in zip(study.objectives, signs, strict=True)
-        ]
-    )
+    signs = zip(study.objectives, study.judge.signs, strict=True)
+    most = np.array([study.search.target.get(name, sign * np.inf) * sign for name, sign in signs])
     return np.asarray((losses <= most + ROUND_OFF * np.abs(most)).all(axis=1))
 
 

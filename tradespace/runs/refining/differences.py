@@ -9,10 +9,11 @@ from tradespace.names import joined
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
 from tradespace.study.goals.roundoff import ROUND_OFF
+from tradespace.study.units.columns import rough_percent
 
 _MOST_NAMED = 4
-#: A share of a temperature or a level would mislead, as would one of a margin that is used up.
-_NO_SHARES = ("K", "degR", "degC", "degF", "dB")
+#: Even in kelvin, a share of a temperature hides what the error is beside the rise.
+_TEMPERATURES = ("K", "degR", "degC", "degF")
 
 
 def differences(
@@ -42,6 +43,7 @@ def differences(
 def _gap(summary: Summary, name: str, coarse: float, fine: float) -> str:
     column = summary.column(name)
     amount = column.format(abs(coarse - fine), difference=True)
-    if fine and 0.1 < coarse / fine < 10 and not column.offset and column.unit not in _NO_SHARES:
-        amount = f"{float(f'{100 * abs(coarse / fine - 1):.2g}'):g} %"
+    # A share of a margin that is used up would mean nothing either.
+    if fine and 0.1 < coarse / fine < 10 and column.has_true_zero and column.unit not in _TEMPERATURES:
+        amount = rough_percent(abs(coarse / fine - 1))
     return f"{name} {amount} too {'high' if coarse > fine else 'low'}"

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from itertools import pairwise, zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,24 +18,19 @@ _DOMINATE, _BALANCE = -1, -2
 #: The gradients that a polish usually takes, for sizing a group to the budget.
 _USUAL_ROUNDS = 7
 _LARGEST_GROUP = 64
-#: The tolerance and the most rounds for the best design of one objective.
-_THOROUGH = 1e-9, 200
+#: The effort for the best design of one objective, and for an end of a front.
+_THOROUGH, _FOR_AN_END = {"tolerance": 1e-9, "rounds": 200}, {"tolerance": 1e-6, "rounds": 30}
 
 
 class _Plan(NamedTuple):
-    """A `Start` whose goal gets its weights when its turn comes."""
-
-    point: Floats
+    start: Start
+    #: What the start's weights stand for: an objective's position, or one of the goals above.
     goal: int
-    tolerance: float = 1e-4
-    rounds: int = 20
-    relaxed: bool = True
-    ceilings: Floats | None = None
 
     @property
     def kind(self) -> tuple[int, float]:
         """Polishes of one kind that pass through the same design would end in the same place."""
-        return self.goal if self.ceilings is None else _DOMINATE, self.tolerance
+        return self.goal if self.start.ceilings is None else _DOMINATE, self.start.tolerance
 
 
 class Polisher:
@@ -63,10 +58,10 @@ class Polisher:
         ends = points[
             [parents[self._archive.best_first(parents, self._weights(goal))[0]] for goal in range(count)]
         ]
-        effort = _THOROUGH if count == 1 else (1e-6, 30)
-        self._waiting = deque(_Plan(end, goal, *effort) for goal, end in enumerate(ends))
+        effort = _THOROUGH if count == 1 else _FOR_AN_END
+        self._waiting = deque(self._plan(end, goal, **effort) for goal, end in enumerate(ends))
         beside = [
-            _Plan(point, goal, relaxed=False)
+            self._plan(point, goal, relaxed=False)
             for steps in (-1, 1)
             for goal, near in enumerate(stepped_from(self._space, self.descents.stepped, ends, steps))
             for point in near
@@ -74,12 +69,12 @@ class Polisher:
         inside = [self._inside(corners, turn) for turn, corners in enumerate(along_front)]
         # A design with other choices may beat it once tuned, and so extend a branch of the front.
         challengers = [
-            start._replace(point=other.point)
-            for start, other in pairwise(inside)
-            if self._branch(start) != self._branch(other)
+            _Plan(own.start._replace(point=other.start.point), own.goal)
+            for own, other in pairwise(inside)
+            if self._branch(own) != self._branch(other)
         ]
         # Starts far from the front find optima that evolution has passed by.
-        scouts = [_Plan(points[row], turn % count) for turn, row in enumerate(anywhere)]
+        scouts = [self._plan(points[row], turn % count) for turn, row in enumerate(anywhere)]
         branches = self._each_combination()
         for starts in zip_longest(branches[::2], branches[1::2], scouts, beside, inside, challengers):
             self._waiting.extend(filter(None, starts))
@@ -88,11 +83,11 @@ class Polisher:
         """In turn, a start that is to dominate a design, and one that is to fill the gap beside it."""
         point, values = self._archive.points[corners[0]], self._archive.objectives[corners]
         if turn % 2:
-            return _Plan(point, _DOMINATE, rounds=10, relaxed=False, ceilings=values[0])
+            return self._plan(point, _DOMINATE, rounds=10, relaxed=False, ceilings=values[0])
         # The objective in which this corner is ahead gives way, so that the others can reach the middle.
         goal, ceilings = int(((values[0] - values[1]) / self._spans).argmin()), values.mean(axis=0)
         ceilings[goal] = np.inf
-        return _Plan(point, goal, rounds=10, relaxed=False, ceilings=ceilings)
+        return self._plan(point, goal, rounds=10, relaxed=False, ceilings=ceilings)
 
     def add_start(self, row: int) -> None:
         """For one objective: polish this design next, and then those one step away from it."""
@@ -102,8 +97,8 @@ class Polisher:
             for steps in (-1, 1)
             for near in stepped_from(self._space, self.descents.stepped, point[None], steps)[0]
         ]
-        self._waiting.extendleft(_Plan(near, 0, 1e-6, relaxed=False) for near in beside)
-        self._waiting.appendleft(_Plan(point, 0, *_THOROUGH))
+        self._waiting.extendleft(self._plan(near, 0, tolerance=1e-6, relaxed=False) for near in beside)
+        self._waiting.appendleft(self._plan(point, 0, **_THOROUGH))
 
     def advance(self, allowance: float) -> list[int]:
         """Queue the group's next points, or start a group that fits in what is left of `allowance`.
@@ -127,9 +122,9 @@ class Polisher:
         self._spent += self._archive.size - before
         return ends
 
-    def _is_new(self, start: _Plan) -> bool:
-        [row] = self._archive.add(self._space.snap(start.point[None]))
-        goal, tolerance = start.kind
+    def _is_new(self, plan: _Plan) -> bool:
+        [row] = self._archive.add(self._space.snap(plan.start.point[None]))
+        goal, tolerance = plan.kind
         new = not any(row in rows for finer, rows in self._visited[goal].items() if finer <= tolerance)
         self._visited[goal][tolerance].add(row)
         return new
@@ -148,22 +143,24 @@ class Polisher:
             leaders.append(rows[order[np.sort(np.unique(combinations[order], return_index=True)[1])]])
         self._leaders, self._surveyed = np.unique(leaders), archive.told
         starts = [
-            _Plan(archive.points[row], goal)
+            self._plan(archive.points[row], goal)
             for tier in zip(*leaders, strict=True)
             for goal, row in zip(goals, tier, strict=True)
         ]
         return sorted(starts, key=lambda start: self._turns[self._branch(start)])
 
-    def _branch(self, start: _Plan) -> tuple[bytes, int]:
-        return start.point[self._space.choices].tobytes(), start.goal
+    def _plan(self, point: Floats, goal: int, **settings: Any) -> _Plan:
+        return _Plan(Start(point, self._weights(goal), **settings), goal)
+
+    def _branch(self, plan: _Plan) -> tuple[bytes, int]:
+        return plan.start.point[self._space.choices].tobytes(), plan.goal
 
     def _weights(self, goal: int) -> Floats:
         return goal_weights(self._spans, goal)
 
     def _polish(self, group: list[_Plan]) -> Iterator[list[int] | None]:
         """Yields nothing while it waits for the model, and then its ends."""
-        starts = [Start(x.point, self._weights(x.goal), *x[2:]) for x in group]
-        ends = yield from self.descents.run(starts)
+        ends = yield from self.descents.run([plan.start for plan in group])
         for (goal, tolerance), end in zip((plan.kind for plan in group), ends, strict=True):
             self._visited[goal][tolerance] |= end.passed
         yield [end.row for end in ends]

@@ -52,7 +52,8 @@ class Judge:
             for position, (low, high) in enumerate(pairwise(bounds))
             if low.equality and high.equality and (low.side, high.side) == ("min", "max")
         )
-        signs = [1.0 if direction == "minimize" else -1.0 for direction in objectives.values()]
+        #: Times its sign, an objective is to be least.
+        self.signs = signs = [1.0 if direction == "minimize" else -1.0 for direction in objectives.values()]
         scales = [bound.sign / (1.0 if bound.other else bound.yardstick(bound.value)) for bound in bounds]
         edges = [0.0 if bound.other else bound.edge for bound in bounds]
         self._shift = np.array([0.0] * len(signs) + edges)[:, None]

@@ -1,5 +1,6 @@
 """A column of a run's table: its unit, and how people see it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -34,6 +35,11 @@ class Column:
         # Without a second pair of brackets, a case's name would be read as the unit.
         return f"{self.name} [{self.display or '-'}]" if self.display or self.case else self.name
 
+    @property
+    def has_true_zero(self) -> bool:
+        """A share of a temperature in °C or °F, or of a level in decibels, means nothing."""
+        return not (self.offset or re.fullmatch(r"(deg|°|º) ?[CF]|celsius|fahrenheit|dB.*", self.display))
+
     def shown(self, values: Any) -> Any:
         """A value, array or Series in display units. Labels pass through."""
         return values if (self.scale, self.offset) == (1, 0) else values * self.scale + self.offset
@@ -48,6 +54,11 @@ class Column:
             return str(value)
         number = value * self.scale if difference else self.shown(value)
         return f"{format_number(number)} {pretty(self.display)}".strip()
+
+
+def rough_percent(share: float) -> str:
+    """To two figures."""
+    return f"{float(f'{100 * share:.2g}'):g} %"
 
 
 def column_of(columns: Mapping[str, Column], name: str) -> Column:
