@@ -170,6 +170,7 @@ def test_an_option_that_was_not_finished_is_not_called_infeasible(command):
     assert set(result.evaluations["metal"]) == {"steel"}
     assert "compare options in the coarse run" in Path("run/summary.json").read_text()
     assert "No feasible design" not in command("score", "run").out
+    assert "combination of choices is feasible" not in result.report().read_text()
 
 
 @pytest.mark.parametrize(

@@ -126,11 +126,9 @@ class Contents:
             [replace(each, worth=None, ends=None) for each in decision.criteria], decision.values
         )
         remarks = [*found.misses, *found.remarks, *map(str, found.baselines)]
-        if len(space.criteria) == 1 and space.choices and found.design:
-            rival = runner_up(space, found.case)
-            remarks.insert(
-                0, f"The runner-up has {rival}." if rival else "No other combination of choices is feasible."
-            )
+        has_rivals = len(space.criteria) == 1 and space.choices and found.design
+        if has_rivals and (rival := runner_up(space, found.case)):
+            remarks.insert(0, f"The runner-up has {rival}.")
         if folder := found.working_folder:
             remarks.append(f"Its working folder, within the run's, is {folder.parent.name}/{folder.name}.")
         shares = (
