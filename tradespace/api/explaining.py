@@ -17,8 +17,8 @@ from tradespace.analysis.explanation.findings import Findings, read_findings, ru
 from tradespace.analysis.explanation.origin import study_of
 from tradespace.analysis.explanation.plan import check_budget, make_plan
 from tradespace.analysis.explanation.predicted import predict_findings, wants_surrogate
-from tradespace.analysis.explanation.without_model import study_without_model
 from tradespace.analysis.scoring.hints import run_hint
+from tradespace.analysis.without_model import study_without_model
 from tradespace.errors import InputError
 from tradespace.evaluation.backends.local import open_backend
 from tradespace.models.lab import Lab

@@ -41,8 +41,8 @@ def write_report(
     Args:
         source: A run's result or folder, a scorecard, a table, or a DataFrame.
         out: An .html file or a folder for the page, an .xlsx file for a workbook whose scores are live
-            formulas, or a .pptx file for slides. By default the page is report.html in a run's folder, and
-            otherwise NAME-report.html in the current one.
+            formulas, a .pptx file for slides, or a .pdf file for the brief on one page. By default the page
+            is report.html in a run's folder, and otherwise NAME-report.html in the current one.
         weights: As for `score`.
         worth: As for `score`.
         scales: As for `score`.
@@ -82,9 +82,10 @@ def write_report(
 def _file_path(out: Path) -> Path:
     if not out.suffix or os.path.isdir(out):  # noqa: PTH112
         return out / REPORT_FILE
-    if out.suffix.lower() not in (".html", ".htm", ".xlsx", ".pptx"):
+    if out.suffix.lower() not in (".html", ".htm", ".xlsx", ".pptx", ".pdf"):
         raise InputError(
-            f"{out}: end its name in .html for a web page, .xlsx for a workbook or .pptx for slides"
+            f"{out}: end its name in .html for a web page, .xlsx for a workbook, .pptx for slides "
+            "or .pdf for the brief on one page"
         )
     return out
 
@@ -94,6 +95,10 @@ def _pack_writer(suffix: str) -> Callable[[Path, TradeSpace], None] | None:
         from tradespace.views.review.workbook import write_workbook
 
         return write_workbook
+    if suffix == ".pdf":
+        from tradespace.views.review.one_page import write_one_page
+
+        return write_one_page
     if suffix == ".pptx":
         if not find_spec("pptx"):
             raise InputError('slides need python-pptx; install it with: pip install "tradespace[slides]"')

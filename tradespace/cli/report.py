@@ -17,8 +17,8 @@ def report(
     out: Annotated[
         Path | None,
         typer.Option(
-            help="An .html page, an .xlsx workbook or .pptx slides. By default RUN/report.html, or "
-            "NAME-report.html.",
+            help="An .html page, an .xlsx workbook, .pptx slides or a one-page .pdf. By default "
+            "RUN/report.html, or NAME-report.html.",
             metavar="FILE",
         ),
     ] = None,
@@ -31,7 +31,7 @@ def report(
     *,
     table: Any,
 ) -> None:
-    """Write an interactive page, or a workbook or slides for a review."""
+    """Write an interactive page, or a workbook, slides or a one-page brief for a review."""
     from tradespace.api.reporting import write_report
 
     path = write_report(

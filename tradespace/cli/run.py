@@ -43,9 +43,10 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip pareto.png and report.html.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Print what the short brief leaves out, too.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run or resume a study, and print the best designs."""
+    """Run or resume a study, and print its brief."""
     from tradespace.api.running import run_study
     from tradespace.api.studies import starting_from, working_folder
     from tradespace.study.loading import load_study
@@ -88,6 +89,6 @@ def run(
     else:
         if time.monotonic() - began < _STILL_IN_VIEW_SECONDS and os.path.sameopenfile(1, 2):
             finished.summary.notes = [note for note in finished.summary.notes if note not in checked.warnings]
-        print_findings(finished, reused, command)
+        print_findings(finished, reused, command, full)
     if not finished.summary.counts.ok:
         raise typer.Exit(1)

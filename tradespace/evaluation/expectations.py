@@ -43,8 +43,16 @@ class Expectations:
         needed = study.needed_from(part)
         self._known = {*map(study.operating.base, study.inputs), *part.model.optional, *needed}
         # Those of linked models were checked when they were linked.
-        stated = () if part.name else study.resolved.get("model_units", ())
-        self._unmatched = [name for name in stated if vector_name(name) not in self._known]
+        stated = {name: f"model_units.{name}" for name in study.resolved.get("model_units", ())}
+        for key, along in study.series.items():
+            stated |= {
+                x: f"series.{key}" + ".along" * (x == along) for x in (key, along) if x not in study.derived
+            }
+        self._unmatched = {
+            name: place
+            for name, place in stated.items()
+            if not (part.name or vector_name(name) in self._known)
+        }
         self._units: dict[str, str] = {}
         # In a table, an entry that a shorter vector lacks looks like a NaN that the model returned.
         self._fixed_length = set() if part.name else {name for bound in study.bounds for name in bound.names}
@@ -77,13 +85,13 @@ class Expectations:
             self._units |= answer.units
 
     def _check_names(self, returned: set[str]) -> None:
-        for name in self._unmatched:
+        for name, place in self._unmatched.items():
             if name not in returned:
                 raise InputError(
-                    f"model_units.{name}: it is not an input, and the model did not return it; "
+                    f"{place}: it is not an input, and the model did not return it; "
                     f"{suggestion(name, sorted(self._known | returned))}"
                 )
-        self._unmatched = []
+        self._unmatched = {}
 
     def check_lengths(self, columns: Columns) -> None:
         """`columns` come from one call."""

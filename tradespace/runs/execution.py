@@ -23,6 +23,7 @@ from tradespace.study.definition import Study
 from . import remarks
 from .case import Case
 from .checks.answer import AnswerCheck, Recommended, check_batches
+from .checks.buildable import Builder, unprepared
 from .checks.noise import confirm
 from .journal import Journal
 from .loop.budget import Budget
@@ -59,6 +60,8 @@ class Setting:
     tell: Callable[[str], None] = lambda text: None
     #: Where the study refines: the run on its coarse setting.
     coarse: Coarse | None = None
+    #: False for that coarse run itself, whose designs are never recommended.
+    is_final: bool = True
 
 
 def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]:
@@ -69,6 +72,8 @@ def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]
         # An earlier release did not check its answer.
         to_check = study.model.callable and run.has_foreign_rows and run.summary.counts.ok
         if not to_check or not any(map(run.unchecked_source, setting.recommended(run))):
+            if winners := _unprepared(study, run, setting):
+                _Execution(study, summary, setting).prepare_again(run, winners)
             return run, run.summary.counts.evaluations
     execution = _Execution(study, summary, setting)
     # Where nothing worked last time, the cause, such as a missing licence, may lie outside the model.
@@ -80,6 +85,12 @@ def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]
         with suppress(InputError):
             execution.journal.save()
         raise
+
+
+def _unprepared(study: Study, run: Run, setting: Setting) -> list[int]:
+    return (
+        unprepared(study, run, setting.recommended(run)) if setting.is_final and run.summary.counts.ok else []
+    )
 
 
 class _Execution:
@@ -127,6 +138,24 @@ class _Execution:
         if finished and not worked:
             raise _always_failed(study, run)
         return run, sum(ending.replayed for ending in self._ended.values())
+
+    def prepare_again(self, run: Run, winners: list[int]) -> None:
+        """A finished run has other winners under new preferences, and other round numbers in new units."""
+        summary = self.journal.summary
+        outdated = remarks.about_rows(summary)
+        self._prepare(run, winners)
+        self.journal.observe()
+        summary.notes = [
+            *(note for note in summary.notes if note not in outdated),
+            *remarks.about_rows(summary),
+        ]
+        self.journal.save()
+        run.summary = summary
+
+    def _prepare(self, run: Run, winners: list[int]) -> None:
+        self.journal.observe()
+        stage = self._pipeline(self._logs)
+        Builder(self._study, self.journal, self._pool, stage, self._setting.backend).prepare(run, winners)
 
     def _import(self, store: Store) -> None:
         """They come first in their case. An interrupted run may hold some of them already."""
@@ -222,6 +251,8 @@ class _Execution:
             check_batches(study, run, pool, alone, recommended(run))
         if coarse := self._setting.coarse:
             self._notes += coarse.notes(study, run, recommended(run) if run.summary.counts.ok else [])
+        if winners := _unprepared(study, run, self._setting):
+            self._prepare(run, winners)
         if study.model.references and not summary.references:
             with pool.checking():
                 summary.references = published_designs(study, pipeline(study, pool, screened=False))

@@ -23,6 +23,7 @@ STOPS = ("target", "patience")
 _INCIDENTAL = {
     "score": None,
     "units": None,
+    "series": None,
     COARSE: {"budget"},
     "search": {"budget", "time_limit", "from", *STOPS},
     "evaluation": {"timeout", "retries", "asynchronous", "keep", "files"},
@@ -80,6 +81,8 @@ def identify(summary: Summary, study: Study) -> None:
         record, model = summary.records[part.name], part.model
         record.model_hash = _own_hash(part)
         record.calls_hash = _calls_hash(study, part, record.model_hash) if study.is_linked else ""
+        home = next(iter(model.data_folders), Path())
+        record.files = {name_from(home, x): file_hash(x) for x in (*model.files(), *part.evaluation.files)}
         record.data_files = {name_from(model.data_folders[0], x): file_hash(x) for x in model.loaded_data}
     if study.outline:
         summary.model_hash = _links_hash(study, summary.calls_hashes)

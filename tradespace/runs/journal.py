@@ -49,8 +49,15 @@ class Journal:
     def correct(self, correction: Correction) -> None:
         self.summary.corrections = [*self.summary.corrections, correction]
 
+    def count_checks(self, other: Pool) -> None:
+        """Evaluations that were made beside the run's own pool."""
+        self._checks += other.calls
+        for name, queue in other.queues.items():
+            self._calls[name] += queue.observations.evaluations
+
     def discard_rows(self) -> None:
         summary = self.summary
+        summary.buildable = []
         summary.counts, summary.reused, summary.edits = Counts(), 0, summary.edits + 1
         summary.complete, summary.confirmed, summary.corrections, summary.convergence = False, [], [], []
         if self._folder:

@@ -9,6 +9,10 @@ from .summary import FORMULAS_OF_MEANS, Summary
 
 _SLOW_SECONDS = 0.1
 _MOST_CORRECTIONS = 3
+_BOOKKEEPING = {
+    "screened": "Designs that broke a constraint on inputs, and so were not evaluated or stored: {:,}.",
+    "checks": "Extra evaluations to check the model's results, outside the budget: {:,}.",
+}
 
 
 def advice(study: Study, pool: Pool, evolving: bool) -> list[str]:
@@ -82,21 +86,29 @@ def about_rows(summary: Summary) -> list[str]:
     sentences = {
         "imported": "Designs taken from earlier results, at no cost in budget: {:,}.",
         "reused": "Designs found in this study's earlier folders, and not evaluated again: {:,}.",
-        "screened": "Designs that broke a constraint on inputs, and so were not evaluated or stored: {:,}.",
-        "checks": "Extra evaluations to check the model's results, outside the budget: {:,}.",
+        **_BOOKKEEPING,
         "retried": "Evaluations that were made again after a call failed, outside the budget: {:,}.",
     }
     if summary.models or summary.operating:
         sentences["reused"] = (
             "Designs for which calls were taken from earlier runs, and not made again: {:,}."
         )
-    notes = [text.format(getattr(summary, key)) for key, text in sentences.items() if getattr(summary, key)]
+    notes = _counted(summary, sentences)
     notes += [FORMULAS_OF_MEANS] * summary.formulas_of_means
     if summary.confirmed:
         notes.append(
             "The model is noisy, so the front holds only designs whose figures come from fresh repeats."
         )
     return [*notes, *_about_corrections(summary)]
+
+
+def about_bookkeeping(summary: Summary) -> list[str]:
+    """Those of `about_rows` that have no bearing on the answer, nor on what a slow model cost."""
+    return _counted(summary, _BOOKKEEPING if summary.is_quick else {"screened": _BOOKKEEPING["screened"]})
+
+
+def _counted(summary: Summary, sentences: dict[str, str]) -> list[str]:
+    return [text.format(getattr(summary, key)) for key, text in sentences.items() if getattr(summary, key)]
 
 
 def _about_corrections(summary: Summary) -> list[str]:

@@ -20,7 +20,7 @@ from .store.formats import read_summary, with_types
 from .store.parts import DESIGNS, Dataset, Part, damaged, read_part
 from .store.tables import HIDDEN, in_order, join, row_keys, table_rows
 from .store.working_folders import working_folder
-from .summary import Convergence, Summary
+from .summary import Buildable, Convergence, Summary
 
 
 class Run:
@@ -96,6 +96,12 @@ class Run:
         if stored.source[0] == Source.EVALUATED:
             return ""
         return stored.row().get(PLACE) or "an earlier folder of this study"
+
+    def buildable(self, row: int) -> Buildable | None:
+        """A design's printed form, if it has been recommended in the present units."""
+        summary, wanted = self.summary, self.key(row)
+        own = (each for each in summary.buildable if (each.case, each.index) == wanted)
+        return next((each for each in own if each.units == summary.searched_units), None)
 
     def pieces(self, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
         """All evaluations, a part at a time and in any order."""

@@ -10,12 +10,14 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel
 
 from tradespace.evaluation.batching import Calling
+from tradespace.evaluation.observations import CHEAP_SECONDS
 from tradespace.evaluation.rows import Source
 from tradespace.models.definition import Basis, Value
 from tradespace.study.definition import Bound, Study
 from tradespace.study.inputs.variables import Options
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.operating_cases import OperatingCases
+from tradespace.study.refining import COARSE
 from tradespace.study.schema import Direction, ScoreMethod
 from tradespace.study.system.outline import Outline
 from tradespace.study.units.columns import Column
@@ -53,6 +55,30 @@ class Confirmed(BaseModel):
     case: int
     index: int
     values: dict[str, Value]
+
+
+class Chances(BaseModel):
+    """How a design fares over the uncertain inputs, as shares of the scenarios."""
+
+    scenarios: int
+    feasible: float
+    failed: float
+    #: For each name whose bounds it breaks in any, the share in which it meets them.
+    meets: dict[str, float]
+
+
+class Buildable(BaseModel):
+    """A recommended design as it is printed."""
+
+    case: int
+    index: int
+    #: Those that the searched inputs were shown in. In any others, its numbers are not round.
+    units: dict[str, str]
+    #: The rounded inputs, with what the model gave for them. Empty where the design's own digits are printed.
+    values: dict[str, Value | None] = {}
+    #: False for a noisy model, whose scatter would hide what rounding does.
+    evaluated: bool = True
+    chances: Chances | None = None
 
 
 class Correction(BaseModel):
@@ -99,6 +125,7 @@ class Progress(BaseModel):
     corrections: list[Correction] = []
     baselines: list[BaselineRow] = []
     confirmed: list[Confirmed] = []
+    buildable: list[Buildable] = []
     #: Whether some rows hold a formula of their repeats' means, in place of the formula's own mean.
     formulas_of_means: bool = False
     #: Published designs, each with its inputs and outputs.
@@ -119,6 +146,8 @@ class ModelRecord(BaseModel):
     calls: int = 0
     #: The hash of each data file that a Python model has opened, by its path from the model's folder.
     data_files: dict[str, str] = {}
+    #: The same for the files of its own code, deck or workbook. They only name what has changed.
+    files: dict[str, str] = {}
     #: What one evaluation took, roughly.
     evaluation_seconds: float | None = None
     #: Whether the model got batches, or was found to need one design a call.
@@ -160,6 +189,8 @@ class StudyRecord(BaseModel):
     bases: dict[str, Basis]
     #: The study as resolved, less its `problem` key.
     study: dict[str, Any]
+    #: What is doubtful in it. The run's notes start with these.
+    warnings: list[str] = []
     #: What feeds what, where it links models.
     system: Outline | None = None
 
@@ -179,6 +210,10 @@ class StudyRecord(BaseModel):
     def describe(self, values: Mapping[str, Value]) -> str:
         """A case or a design, such as 'power = 20 W, topology = es'."""
         return ", ".join(f"{name} = {self.column(name).format(value)}" for name, value in values.items())
+
+    @property
+    def searched_units(self) -> dict[str, str]:
+        return {name: self.column(name).display for name in self.searched}
 
     @property
     def upward(self) -> dict[str, bool]:
@@ -208,6 +243,12 @@ class Summary(Progress, ModelRecord, StudyRecord):
     def records(self) -> Mapping[str, ModelRecord]:
         """By the name that a study's part has."""
         return self.models or {"": self}
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether some hundreds of evaluations go unnoticed. They do not in a study that saves them."""
+        saves = self.method == "surrogate" or COARSE in self.study
+        return not saves and self.evaluation_seconds is not None and self.evaluation_seconds < CHEAP_SECONDS
 
     @property
     def calls_hashes(self) -> dict[str, str]:
@@ -282,6 +323,7 @@ def summarise(study: Study, workers: int | None = None) -> Summary:
             if declared.basis and study.fixed.get(name) == declared.default
         },
         study=study.resolved,
+        warnings=list(study.warnings),
         system=study.outline,
         models={part.name: ModelRecord() for part in study.parts if part.name},
     )

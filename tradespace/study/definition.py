@@ -105,6 +105,10 @@ class Study:
     warnings: tuple[str, ...] = ()
     #: For each label, a value for every searched input.
     baselines: dict[str, dict[str, Value]] = field(default_factory=dict)
+    #: Each output that is a curve, with the one that it runs along.
+    series: dict[str, str] = field(default_factory=dict)
+    #: Whether evaluations keep those curves. A search has no use for them, and a plot does.
+    keeps_series: bool = False
     #: The numeric columns for which nobody has given a unit, as against those known to be plain numbers.
     unitless: frozenset[str] = frozenset()
     #: The columns that a formula compares with a label. Of the needed outputs, only these may be text.
@@ -144,6 +148,12 @@ class Study:
     @property
     def robust(self) -> bool:
         return bool(self.statistics or self.chances)
+
+    @property
+    def plain_objectives(self) -> dict[str, str]:
+        """The output or input behind each objective: `mass` for a robust study's `mass_p95`."""
+        made_from = {statistic.name: statistic.of for statistic in self.statistics}
+        return {name: made_from.get(name, name) for name in self.objectives}
 
     @property
     def evaluations_per_design(self) -> int:
@@ -224,7 +234,8 @@ class Study:
         bounded = (name for bound in self.bounds for name in bound.names)
         fed = (name for part in self.parts for name in part.reads)
         looped = (x.name for step in self.steps if isinstance(step, Circuit) for x in step.variables)
-        return self.outputs_for([*self.objectives, *bounded, *self.derived, *fed, *looped])
+        curves = (*self.series, *self.series.values()) * self.keeps_series
+        return self.outputs_for([*self.objectives, *bounded, *self.derived, *fed, *looped, *curves])
 
     def needed_from(self, part: Part) -> tuple[str, ...]:
         """The same, by the names that one model has for them."""

@@ -8,8 +8,9 @@ from tradespace.errors import located
 
 from .formulas.syntax import Syntax, parse_formula
 from .goals.entries import names_a_column
+from .goals.reserves import is_share
 from .operating_cases import OperatingCases
-from .schema import ConstraintTable, InputTable, LoopTable, StudyFile
+from .schema import ConstraintTable, InputTable, LoopTable, SeriesTable, StudyFile
 from .units.undeclared import written_unit
 
 PREFERENCES = ("score.worth", "score.scales", "search.target")
@@ -18,6 +19,7 @@ _KEYS_OF_AN_ENTRY = {
     "constraints": ConstraintTable.model_fields,
     "loops": LoopTable.model_fields,
     "objectives": ("minimize", "maximize", "minimise", "maximise"),
+    "series": SeriesTable.model_fields,
     "model_units": (),
     "units": (),
 }
@@ -74,6 +76,7 @@ def uses(file: StudyFile, parsed: Mapping[str, Syntax], operating: OperatingCase
     for key, entry in file.inputs.items():
         if isinstance(entry, Mapping) and isinstance(entry.get("when"), Mapping):
             found += [(name, f"inputs.{key}.when") for name in entry["when"]]
+    found += [(name, f"series.{key}") for key, table in file.series.items() for name in (key, table.along)]
     found += [(key, f"units.{key}") for key in file.units if file.models]
     places: dict[str, list[str]] = {}
     for name, place in found:
@@ -87,6 +90,8 @@ def written_units(file: StudyFile) -> Iterator[tuple[str, str, str]]:
         for unit in filter(None, map(written_unit, table.sides.values())):
             if unit[0] not in "*/+-":
                 yield "constraints", key, unit
+        if (unit := written_unit(table.margin)) and not is_share(table.margin):
+            yield "constraints", key, unit
     for key, loop in file.loops.items():
         for unit in filter(
             None, map(written_unit, loop.start if isinstance(loop.start, list) else [loop.start])

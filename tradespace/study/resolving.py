@@ -64,6 +64,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
     baselines = _each(
         "baselines", file.baselines, lambda _, given: read_baseline(given, known, inputs, wiring)
     )
+    series = _each("series", file.series, lambda key, table: _read_series(known, key, table.along))
 
     columns = known.columns()
     columns |= {key: replace(columns[key], role="input") for key in inputs.columns if key in columns}
@@ -120,6 +121,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         "model_units": file.model_units,
         "derived": file.derived,
         "baselines": baselines,
+        "series": {key: {"along": along} for key, along in series.items()},
         **layout.resolved,
     }
     own_first = sorted(inputs.columns, key=lambda key: bool(file.models) and "." in key)
@@ -149,6 +151,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         readings=tuple(dict.fromkeys(f"{key}: {line}" for key, line in known.notes.readings)),
         warnings=tuple(known.notes.warnings),
         baselines=baselines,
+        series=series,
         unitless=frozenset(known.unitless),
         labelled=layout.labelled,
         steps=layout.steps,
@@ -175,6 +178,15 @@ def _each(table: str, entries: Mapping[str, Any], read: Callable[[str, Any], Any
         with located(f"{table}.{key}"):
             found[key] = read(key, entry)
     return found
+
+
+def _read_series(known: Declarations, name: str, along: str) -> str:
+    if along == name:
+        raise InputError("it cannot run along itself; name the output that holds the times or the positions")
+    known.number(name)
+    with located("along"):
+        known.number(along)
+    return along
 
 
 def _case_columns(columns: Mapping[str, Column], wiring: Wiring) -> dict[str, Column]:

@@ -102,6 +102,7 @@ class ConstraintTable(Table):
     probability: Annotated[float, Field(gt=0, le=1)] | None = None
     equals: Any = None
     tolerance: Any = None
+    margin: Any = None
     operating_cases: Annotated[list[str | int], BeforeValidator(_as_list), Field(min_length=1)] | None = None
 
     @property
@@ -171,6 +172,10 @@ class CaseTable(Table):
     weight: float | None = None
 
 
+class SeriesTable(Table):
+    along: str
+
+
 class StudyFile(Table):
     problem: Any = None
     models: Annotated[dict[str, ModelTable], Field(max_length=MAX_MODELS)] = {}
@@ -185,6 +190,7 @@ class StudyFile(Table):
     units: dict[str, str] = {}
     model_units: dict[str, str] = {}
     derived: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
+    series: Annotated[dict[str, SeriesTable], Field(max_length=MAX_OBJECTIVES)] = {}
     baselines: Annotated[dict[str, dict[str, Any]], Field(max_length=MAX_BASELINES)] = {}
 
 
@@ -210,6 +216,7 @@ _EXAMPLES = {
     ("constraints", "*"): 'max = "20 mm"',
     ("loops", "*"): "start = 0",
     ("models", "*"): 'problem = "wire"',
+    ("series", "*"): 'along = "time"',
     ("search", "target"): 'mass = "5 kg"',
     ("search", "refine"): "inputs = { mesh = 6 }, budget = 20",
     ("search", "refine", "inputs"): "mesh = 6",

@@ -1,14 +1,13 @@
 """How a run's search ended, and the command that carries it on."""
 
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from tradespace.names import joined
 from tradespace.runs.run import Run
-
-from .blocks import Item
+from tradespace.runs.summary import Convergence
 
 #: The most pressing first.
 _STATES = {
@@ -28,18 +27,33 @@ def convergence_entries(run: Run, command: Sequence[str]) -> list[dict[str, Any]
     ]
 
 
-def convergence_lines(run: Run, command: Sequence[str] = ()) -> Iterator[str]:
-    """`command` is the one that made the run. Without it, the keys to change are named."""
-    line, pressing = ending_in_words(run), min(run.convergence, key=lambda x: list(_STATES).index(x.state))
+def ending_lines(run: Run, command: Sequence[str], case: int | None) -> tuple[str, str]:
+    """How one case ended or all did, and the command that carries on.
+
+    `command` is the one that made the run. Without it, the keys to change are named.
+    """
+    line, pressing = (
+        ending_in_words(run) if case is None else run.convergence[case].reason,
+        _pressing(run, case),
+    )
     if pressing.carry_on is None:
-        yield line
-    elif command:
-        yield from (f"{line} To carry on:", Item(f"  {_carrying_on(command, pressing.carry_on)}"))
-    else:
-        settings = f" with {joined(pressing.carry_on)}" * bool(pressing.carry_on)
-        yield f"{line} To carry on, run it again{settings}" + (
-            " into the same folder." if run.folder else "."
-        )
+        return line, ""
+    if again := _carrying_on(command, pressing.carry_on):
+        return f"{line} To carry on:", again
+    settings = f" with {joined(pressing.carry_on)}" * bool(pressing.carry_on)
+    return f"{line} To carry on, run it again{settings}{' into the same folder' * bool(run.folder)}.", ""
+
+
+def ending_in_short(run: Run, case: int | None) -> str:
+    state = _pressing(run, case).state
+    count = sum(each.state == state for each in run.convergence)
+    some = f" in {count:,} of {len(run.cases):,} cases" * (case is None and count < len(run.cases))
+    return f"The search {_STATES[state].rstrip(',')}{some}"
+
+
+def _pressing(run: Run, case: int | None) -> Convergence:
+    own = run.convergence if case is None else [run.convergence[case]]
+    return min(own, key=lambda each: list(_STATES).index(each.state))
 
 
 def other_notes(run: Run) -> list[str]:

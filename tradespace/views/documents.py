@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.recommendation.descriptions import Difference
+from tradespace.analysis.recommendation.margins import margins_of
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.ranking import Ranking, best_first
 from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates, rate_at
@@ -77,8 +78,27 @@ def decision_entry(found: Recommendation, stakeholders: Mapping[str, Sequence[Ra
 
 
 def recommendation_entry(found: Recommendation) -> dict[str, Any]:
+    """Its numbers are those of the stored design, as in the front. `as_printed` has the rounded one's."""
+    space, chances = found.space, found.buildable and found.buildable.chances
     return {
         "summary": found.sentence,
+        "as_printed": {
+            "inputs": found.settings,
+            "values": space.values_of(found.printed),
+            "checked": found.is_checked,
+        }
+        if found.printed and space.run
+        else None,
+        "chances": chances.model_dump() if chances else None,
+        "other_options": [
+            {
+                "option": x.label,
+                "state": x.state,
+                "why": x.why,
+                "values": x.design and space.values_of(x.design),
+            }
+            for x in found.rivals
+        ],
         "shortlist": [
             {
                 "letter": each.letter,
@@ -94,8 +114,9 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
         "constraints": [
             {"name": each.column.name, "constraint": each.texts[0]}
             | {key: getattr(each, key) for key in ("value", "limit", "margin", "binds")}
+            | ({"reserve": each.reserve} if each.reserve else {})
             | ({"operating_case": each.case} if each.case else {})
-            for each in found.margins
+            for each in (margins_of(found.space, found.design) if found.design else ())
         ],
         "baselines": [
             {
@@ -106,7 +127,7 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
                 "failed": each.failure is not None,
                 "reason": each.failure,
             }
-            for each in found.baselines
+            for each in found.against_baselines(found.design)
         ],
         "exchange_rates": [_rate_entry(rate) for rate in found.rates],
         "turning_points": [

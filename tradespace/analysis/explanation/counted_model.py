@@ -9,12 +9,6 @@ from tradespace.evaluation.stages.stage import Stage
 from tradespace.study.definition import Study
 
 
-def plain_objectives(study: Study) -> dict[str, str]:
-    """The output or input behind each objective: `mass` for a robust study's `mass_p95`."""
-    made_from = {statistic.name: statistic.of for statistic in study.statistics}
-    return {name: made_from.get(name, name) for name in study.objectives}
-
-
 class Meter:
     """Like the run, it keeps from the model the designs that break a constraint on inputs."""
 

@@ -13,7 +13,7 @@ from tradespace.study.goals.judge import PENALTY, Judge
 from tradespace.study.inputs.variables import Floats, Options
 from tradespace.study.inputs.vectors import vector_name
 
-from .counted_model import Meter, plain_objectives
+from .counted_model import Meter
 from .findings import Drivers, Index, percent
 
 FEWEST_SAMPLES, _MOST_SAMPLES = 16, 2**16
@@ -68,7 +68,7 @@ def find_drivers(study: Study, meter: Meter, samples: int, has_budget: bool = Tr
     results = meter.once(_designs(study, space, points))
     columns, errors = results.values, results.errors
 
-    outputs = list(dict.fromkeys(plain_objectives(study).values()))
+    outputs = list(dict.fromkeys(study.plain_objectives.values()))
     values = np.array([np.broadcast_to(columns.get(name, np.nan), len(points)) for name in outputs], float)
     values[:, list(errors)] = np.nan
     values = values[:, rows]

@@ -11,7 +11,6 @@ from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Judge
 from tradespace.study.inputs.variables import Floats, Options, Range
 
-from .counted_model import plain_objectives
 from .findings import Fit
 
 #: The least share of an output's variance that held-out predictions must account for.
@@ -28,7 +27,7 @@ _PROBES = 2000
 def cross_validate(model: FittedModel, covered: Study) -> dict[str, Fit]:
     """For each judged column that depends on the model. `covered` has the ranges that drivers are for."""
     study = model.study
-    judged = [*plain_objectives(study).values(), *Judge(study.objectives, study.bounds).reads(model.results)]
+    judged = [*study.plain_objectives.values(), *Judge(study.objectives, study.bounds).reads(model.results)]
     space = Space(covered.searched | {name: Options(values) for name, values in study.each.items()})
     probes = space.decode(np.random.default_rng(0).random((_PROBES, space.dimensions)))
     enough = len(model.points) >= space.dimensions + _SPARE_RESULTS

@@ -10,6 +10,7 @@ from tradespace.analysis.scoring.fronts import ranked_front
 from tradespace.analysis.trade_space.sources import run_space
 from tradespace.errors import InputError
 from tradespace.evaluation.batching import Batching, batchings_for
+from tradespace.evaluation.observations import CHEAP_SECONDS
 from tradespace.models.definition import Value
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
@@ -17,13 +18,11 @@ from tradespace.study.goals.judge import Judge
 from tradespace.study.schema import MAX_EVALUATIONS
 
 from .contenders import MOST_CONTENDERS, pick_contenders
-from .counted_model import plain_objectives
 from .drivers import FEWEST_SAMPLES, driver_evaluations, most_samples
 from .uncertainty import FEWEST_SCENARIOS, MOST_SCENARIOS
 
 #: The default budget, as a multiple of the run's evaluations.
 MULTIPLE_IF_CHEAP, MULTIPLE_OTHERWISE = 200, 5
-CHEAP_SECONDS = 0.002
 #: Unless the run itself made more.
 LARGEST_DEFAULT = 100_000
 MOST_CASES = 24
@@ -161,7 +160,7 @@ def make_plan(study: Study, run: Run, budget: int | None = None) -> Plan:
 
 def _cases(study: Study, run: Run, most_contenders: int) -> list[CasePlan]:
     """Every case or, of very many, an even spread."""
-    names = [*study.searched, *study.objectives, *plain_objectives(study).values(), "status"]
+    names = [*study.searched, *study.objectives, *study.plain_objectives.values(), "status"]
     stored = run.front.columns
     names += Judge({}, study.bounds).reads(stored)
     names += [entry for name in study.needed_outputs for entry in study.operating.columns_of(name, stored)]

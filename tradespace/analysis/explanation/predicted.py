@@ -16,7 +16,7 @@ from tradespace.runs.run import Run
 from tradespace.search.threads import small_matrices
 from tradespace.study.definition import Study
 
-from .counted_model import Meter, plain_objectives
+from .counted_model import Meter
 from .drivers import find_drivers
 from .findings import Case, Drivers, Findings, Fit, Index, Price, Prices, Uncertainty, run_state
 from .fit_quality import GOOD_FIT, covered_study, cross_validate
@@ -116,7 +116,7 @@ def _results(study: Study, run: Run, table: pd.DataFrame) -> Columns:
 
 
 def _drivers(study: Study, model: FittedModel, fits: Mapping[str, Fit]) -> Drivers:
-    plain = plain_objectives(study)
+    plain = study.plain_objectives
     trusted = {name: way for name, way in study.objectives.items() if _is_good(fits.get(plain[name]), True)}
     drivers = Drivers()
     if trusted:

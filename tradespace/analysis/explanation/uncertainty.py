@@ -8,15 +8,14 @@ import pandas as pd
 from tradespace.analysis.scoring.decision import Decision
 from tradespace.analysis.scoring.methods import TIE, Floats, Mask, Method
 from tradespace.analysis.scoring.runs import criteria_of
-from tradespace.evaluation.rows import Fault, Rows
+from tradespace.evaluation.rows import Fault
 from tradespace.models.definition import Value
 from tradespace.runs.case import Case
+from tradespace.runs.checks.scenarios import in_scenarios, judge_scenarios, scenario_seed
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
-from tradespace.study.goals.judge import Judge
-from tradespace.study.inputs.variables import draw_scenarios
 
-from .counted_model import Meter, plain_objectives
+from .counted_model import Meter
 from .findings import Band, Contender, Uncertainty
 
 FEWEST_SCENARIOS, MOST_SCENARIOS = 20, 2000
@@ -35,38 +34,22 @@ def try_scenarios(
     designs: pd.DataFrame,
     count: int,
 ) -> Uncertainty:
-    # Another seed than a robust search's, so that its designs meet scenarios that they were not fitted to.
-    seed = study.search.seed + 1
     shape = (len(designs), count)
-    case = Case.of(study, each)
-    searched = case.designs_in(designs, len(designs)).only(study.searched).columns
-    varying = {name: np.repeat(values, count) for name, values in searched.items()}
-    for name, samples in draw_scenarios(study.uncertain, count, seed).items():
-        varying[name] = np.tile(samples, len(designs))
-    results = meter.once(Rows.of(case.constants, varying, len(designs) * count))
-
-    margins = {chance.margin_column for chance in study.chances}
-    bounds = [bound for bound in study.bounds if bound.name not in margins]
-    bounds += [bound for chance in study.chances for bound in chance.bounds]
-    objectives = {plain: study.objectives[name] for name, plain in plain_objectives(study).items()}
-    outcome = Judge(objectives, bounds)(results.values, len(results), results.errors)
-    feasible = (outcome.violation == 0).reshape(shape)
+    given = Case.of(study, each).designs_in(designs, len(designs))
+    results, searched = meter.once(in_scenarios(study, given, count)), given.columns
+    outcome, feasible, meets = judge_scenarios(study, results, count)
+    objectives = study.plain_objectives.values()
     failed = (np.isinf(outcome.violation) & ~results.having(Fault.BARRED)).reshape(shape)
-    signs = [1 if direction == "minimize" else -1 for direction in objectives.values()]
-    values = (outcome.objectives * signs).reshape(*shape, -1)
-
-    meets = {}
-    for name in dict.fromkeys(bound.name for bound in bounds):
-        own = outcome.constraints[:, [bound.name == name for bound in bounds]]
-        if (own > 0).any() or any(bound.name == name and bound.kind == "constraint" for bound in bounds):
-            meets[name] = (own <= 0).all(axis=1).reshape(shape).mean(axis=1)
+    values = (outcome.objectives * study.judge.signs).reshape(*shape, -1)
 
     nominal = front[list(summary.objectives)].to_numpy(float)
     decision = Decision("", (), criteria_of(summary), nominal, summary.score_method)
-    method, given = decision.scorer_among(values[feasible]), decision.weights
-    drawn = np.random.default_rng(seed).dirichlet(np.ones(len(given)), (_PAIRS // count, count))
-    first = _chance_of_first(method, values, feasible, np.broadcast_to(given, (1, count, len(given))))
-    over_weights = _chance_of_first(method, values, feasible, drawn) if len(given) > 1 else first
+    method, weights = decision.scorer_among(values[feasible]), decision.weights
+    drawn = np.random.default_rng(scenario_seed(study)).dirichlet(
+        np.ones(len(weights)), (_PAIRS // count, count)
+    )
+    first = _chance_of_first(method, values, feasible, np.broadcast_to(weights, (1, count, len(weights))))
+    over_weights = _chance_of_first(method, values, feasible, drawn) if len(weights) > 1 else first
 
     contenders = [
         Contender(

@@ -9,14 +9,11 @@ import pandas as pd
 
 from tradespace.analysis.trade_space.outline import thin
 from tradespace.analysis.trade_space.record import CASE, NAME, ROW, TradeSpace
-from tradespace.names import joined
 from tradespace.study.goals.dominance import nondominated, nondominated_within
-from tradespace.study.refining import COARSE
 
 from .descriptions import describe, difference
 
 _MOST_MEASURED = 600
-_MOST_OPTIONS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,23 +47,6 @@ def runner_up(space: TradeSpace, case: int) -> str | None:
     ]
     options = describe((space.column(name), best[name].iloc[1]) for name in (*space.choices, *counts))
     return f"{options}, behind by {difference(criterion, *best[criterion.name].iloc[[1, 0]]).size}"
-
-
-def infeasible_options(space: TradeSpace, case: int) -> str:
-    """A sentence on the options of a run that no feasible design has, if there are any."""
-    if not (space.run and space.choices and case in space.top_designs) or space.run.summary.confirmed:
-        return ""
-    # A fine setting sees only the options that may win, and a search only a few parts of a large catalogue.
-    if COARSE in space.run.summary.study:
-        return ""
-    lacking = [
-        describe([(space.column(name), option)])
-        for name, options in space.choices.items()
-        for found in [set(contenders(space, case)[name].dropna())]
-        for option in options
-        if len(options) <= _MOST_OPTIONS and option not in found
-    ]
-    return f"No feasible design was found with {joined(lacking, 6)}." if lacking else ""
 
 
 def own_fronts(space: TradeSpace, case: int, choice: str, most: int) -> list[OwnFront]:

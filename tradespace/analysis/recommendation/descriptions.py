@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tradespace.analysis.scoring.decision import Criterion
-from tradespace.analysis.wording import amount_text, title
+from tradespace.analysis.wording import title
 from tradespace.names import joined
 from tradespace.study.goals.roundoff import is_constant
 from tradespace.study.inputs.vectors import vector_name
@@ -34,12 +34,10 @@ class Difference:
     def size(self) -> str:
         """Such as '2.5 kg (12 %)'."""
         column = self.criterion.column
-        text = amount_text(column, abs(self.amount))
+        text = column.amount(abs(self.amount), 3)
         if self.criterion.in_points:
             return f"{text} point{'' if text == '1' else 's'}"
-        if column.display in ("%", "percent"):
-            return text.replace("%", "percentage points")
-        return text if self.share is None else f"{text} ({self.percent})"
+        return text if self.share is None or column.is_percentage else f"{text} ({self.percent})"
 
     @property
     def percent(self) -> str:
@@ -81,7 +79,11 @@ def trade(found: Sequence[Difference]) -> str:
     return ", and ".join(f"{verb} {text}" for verb, text in sides.items() if text) or "is no different"
 
 
-def describe(values: Iterable[tuple[Column, Any]], errors: Mapping[str, float] | None = None) -> str:
+def describe(
+    values: Iterable[tuple[Column, Any]],
+    errors: Mapping[str, float] | None = None,
+    most: int | None = MOST_NAMED,
+) -> str:
     """Such as 'material copper and voltage 1000 V'. An inactive input is left out, and a vector summed up."""
     groups: dict[str, list[tuple[Column, Any]]] = {}
     for column, value in values:
@@ -100,7 +102,7 @@ def describe(values: Iterable[tuple[Column, Any]], errors: Mapping[str, float] |
         else:
             low, high = (column.format(end(each for _, each in entries)) for end in (min, max))
             parts.append(f"{title(name)} from {low} to {high} in {len(entries)} entries")
-    return joined(parts, MOST_NAMED)
+    return joined(parts, most)
 
 
 def has_value(value: Any) -> bool:

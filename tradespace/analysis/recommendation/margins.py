@@ -1,12 +1,11 @@
 """Where a design stands against each constraint."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from tradespace.analysis.settings import stated_bounds
-from tradespace.analysis.trade_space.record import TradeSpace
+from tradespace.analysis.trade_space.record import Design, TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.inputs.vectors import vector_name
@@ -14,6 +13,8 @@ from tradespace.study.units.columns import Column
 from tradespace.units import format_number
 
 _SAMPLED = 2000
+#: A search stops this near to a limit that it is at.
+_ROUND_OFF = 1e-5
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,16 @@ class Margin:
     #: Of a vector's entries, or of the operating cases, the one that comes nearest to the bound.
     column: Column
     value: float
+    #: As the study states it. The margin is the room left to it, and so includes any reserve.
     limit: float
     margin: float
+    reserve: float
+    #: Whether the design is at the limit, or at the edge of the reserve.
     binds: bool
     #: The operating case of that column, if it has one.
     case: str = ""
+    #: What a margin is small against, where the limit is zero.
+    size: float = 1.0
 
     @property
     def texts(self) -> tuple[str, str, str, str]:
@@ -41,35 +47,43 @@ class Margin:
         return title(bound.describe(column)), value, self._room, "binds" if self.binds else ""
 
     @property
+    def share(self) -> float | None:
+        """The margin as a share of the limit. None where that means nothing."""
+        has_size = self.limit and self.column.has_true_zero and not self.bound.equality
+        return self.margin / abs(self.limit) if has_size else None
+
+    @property
     def _room(self) -> str:
-        column = self.column
         if self.bound.equality:
             return ""
-        # A share of a percentage would mislead.
-        if not self.limit or column.display == "%" or not column.has_true_zero:
-            return column.format(self.margin, difference=True)
-        if 0 < (share := 100 * self.margin / abs(self.limit)) < 0.01:
-            return "under 0.01 %"
-        return f"{column.format(self.margin, difference=True)} ({format_number(share, 2)} %)"
+        if not self.margin or (self.binds and self.margin <= _ROUND_OFF * (abs(self.limit) or self.size)):
+            return "none"
+        amount = self.column.amount(self.margin, 2 if self.binds and not self.reserve else 4)
+        return amount if self.share is None else f"{amount} ({format_number(100 * self.share, 2)} %)"
 
 
-def margins_of(space: TradeSpace, design: dict[Any, Any]) -> list[Margin]:
-    """For every constraint, and for those of the model's own limits that bind."""
+def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = None) -> list[Margin]:
+    """For every constraint, and for the model's own limits that bind. What binds `unrounded` still does."""
     if space.run is None:
         return []
     summary, margins = space.run.summary, []
     for bound in stated_bounds(summary):
-        value, limit = map(float, bound.measure(design))
+        value, limit = map(float, bound.as_stated.measure(design))
         if np.isnan(value) or not bound.applies(design):
             continue
-        binds = bool(bound.binds(design, None if limit or bound.equality else _usual_size(space, bound)))
+        size = None if bound.measure(design)[1] or bound.equality else _usual_size(space, bound)
+        binds = any(bound.binds(each, size) for each in (design, unrounded or design))
         if binds or bound.kind == "constraint":
             entry = bound.worst_entry(design)
             column = summary.column(
                 entry if summary.operating.base(entry) == summary.operating.base(bound.name) else bound.name
             )
             case = summary.operating.case_of(entry) if bound.cases else ""
-            margins.append(Margin(bound, column, value, limit, float(bound.margin(design)), binds, case))
+            room, reserve = (
+                float(bound.as_stated.margin(design)),
+                bound.reserve or bound.reserve_share * abs(limit),
+            )
+            margins.append(Margin(bound, column, value, limit, room, reserve, binds, case, size or 1.0))
     return margins
 
 

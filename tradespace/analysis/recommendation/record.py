@@ -22,11 +22,13 @@ from tradespace.analysis.trade_space.record import (
     TradeSpace,
 )
 from tradespace.analysis.wording import title
+from tradespace.models.lab import Lab
 from tradespace.names import joined
+from tradespace.runs.summary import Buildable
 
-from .choices import infeasible_options
 from .descriptions import Difference, describe, differences, has_value, trade
 from .margins import Margin, margins_of
+from .rivals import Rival, infeasible_options, rivals_of
 from .shortlist import Option, shortlist
 from .verdict import (
     TurningPoint,
@@ -74,7 +76,9 @@ class Recommendation:
     @cached_property
     def sentence(self) -> str:
         """The winner and how firm it is, or why there is none."""
-        return self.why_none() if self.space.run and not len(self.ranking.order) else verdict(self.ranking)
+        if self.space.run and not len(self.ranking.order):
+            return self.why_none()
+        return verdict(self.ranking, headline(self.ranking, self.printed) if self.printed else "")
 
     def why_none(self, where: str = "") -> str:
         """Of a run's case with nothing to rank. `where` names the case, as in " for load = 2"."""
@@ -93,8 +97,9 @@ class Recommendation:
     @property
     def headline(self) -> str:
         """The sentence, less what `flips` says in full."""
-        is_plain = self.design and self.ranking.decision.choices is not None and not tied_with(self.ranking)
-        return headline(self.ranking) if is_plain else self.sentence
+        if self.printed and self.ranking.decision.choices is not None and not tied_with(self.ranking):
+            return headline(self.ranking, self.printed)
+        return self.sentence
 
     @cached_property
     def design(self) -> Design | None:
@@ -102,8 +107,41 @@ class Recommendation:
         return self.space.top_designs.get(self.case) if self.space.names_winner else None
 
     @cached_property
+    def buildable(self) -> Buildable | None:
+        """None unless a run has recommended this very design."""
+        return self.space.run.buildable(self.design[INDEX]) if self.space.run and self.design else None
+
+    @cached_property
+    def printed(self) -> Design | None:
+        """The design as people see it: with round inputs and their own results, where those are known."""
+        if not (self.design and self.buildable):
+            return self.design
+        return self.design | {name: np.nan if x is None else x for name, x in self.buildable.values.items()}
+
+    @cached_property
+    def settings(self) -> dict[str, str]:
+        """Each active searched input of the printed design, as text that `eval` reads."""
+        run, design = self.space.run, self.printed
+        if not (run and design):
+            return {}
+        is_exact = self.buildable or run.summary.problem == Lab.name
+        columns = (self.space.column(name) for name in self.space.searched if has_value(design[name]))
+        return {each.name: (each.exact if is_exact else each.format)(design[each.name]) for each in columns}
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether the results are those of the inputs exactly as `settings` has them."""
+        if self.buildable or not self.printed:
+            return not self.buildable or self.buildable.evaluated
+        return all(self.space.column(x).exact(self.printed[x]) == text for x, text in self.settings.items())
+
+    @cached_property
     def options(self) -> list[Option]:
-        return shortlist(self.space, self.case)
+        return shortlist(self.space, self.case, self.printed)
+
+    @cached_property
+    def rivals(self) -> list[Rival]:
+        return rivals_of(self.space, self.case) if self.space.names_winner else []
 
     @property
     def nearest(self) -> Design | None:
@@ -118,20 +156,24 @@ class Recommendation:
 
     @cached_property
     def margins(self) -> list[Margin]:
-        return margins_of(self.space, self.design) if self.design else []
+        """Of the printed design."""
+        return margins_of(self.space, self.printed, self.design) if self.printed else []
 
     @cached_property
     def baselines(self) -> list[BaselineComparison]:
+        return self.against_baselines(self.printed)
+
+    def against_baselines(self, design: Design | None) -> list[BaselineComparison]:
         space = self.space
         return [
             BaselineComparison(
                 mark[NAME],
                 space.values_of(mark),
-                differences(space.criteria, self.design, mark),
+                differences(space.criteria, design, mark),
                 tuple(title(bound.describe(self.space.column(bound.name))) for bound in mark[BREAKS]),
                 mark[FAILURE] if has_value(mark[FAILURE]) else None,
             )
-            for mark in (space.marks_of(self.case, BASELINE) if self.design else ())
+            for mark in (space.marks_of(self.case, BASELINE) if design else ())
         ]
 
     @property
@@ -140,8 +182,16 @@ class Recommendation:
 
     @cached_property
     def flips(self) -> list[TurningPoint]:
-        """What would overturn it."""
-        return turning_points(self.ranking) if self.design else []
+        """What would overturn it. On a front, two rates that lead to one design are the same change."""
+        points = turning_points(self.ranking) if self.design else []
+        if self.ranking.decision.choices is None:
+            return points
+        nearest = {x.flip.row: x for x in sorted(points, key=lambda each: each.flip.distance, reverse=True)}
+        return [each for each in points if nearest[each.flip.row] is each]
+
+    @property
+    def nearest_flip(self) -> TurningPoint | None:
+        return min(self.flips, key=lambda each: each.flip.distance, default=None)
 
     @cached_property
     def preferences(self) -> list[str]:
@@ -159,7 +209,8 @@ class Recommendation:
     @cached_property
     def remarks(self) -> list[str]:
         """What else to know of the recommended design."""
-        return list(self._remarks(self.design)) if self.design else []
+        said = [self.at_range_ends, *self.caveats, infeasible_options(self.space, self.case), *self.oddities]
+        return list(filter(None, said)) if self.design else []
 
     @property
     def assumptions(self) -> list[str]:
@@ -178,22 +229,40 @@ class Recommendation:
         run = self.space.run
         return run.working_folder(self.design[INDEX]) if run and self.design else None
 
-    def _remarks(self, design: Design) -> Iterator[str]:
-        space, ranking, run = self.space, self.ranking, self.space.run
-        if at_end := [title(name) for name, ends in space.ranges.items() if _is_at_end(design[name], *ends)]:
-            yield f"It is at an end of the searched range of {joined(at_end, 6)}."
-        if run and (repeats := run.summary.study["evaluation"].get("repeats", 1)) > 1:
+    @property
+    def at_range_ends(self) -> str:
+        design, ranges = self.design, self.space.ranges
+        at_end = [title(name) for name, ends in ranges.items() if design and _is_at_end(design[name], *ends)]
+        return f"It is at an end of the searched range of {joined(at_end, 6)}." if at_end else ""
+
+    @property
+    def caveats(self) -> Iterator[str]:
+        """Where its figures are not simply what the model gives for the printed inputs."""
+        space, design, run = self.space, self.design, self.space.run
+        if not (run and design):
+            return
+        if (repeats := run.summary.study["evaluation"].get("repeats", 1)) > 1:
             stored = {name: design.get(run.summary.error_columns.get(name)) for name in space.objectives}
             errors: dict[str, Any] = {name: error for name, error in stored.items() if has_value(error)}
             means = describe(((space.column(name), design[name]) for name in errors), errors)
             yield f"The model is noisy. The mean of {repeats} repeats, with its standard error, is {means}."
-        if run and (source := run.unchecked_source(design[INDEX])):
+        if source := run.unchecked_source(design[INDEX]):
             yield f"It was not evaluated in this run, but taken from {source}."
-        yield from filter(None, [infeasible_options(space, self.case)])
-        if ranking.constant and len(space.criteria) > 1:
-            yield f"The alternatives do not differ in {joined([title(name) for name in ranking.constant])}."
-        for each in space.criteria:
-            if each.ends and not min(each.ends) <= design[each.name] <= max(each.ends):
+        if not self.is_checked:
+            yield "Its inputs are shown rounded, and were not evaluated so" + (
+                ": the model's noise would hide the difference."
+                if self.buildable
+                else ", which may break a limit. A finished run with these preferences checks them."
+            )
+
+    @property
+    def oddities(self) -> Iterator[str]:
+        """What is unusual in how it was scored."""
+        design, constant = self.design, self.ranking.constant
+        if design and constant and len(self.space.criteria) > 1:
+            yield f"The alternatives do not differ in {joined([title(name) for name in constant])}."
+        for each in self.space.criteria:
+            if design and each.ends and not min(each.ends) <= design[each.name] <= max(each.ends):
                 yield f"Its {title(each.name)} lies outside the stated scale, which is extended to reach it."
 
 

@@ -42,6 +42,8 @@ class Option:
     reasons: tuple[str, ...]
     #: Its criteria and searched inputs, in declared units. An inactive input is None.
     values: dict[str, Any]
+    #: The same as people see them. The recommended design's are those of its rounded form.
+    shown: dict[str, Any]
     #: Against the first option.
     differences: tuple[Difference, ...]
     #: Those as a sentence. Empty for the first option.
@@ -64,8 +66,8 @@ class _Candidate:
     is_rival: bool = False
 
 
-def shortlist(space: TradeSpace, case: int) -> list[Option]:
-    """The recommended design comes first. A sweep that names no winner gets its ends alone."""
+def shortlist(space: TradeSpace, case: int, printed: Design | None) -> list[Option]:
+    """The recommended design comes first, as `printed`. A sweep that names no winner gets its ends alone."""
     ranking = space.rankings[case]
     if not len(ranking.order):
         return []
@@ -78,16 +80,19 @@ def shortlist(space: TradeSpace, case: int) -> list[Option]:
     options: list[Option] = []
     for letter, (design, reasons), wins in zip(ascii_uppercase, picks, _wins(ranking, designs), strict=False):
         found = differences(space.criteria, design, designs[0])
-        notable = [each for each in found if abs(each.amount) / 2 > least[each.criterion.name]] or found
+        shown = design if options else printed or design
+        seen = differences(space.criteria, shown, printed or designs[0])
+        notable = [each for each in seen if abs(each.amount) / 2 > least[each.criterion.name]] or seen
         options.append(
             Option(
                 letter,
                 design[NAME],
                 None if design[ROW] < 0 else int(design[ROW]),
                 design[INDEX],
-                describe((space.column(name), design[name]) for name in inputs) or design[NAME],
+                describe((space.column(name), shown[name]) for name in inputs) or design[NAME],
                 tuple(reasons),
                 space.values_of(design),
+                space.values_of(shown),
                 found,
                 f"Against {first} it {trade(notable)}." if options else "",
                 wins,

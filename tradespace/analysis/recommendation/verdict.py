@@ -1,7 +1,9 @@
 """Who wins, what that rests on, and what would overturn it, in sentences."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -59,15 +61,15 @@ def condition(decision: Decision, index: int, above: float | None, below: float 
     return f"{start} just {last}" if amounts[0] == amounts[1] else f"{start} between {amounts[0]} and {last}"
 
 
-def verdict(ranking: Ranking) -> str:
-    """The winner and how firm it is. A design without a name of its own is described."""
+def verdict(ranking: Ranking, lead: str) -> str:
+    """The winner and how firm it is. `lead` describes a design that has no name of its own."""
     decision, names = ranking.decision, ranking.decision.alternatives
     if not len(names):
         return "No alternative meets the requirements."
     if not decision.names_winner:
         return "This study shows a trade and names no winner."
     if decision.choices is not None:
-        return f"{headline(ranking)} {firmness(ranking)}".strip()
+        return f"{lead} {firmness(ranking)}".strip()
     if len(names) == 1:
         return f"{ranking.winner} is the only alternative."
     first = ranking.order[: np.count_nonzero(ranking.ranks == 1)]
@@ -88,14 +90,13 @@ def verdict(ranking: Ranking) -> str:
     return f"{start}; {nearest.winner} takes over if {nearest.condition}." if nearest else f"{start}."
 
 
-def headline(ranking: Ranking) -> str:
-    decision, row = ranking.decision, ranking.order[0]
+def headline(ranking: Ranking, design: Mapping[str, Any]) -> str:
+    decision = ranking.decision
     scored = {each.name for each in decision.criteria}
-    inputs = describe(
-        (column, each[row]) for column, each in decision.inputs.items() if column.name not in scored
-    )
+    inputs = describe(((x, design[x.name]) for x in decision.inputs if x.name not in scored), most=None)
+    values = describe((each.column, design[each.name]) for each in decision.criteria)
     subject = "The recommended design" if decision.inputs else f"The recommended design, {ranking.winner},"
-    return f"{subject} has {f'{inputs}, which gives ' if inputs else ''}{_values(decision, row)}."
+    return f"{subject} has {f'{inputs}, which gives ' if inputs else ''}{values}."
 
 
 def tied_with(ranking: Ranking) -> int:
@@ -116,7 +117,7 @@ def firmness(ranking: Ranking) -> str:
     index = min(ranking.real_flips, key=lambda flip: flip.distance).index
     ends = {flip.way: flip.weight for flip in ranking.real_flips if flip.index == index}
     holds = condition(ranking.decision, index, ends.get(-1), ends.get(1))
-    return f"It or a very similar design wins as long as {holds}."
+    return f"It or a similar design wins as long as {holds}."
 
 
 def rates_sentence(decision: Decision) -> str:
@@ -172,10 +173,6 @@ def _remedy(decision: Decision, is_run: bool) -> str:
     flags = " ".join(f'--worth "{pair}"' for pair in pairs)
     where = "give `worth` under [score] in the study, or score with" if is_run else "score with"
     return f"To state your own amounts of equal value, {where} {flags}"
-
-
-def _values(decision: Decision, row: int) -> str:
-    return describe(zip((each.column for each in decision.criteria), decision.values[row], strict=True))
 
 
 def _label(decision: Decision, row: int) -> str:

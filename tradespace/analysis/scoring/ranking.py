@@ -17,6 +17,9 @@ from .methods import Floats, Indices, Mask, ranks
 #: On a dense front, the top few are one design to any engineer. Such near twins have the same choices, and
 #: lie within this share of the span of every criterion.
 TWIN_DISTANCE = 0.04
+#: Another winner is news only where it has other choices, or some criterion differs by the first share of
+#: its value or by the second of its span.
+_OF_VALUE, _OF_SPAN = 0.2, 0.25
 #: A weight is followed past near twins in steps of 1 %, up to a thousandfold.
 _FACTORS = 1.01 ** np.arange(1, 695)
 
@@ -105,19 +108,36 @@ class Ranking:
         return np.bincount(self.leaders(1)[0], minlength=len(self.order)) > 0
 
     @cached_property
+    def is_similar(self) -> Mask:
+        """Whether each alternative is a twin of the winner, or only a slight change to it."""
+        decision, first = self.decision, self.order[0]
+        if decision.choices is None:
+            return self.is_twin
+        halves = decision.values / 2
+        sizes = np.where(
+            [each.column.has_true_zero for each in decision.criteria], np.abs(halves[first]), np.inf
+        )
+        is_slight = np.abs(halves - halves[first]) <= np.minimum(
+            _OF_VALUE * sizes, _OF_SPAN * decision.half_spans
+        ).clip(min=TWIN_DISTANCE * decision.half_spans)
+        return is_slight.all(axis=1) & (decision.choices == decision.choices[first]).all(axis=1)
+
+    @cached_property
     def real_flips(self) -> list[Flip]:
-        """The flips of the telling criteria, followed past the winner's twins to a really different one."""
+        """The flips of the telling criteria, followed past similar designs to a really different one."""
         flips = (flip for index in self.decision.telling for flip in self.flips[index])
-        return list(filter(None, (self._beyond(flip) if self.is_twin[flip.row] else flip for flip in flips)))
+        return list(
+            filter(None, (self._beyond(flip) if self.is_similar[flip.row] else flip for flip in flips))
+        )
 
     def _beyond(self, flip: Flip) -> Flip | None:
-        """Where, further on than `flip`, the first design wins that is no twin."""
+        """Where, further on than `flip`, the first design wins that is not similar."""
         decision, rows = self.decision, np.flatnonzero(~self.dominated)
         start = flip.weight or decision.weights.sum() / _FACTORS[-1]
         trials = np.tile(decision.weights, (len(_FACTORS), 1))
         trials[:, flip.index] = start * _FACTORS**flip.way
         best = rows[winners(decision.scorer, self._terms[rows], trials / trials.sum(axis=1, keepdims=True))]
-        steps = np.flatnonzero(~self.is_twin[best])
+        steps = np.flatnonzero(~self.is_similar[best])
         if not len(steps):
             return None
         return replace(flip, weight=float(trials[steps[0], flip.index]), row=int(best[steps[0]]))

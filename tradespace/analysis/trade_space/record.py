@@ -126,6 +126,7 @@ class TradeSpace:
 
     def column(self, name: str) -> Column:
         ours = {CASE: ", ".join(self.each) or ("" if self.run else "decision"), NAME: "alternative"}
+        ours[SCORE] = "score"
         if name in ours:
             return Column(ours[name])
         return self.run.summary.column(name) if self.run else self.columns[name]

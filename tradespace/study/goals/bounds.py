@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -50,6 +50,10 @@ class Bound:
     cases: tuple[str, ...] = ()
     #: Whether the study has other cases, in which it need not hold.
     in_some_cases: bool = False
+    #: What a `margin` keeps in hand. `value` has moved in by this amount already.
+    reserve: float = 0.0
+    #: Where that was given as a share of the limit. Of another column, the share is taken design by design.
+    reserve_share: float = 0.0
 
     @property
     def sign(self) -> int:
@@ -59,6 +63,14 @@ class Bound:
     @property
     def equality(self) -> bool:
         return self.tolerance is not None
+
+    @property
+    def as_stated(self) -> "Bound":
+        """The limit itself, with nothing kept in hand."""
+        if not (self.reserve or self.reserve_share):
+            return self
+        value = float(f"{self.value + self.sign * self.reserve:.14g}")
+        return replace(self, value=value, reserve=0.0, reserve_share=0.0)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -164,6 +176,8 @@ class Bound:
     def _compared(self, design: Any, name: str, other: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         values = stacked(name, design)
         limits = stacked(other, design) * self.factor + self.value if other else self.value
+        if other and self.reserve_share:
+            limits = limits * (1 - self.sign * self.reserve_share * np.sign(limits))
         try:
             values, limits = np.broadcast_arrays(values, limits)
         except ValueError:  # two vectors of different lengths
@@ -187,7 +201,18 @@ class Bound:
 
     def requirement(self, column: Column) -> str:
         """What follows the name: '≤ 20 mm'."""
-        return self._relation(column) + f" in {joined(self.cases, 4)}" * self.in_some_cases
+        return (
+            self.as_stated._relation(column)
+            + self._in_hand(column)
+            + f" in {joined(self.cases, 4)}" * self.in_some_cases
+        )
+
+    def _in_hand(self, column: Column) -> str:
+        if not (self.reserve or self.reserve_share):
+            return ""
+        of_it = " of it" * column.is_percentage
+        kept = f"{100 * self.reserve_share:g} %{of_it}" if self.reserve_share else column.amount(self.reserve)
+        return f" with {kept} in reserve" + ("" if self.other else f" ({column.format(self.value)})")
 
     def _relation(self, column: Column) -> str:
         relation = "=" if self.equality else {"min": "≥", "max": "≤", "above": ">"}[self.side]
@@ -200,13 +225,13 @@ class Bound:
 
     def describe_miss(self, column: Column, design: Any) -> str:
         value, limit = self.measure(design)
-        gap = column.format(abs(value - limit), difference=True)
+        gap = column.amount(abs(value - limit))
         bound = f"the {self.kind} {self.describe(column)}"
         entry = self.worst_entry(design)
         subject = (
             f"{self.name}, against {entry}," if self.other and entry.startswith(f"{self.other}[") else entry
         )
-        miss = f"{subject} is {column.format(value)}, which misses {bound} by {gap}"
+        miss = f"{subject} is {column.apart(value, limit)}, which misses {bound} by {gap}"
         return f"{miss}. {self.description}" if self.description else miss
 
 

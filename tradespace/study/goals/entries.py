@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, get_args
 
-from tradespace.errors import InputError, suggestion, unknown
+from tradespace.errors import InputError, located, suggestion, unknown
 from tradespace.models.definition import Input, Output
 from tradespace.models.protocol import Model
 from tradespace.study.definition import Chance, Statistic
@@ -32,6 +32,7 @@ from tradespace.study.units.undeclared import (
 from tradespace.units import conversion, has_offset, si_unit, split_quantity, to_number
 
 from .bounds import WHOLE_TOLERANCE, Bound
+from .reserves import is_share, with_reserve
 
 #: An equality is met within this share of its value, or for a value of 0 within ZERO_TOLERANCE of its unit.
 RELATIVE_TOLERANCE = 1e-4
@@ -134,6 +135,9 @@ class Goals:
             raise InputError("tolerance goes with equals; for min or max, move the bound itself")
         elif not (first.other or last.other) and first.value > last.value:
             raise InputError("min is above max; swap them")
+        if table.margin is not None:
+            with located("margin"):
+                bounds = self._reserved(bounds, table.margin)
         if table.probability is None:
             self.bounds += bounds
             return
@@ -146,6 +150,18 @@ class Goals:
         self.chances.append(chance)
         self.resolved_constraints[name]["probability"] = table.probability
         self._known.notes.warn(name, sampling_doubt(table.probability, self._samples, MAX_SAMPLES))
+
+    def _reserved(self, bounds: tuple[Bound, ...], margin: Any) -> tuple[Bound, ...]:
+        known, name = self._known, bounds[0].name
+        if bounds[0].equality:
+            raise InputError("an equality has no room to keep in hand; remove it, or give min or max")
+        column = known.columns()[known.key(name)]
+        first, last = (with_reserve(bound, margin, column, known.notes) for bound in (bounds[0], bounds[-1]))
+        if len(bounds) == 2 and not (first.other or last.other) and first.value > last.value:
+            raise InputError("it leaves nothing between min and max; give a smaller one")
+        amount = f"{first.reserve!r} {column.unit}".strip() if column.unit else first.reserve
+        self.resolved_constraints[name]["margin"] = margin if is_share(margin) else amount
+        return (first, last)[: len(bounds)]
 
     def _named_cases(self, written: list[str | int] | None) -> tuple[str, ...]:
         names, named = self._known.operating.names, list(map(case_name, written or ()))

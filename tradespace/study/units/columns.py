@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import isclose
 from typing import Any, Literal
 
 from tradespace.study.inputs.vectors import vector_name
@@ -10,6 +11,9 @@ from tradespace.units import format_number, pretty, to_number
 
 #: A statistic sums up a robust study's scenarios, and a standard error tells how well repeats agree.
 Role = Literal["input", "output", "derived", "statistic", "standard error"]
+#: A change of unit keeps 14 digits.
+_SAME = 5e-14
+_ROUND_DIGITS = 8
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class Column:
         """A share of a temperature in °C or °F, or of a level in decibels, means nothing."""
         return not (self.offset or re.fullmatch(r"(deg|°|º) ?[CF]|celsius|fahrenheit|dB.*", self.display))
 
+    @property
+    def is_percentage(self) -> bool:
+        return self.display in ("%", "percent")
+
     def shown(self, values: Any) -> Any:
         """A value, array or Series in display units. Labels pass through."""
         return values if (self.scale, self.offset) == (1, 0) else values * self.scale + self.offset
@@ -52,8 +60,43 @@ class Column:
         """One value as text with its unit: '12.5 mm'."""
         if isinstance(value, str | bool):
             return str(value)
-        number = value * self.scale if difference else self.shown(value)
-        return f"{format_number(number)} {pretty(self.display)}".strip()
+        number = format_number(value * self.scale) if difference else self.figure(value)
+        return f"{number} {pretty(self.display)}".strip()
+
+    def apart(self, value: float, other: float) -> str:
+        """As `format`, with the digits that it takes to see that it is not `other`."""
+        own, theirs = self.shown(value), self.shown(other)
+        digits = next((n for n in range(4, 10) if format_number(own, n) != format_number(theirs, n)), 4)
+        return f"{format_number(own, digits)} {pretty(self.display)}".strip()
+
+    def amount(self, difference: float, digits: int = 4) -> str:
+        """A difference that cannot be taken for a share: '2 kg', or '0.5 percentage points'."""
+        number = format_number(difference * abs(self.scale), digits)
+        unit = f"percentage point{'s' * (number != '1')}" if self.is_percentage else pretty(self.display)
+        return f"{number} {unit}".strip()
+
+    def stored(self, shown: Any) -> Any:
+        """The value that a number in display units is read as."""
+        if (self.scale, self.offset) == (1, 0):
+            return shown
+        return float(f"{(shown - self.offset) / self.scale:.14g}")
+
+    def exact(self, value: Any) -> str:
+        """As `format`, with all the digits that it takes to read the same value back."""
+        if isinstance(value, str | bool):
+            return str(value)
+        wholes = (self._whole(value, digits) for digits in range(1, 15))
+        return f"{next(filter(None, wholes), float(self.shown(value)))} {pretty(self.display)}".strip()
+
+    def figure(self, value: float) -> str:
+        """A number in display units. A round input is shown whole, since it is there to be built."""
+        is_set = self.role == "input" and self._whole(value, _ROUND_DIGITS)
+        return is_set or format_number(self.shown(value))
+
+    def _whole(self, value: float, most_digits: int) -> str:
+        """Empty where it has more digits."""
+        number = float(f"{self.shown(value):.{most_digits}g}")
+        return f"{number + 0.0:.15g}" if isclose(self.stored(number), value, rel_tol=_SAME) else ""
 
 
 def rough_percent(share: float) -> str:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.recommendation.choices import runner_up
 from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.decision import Criterion, Decision, normalisation_of
@@ -27,6 +26,9 @@ from tradespace.analysis.trade_space.record import (
 from tradespace.analysis.trade_space.samples import kept_alternatives, kept_others
 from tradespace.analysis.wording import percent, title
 from tradespace.study.goals.weights import WEIGHT_RANGE
+from tradespace.views.brief.design import cell
+from tradespace.views.brief.parts import Section, notes_on
+from tradespace.views.brief.record import Brief
 
 from .columns import MOST_COLUMNS, clipped, encoded, other_columns, shown
 
@@ -37,6 +39,7 @@ MOST_RANKED, MOST_OTHERS = 20_000, 10_000
 MOST_WEIGHED = 12
 #: Among more alternatives than this, neighbours split the first places, and their shares say little.
 _CROWDED = 20
+_MOST_ROWS = 12
 #: The other designs are chosen from a sample of at most so many rows, and so many values.
 _POOL_ROWS, _POOL_VALUES = 100_000, 4_000_000
 _CONSTANTS = {
@@ -125,12 +128,6 @@ class Contents:
         own = normalisation_of(
             [replace(each, worth=None, ends=None) for each in decision.criteria], decision.values
         )
-        remarks = [*found.misses, *found.remarks, *map(str, found.baselines)]
-        has_rivals = len(space.criteria) == 1 and space.choices and found.design
-        if has_rivals and (rival := runner_up(space, found.case)):
-            remarks.insert(0, f"The runner-up has {rival}.")
-        if folder := found.working_folder:
-            remarks.append(f"Its working folder, within the run's, is {folder.parent.name}/{folder.name}.")
         shares = (
             found.ranking.acceptability[kept].tolist()
             if is_weighed and 1 < len(decision.values) <= _CROWDED
@@ -148,14 +145,15 @@ class Contents:
             ],
             "sentence": clipped(found.sentence, 2000) if is_weighed or len(decision.values) < 2 else None,
             "nearest": frame.index.get_loc(found.nearest[ROW]) if found.nearest else None,
-            "remarks": [clipped(each, 2000) for each in remarks],
+            "printed": self._printed(found),
+            "brief": list(_brief_entries(found, is_weighed)),
             "excluded": [
                 clipped(f"Excluded: {each.name}. {each.reason}", 2000) for each in decision.excluded
             ],
-            "margins": [each.texts for each in found.margins],
             "options": [
                 {"row": frame.index.get_loc(each.index), "letter": each.letter}
-                | {key: clipped(getattr(each, key), 2000) for key in ("description", "why", "trade", "wins")}
+                | {key: clipped(getattr(each, key), 2000) for key in ("description", "why", "trade")}
+                | {"wins": clipped(each.wins, 2000) if decision.choices is None else ""}
                 for each in self._options(found)
             ],
             "basis": found.preferences[:2] if is_weighed else [],
@@ -174,6 +172,15 @@ class Contents:
                 for mark in space.marks_of(found.case, BASELINE, PUBLISHED)
             ],
         }
+
+    def _printed(self, found: Recommendation) -> list[str | None] | None:
+        """The recommended design's figures as the brief has them, column by column."""
+        if not (found.printed and found.buildable):
+            return None
+        texts = {
+            name: cell(self._space, name, found.printed) for name in self._space.objectives
+        } | found.settings
+        return [clipped(texts[name]) if name in texts else None for name in self._names]
 
     def _shown(self, name: str, value: Any) -> Any:
         if not has_value(value) or isinstance(value, str | bool):
@@ -196,6 +203,35 @@ class Contents:
         if len(self._others) > MOST_COLUMNS:
             left_out = len(self._others) - MOST_COLUMNS
             yield f"The last {left_out:,} columns are left out; none of them is a criterion."
+
+
+def _brief_entries(found: Recommendation, is_weighed: bool) -> Iterator[dict[str, Any]]:
+    """The page shows the design's own figures and its sentence above them."""
+    brief = Brief([found])
+    design = brief.design if found.design else replace(brief.design, table=None)
+    notes = [note for note in design.notes if note.text != found.sentence and note.topic != "Files"]
+    if folder := found.working_folder:
+        notes += notes_on(
+            "Files", f"Its working folder, within the run's, is {folder.parent.name}/{folder.name}."
+        )
+    has_baseline = any(each.failure is None for each in found.baselines)
+    sections = {
+        "design": Section("", "", table=design.table if has_baseline else None, notes=notes),
+        "margins": brief.limits,
+        "rivals": brief.options,
+        "flip": brief.preferences if is_weighed else None,
+        "trust": brief.trust if found.space.run else None,
+    }
+    for key, whole in sections.items():
+        if whole and (section := whole.in_short()):
+            table = section.table and section.table.shortened(_MOST_ROWS)
+            rest = [f"The review workbook has {table.cut:,} more."] if table and table.cut else []
+            yield {
+                "id": key,
+                "heading": section.heading,
+                "cells": [[clipped(text, 400) for text in row] for row in table.cells] if table else [],
+                "notes": [clipped(text, 2000) for text in (*rest, *(note.text for note in section.notes))],
+            }
 
 
 def _criterion_entry(criterion: Criterion) -> dict[str, Any]:

@@ -1,6 +1,10 @@
 // The recommended design and how firm it is, and the winner of every decision.
 
 const MOST_FIGURES = 16;
+/** The sections of the brief that hold under any preferences that pick the same design. */
+const ABOUT_THE_DESIGN = ["design", "margins", "trust"];
+
+const paragraphs = (texts, className) => texts.map((text) => element("p", { className }, text));
 
 function drawVerdict() {
   const { decision, winner, isReweighted } = view;
@@ -14,7 +18,10 @@ function drawVerdict() {
         ? "First under your preferences"
         : "Recommended";
   const risk = PAGE.isRun && winner !== null && PAGE.risks[decision.names[winner]];
-  const lines = (texts, className) => texts.map((text) => element("p", { className }, text));
+  const isOwnWinner =
+    winner === (decision.options[0]?.row ?? winner) &&
+    (!isReweighted || decision.options.length > 0 || !decision.ranked);
+  const printed = isOwnWinner && decision.printed;
   // On a tablet the sliders are below, and must not jump when the text gets shorter.
   find("#verdict").style.minHeight = isReweighted ? `${find("#verdict").offsetHeight}px` : "";
   find("#verdict").className = decision.ranked ? "" : "unmet";
@@ -29,7 +36,7 @@ function drawVerdict() {
     element(
       "dl",
       { className: "figures" },
-      columns.slice(0, MOST_FIGURES).map((column) => figure(column, winner)),
+      columns.slice(0, printed ? undefined : MOST_FIGURES).map((column) => figure(column, winner, printed)),
     ),
     Boolean(risk) &&
       element(
@@ -40,24 +47,27 @@ function drawVerdict() {
         element("a", { href: "#uncertainty" }, "Details"),
       ),
     element("p", { className: "sentence" }, firmness()),
-    winner === (decision.options[0]?.row ?? winner) &&
-      (!isReweighted || decision.options.length > 0 || !decision.ranked) && [
-        marginsTable(decision.margins),
-        lines(decision.remarks, decision.ranked ? "soft" : "notice"),
-      ],
-    lines(decision.excluded, "soft"),
+    isOwnWinner &&
+      decision.brief.filter(({ id }) => !isReweighted || ABOUT_THE_DESIGN.includes(id)).map(briefSection),
+    paragraphs(decision.excluded, "soft"),
   );
 }
 
-function marginsTable(margins) {
+function briefSection({ id, heading, cells: [header, ...rows], notes }) {
   const cells = (tag, texts) =>
     texts.map((text) => element(tag, { className: text === "binds" ? "best" : "" }, text));
-  const head = cells("th", ["constraint", "value", "margin", ""]);
-  const body = margins.map((texts) => element("tr", {}, cells("td", texts)));
-  return margins.length > 0 && element("table", { id: "margins" }, tableParts(head, body));
+  const body = rows.map((texts) => element("tr", {}, cells("td", texts)));
+  const table = header && element("table", { id }, tableParts(cells("th", header), body));
+  return element(
+    "div",
+    { className: "brief" },
+    heading !== "" && element("h3", {}, heading),
+    table && element("div", { className: "scrolls" }, table),
+    paragraphs(notes, view.decision.ranked || id !== "design" ? "" : "notice"),
+  );
 }
 
-function figure(column, row) {
+function figure(column, row, printed) {
   const [low, high] = column.role === "input" ? column.ends : [];
   const isAt = (end) =>
     Math.abs(column.values[row] - end) <= 1e-4 * Math.min(high - low, Math.abs(end) || Infinity);
@@ -65,7 +75,7 @@ function figure(column, row) {
   const value = element(
     "dd",
     {},
-    withUnit(column, cellText(column, row)),
+    (printed && printed[column.id]) || withUnit(column, cellText(column, row)),
     edge && element("small", {}, edge),
   );
   return element("div", { className: column.role }, element("dt", {}, column.name), value);

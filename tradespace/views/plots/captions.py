@@ -1,7 +1,7 @@
 """The sentences above and below a plot."""
 
-from tradespace.analysis.recommendation.choices import infeasible_options
 from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.recommendation.rivals import breach, infeasible_options
 from tradespace.analysis.recommendation.verdict import rates_sentence, weights_text
 from tradespace.analysis.trade_space.record import BREAKS, CASE, FAILURE, KIND, NAME, NEAREST, TradeSpace
 from tradespace.analysis.wording import title
@@ -26,9 +26,7 @@ def breaches(space: TradeSpace) -> list[str]:
     sentences = [f"The baseline {name} failed." for name in space.marks[NAME][space.marks[FAILURE].notna()]]
     for mark in space.marks[space.marks[KIND] != NEAREST].to_dict("records"):
         for bound in mark[BREAKS][:1]:
-            column = space.column(bound.name)
-            value = column.format(float(bound.measure(mark)[0]))
-            sentences.append(f"{mark[NAME]} breaks {title(bound.describe(column))}, at {value}.")
+            sentences.append(f"{mark[NAME]} breaks {breach(space, bound, mark)}.")
     return list(dict.fromkeys(sentences))[:MOST_MISSES]
 
 

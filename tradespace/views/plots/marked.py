@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from tradespace.analysis.recommendation.choices import own_fronts
 from tradespace.analysis.recommendation.descriptions import has_value
-from tradespace.analysis.recommendation.shortlist import shortlist
+from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.trade_space.record import (
     BASELINE,
     BREAKS,
@@ -35,7 +35,10 @@ class Letters:
     def __init__(self, space: TradeSpace, wanted: bool) -> None:
         is_trade = len(space.cases) == 1 and len(space.criteria) > 1 and len(space.front) > 1
         is_nameless = space.rankings[0].decision.choices is not None
-        self._space, self._options = space, shortlist(space, 0) if wanted and is_trade and is_nameless else []
+        self._space, self._options = (
+            space,
+            Recommendation(space).options if wanted and is_trade and is_nameless else [],
+        )
         rows = pd.DataFrame([each.values for each in self._options], [each.index for each in self._options])
         rows = rows.combine_first(space.front.reindex(rows.index)).loc[rows.index]
         self.rows = rows.assign(**{NAME: [each.letter for each in self._options]})

@@ -223,6 +223,10 @@ class Scene:
                     number = [*self._bounds, text].index(text)
                     dashes: Any = _DASHES[number % len(_DASHES)]
                     self._bounds[text] = line(position, color=SOFT_INK, lw=1, ls=dashes, zorder=3)
+                    if bound.reserve:
+                        band = axes.axvspan if scale is x else axes.axhspan
+                        stated = np.clip(scale.column.shown(bound.as_stated.value), scale.low, scale.high)
+                        band(position, stated, color=SOFT_INK, alpha=0.12, lw=0, zorder=1)
 
     def _mark_shape(self, number: int) -> str:
         return _MARK_SHAPES[number % len(_MARK_SHAPES)]

@@ -9,11 +9,13 @@ import pandas as pd
 
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.trade_space.outline import thin
-from tradespace.analysis.trade_space.record import CASE, MOST_LEVELS, NAME, ROW, SCORE, TradeSpace
+from tradespace.analysis.trade_space.record import CASE, MOST_LEVELS, NAME, ROW, SCORE
 from tradespace.analysis.trade_space.samples import shuffled
 from tradespace.analysis.wording import title
+from tradespace.views.brief.cases import case_name
+from tradespace.views.page.columns import clipped
 
-from .contents import case_name, heading, option_labels
+from .contents import heading, option_labels
 
 #: The figures' colour-blind palette, which is written out here so that a pack need not import seaborn.
 COLOURS = ("0173B2", "DE8F05", "029E73", "CC78BC", "D55E00", "56B4E9", "CA9161", "FBAFE4")
@@ -21,7 +23,7 @@ INK, MUTED = "222222", "BCC1C7"
 
 Point = tuple[float, float]
 
-_RED = "B00020"
+RED = "B00020"
 #: As shares of the two axes.
 _MARK_SIZE = (0.007, 0.018)
 #: A model may give the largest float as a penalty, and an axis has to reach beyond its points.
@@ -39,6 +41,8 @@ class PointSeries:
     colour: str
     #: The text beside each point, for the few that stand out.
     labels: list[str] = field(default_factory=list)
+    #: Whether those go below their points, and not to the right.
+    is_labelled_below: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,9 +77,14 @@ class BarChart:
     bars: list[tuple[str, float]]
     #: Where the bars are scores: the case and the row of each.
     scored: list[tuple[int, int]] = field(default_factory=list)
+    #: Where the axis ends, for shares of a whole.
+    end: float | None = None
 
 
-def charts_of(cases: list[Recommendation]) -> list[FrontChart | BarChart]:
+Chart = FrontChart | BarChart
+
+
+def charts_of(cases: list[Recommendation]) -> list[Chart]:
     """The front where there is a trade to see, and otherwise bars. Scores get a chart for each case."""
     space, decision = cases[0].space, cases[0].ranking.decision
     if space.front.empty:
@@ -85,7 +94,8 @@ def charts_of(cases: list[Recommendation]) -> list[FrontChart | BarChart]:
     is_short = len(space.criteria) != 2 and len(decision.values) <= _MOST_BARS and not space.run
     if space.is_scorecard or decision.method == "raw_sum" or is_short or len(space.criteria) == 1:
         return [_scores(each) for each in cases if each.options]
-    return [_front(cases)]
+    letters = zip(option_labels(cases[0]), (each.values for each in cases[0].options), strict=True)
+    return [front_chart(cases, list(letters) if len(cases) == 1 else [], "shortlist")]
 
 
 def _scores(found: Recommendation) -> BarChart:
@@ -104,21 +114,27 @@ def _values(cases: list[Recommendation]) -> BarChart:
     name, column = space.criteria[0].name, space.criteria[0].column
     if len(space.cases) > 1:
         tops = space.tops[:_MOST_CASE_BARS]
-        bars = [(case_name(space, case), value) for case, value in zip(tops[CASE], tops[name], strict=True)]
+        printed = {
+            case: Recommendation(space, case).printed or space.top_designs[case] for case in tops[CASE]
+        }
+        bars = [(case_name(space, case), design[name]) for case, design in printed.items()]
         caption = (
             f"The best {title(name)} of each case"
             if len(tops) == len(space.tops)
             else f"The best {title(name)} of the first {len(tops)} cases"
         )
     else:
-        bars = [(f"{each.letter}: {each.why}", each.values[name]) for each in found.options]
+        bars = [(f"{each.letter}: {each.why}", each.shown[name]) for each in found.options]
         bars += [(f"baseline '{each.label}'", each.values[name]) for each in found.baselines]
         caption = f"The options by {title(name)}"
     known = [(label, float(column.shown(value))) for label, value in bars if value is not None]
     return BarChart(caption, heading(column), known)
 
 
-def _front(cases: list[Recommendation]) -> FrontChart:
+def front_chart(
+    cases: list[Recommendation], named: list[tuple[str, dict[str, Any]]], name: str, is_close: bool = False
+) -> FrontChart:
+    """The `named` designs of one case are marked, as the series `name`. `is_close` zooms in on them."""
     space = cases[0].space
     constant = cases[0].ranking.constant
     pair = sorted(space.criteria, key=lambda each: (each.name in constant, -each.weight))[:2]
@@ -134,38 +150,42 @@ def _front(cases: list[Recommendation]) -> FrontChart:
     def marked(name: str, designs: list[tuple[str, dict[str, Any]]], colour: str) -> PointSeries:
         known = [(label, each) for label, each in designs if None not in (each[x.name], each[y.name])]
         rows = pd.DataFrame([each for _, each in known], columns=[x.name, y.name])
-        return PointSeries(name, points(rows), colour, [label for label, _ in known])
+        return PointSeries(name, points(rows), colour, [clipped(label, 30) for label, _ in known])
 
-    groups = zip(_groups(space), COLOURS, strict=False)
+    groups = zip(_groups(cases), COLOURS, strict=False)
     series = [PointSeries(name, points(rows), colour) for (name, rows), colour in groups]
     marks = []
-    if len(space.cases) == 1:
-        letters = [
-            (label[:24], each.values)
-            for label, each in zip(option_labels(cases[0]), cases[0].options, strict=True)
-        ]
-        baselines = [(each.label[:24], each.values) for each in cases[0].baselines]
-        marks = [marked("shortlist", letters, INK), marked("baseline", baselines, _RED)]
+    if len(cases) == 1:
+        baselines = [(each.label, each.values) for each in cases[0].baselines if not is_close]
+        marks = [marked(name, named, INK), marked("baseline", baselines, RED)]
         if not space.run:
             series.insert(0, PointSeries("dominated", points(space.ranked.drop(space.front.index)), MUTED))
     elif space.names_winner:
         tops = space.tops[space.tops[CASE] < MOST_LEVELS].to_dict("records")
         marks = [marked("recommended", [("", each) for each in tops], INK)]
+    if is_close and len(marks[0].points) > 1:
+        series = [_round_about(each, marks[0].points) for each in series]
     spread = np.array([point for each in series + marks for point in each.points])
     axes = [
-        _axis(
+        axis_round(
             each.name, f"{heading(each.column)}, {'higher' if each.maximize else 'lower'} is better", values
         )
         for each, values in zip((x, y), spread.T, strict=True)
     ]
     marks = [_labelled_once(each, axes) for each in marks]
-    series = [each for each in (*(_clear_of(marks, each, axes) for each in series), *marks) if each.points]
+    series = [each for each in (*(clear_of(marks, each, axes) for each in series), *marks) if each.points]
     caption = (
         "The front" if len(space.criteria) == 2 else f"The front, in 2 of its {len(space.criteria)} criteria"
     )
     if len(space.cases) > MOST_LEVELS:
         caption += f", for the first {MOST_LEVELS} cases"
     return FrontChart(caption, axes[0], axes[1], series)
+
+
+def _round_about(series: PointSeries, marks: list[Point]) -> PointSeries:
+    low, high = np.min(marks, axis=0), np.max(marks, axis=0)
+    near = [x for x in series.points if np.all(np.abs(x - (low + high) / 2) <= 2 * (high - low))]
+    return replace(series, points=near)
 
 
 def _overlap(first: Point, second: Point, axes: list[ChartAxis]) -> bool:
@@ -185,7 +205,7 @@ def _labelled_once(marks: PointSeries, axes: list[ChartAxis]) -> PointSeries:
     )
 
 
-def _clear_of(marks: list[PointSeries], series: PointSeries, axes: list[ChartAxis]) -> PointSeries:
+def clear_of(marks: list[PointSeries], series: PointSeries, axes: list[ChartAxis]) -> PointSeries:
     """Without the points under a mark, since LibreOffice draws the first series on top and Excel the last."""
     taken = [point for each in marks for point in each.points]
     clear = [point for point in series.points if not any(_overlap(point, mark, axes) for mark in taken)]
@@ -193,12 +213,11 @@ def _clear_of(marks: list[PointSeries], series: PointSeries, axes: list[ChartAxi
     return replace(series, points=clear if series.name == "front" else clear or series.points)
 
 
-def _groups(space: TradeSpace) -> list[tuple[str, pd.DataFrame]]:
+def _groups(cases: list[Recommendation]) -> list[tuple[str, pd.DataFrame]]:
     """The front by case, or else by the first choice that divides it."""
+    space = cases[0].space
     if len(space.cases) > 1:
-        return [
-            (case_name(space, case), space.front_of(case)) for case in range(len(space.cases))[:MOST_LEVELS]
-        ]
+        return [(case_name(space, each.case), space.front_of(each.case)) for each in cases[:MOST_LEVELS]]
     for name in space.choices:
         if 1 < space.front[name].nunique() <= MOST_LEVELS and space.front[name].notna().all():
             groups = space.front.groupby(name, sort=False)
@@ -206,7 +225,7 @@ def _groups(space: TradeSpace) -> list[tuple[str, pd.DataFrame]]:
     return [("front", space.front)]
 
 
-def _axis(column: str, caption: str, values: np.ndarray) -> ChartAxis:
+def axis_round(column: str, caption: str, values: np.ndarray) -> ChartAxis:
     """Round ends around the points, since Excel would start from zero and squeeze a narrow range flat."""
     low, high = float(values.min()), float(values.max())
     if low > 0 and high > 50 * low:

@@ -1,11 +1,10 @@
-"""What the workbook and the slides both say, as sentences and tables."""
+"""What the workbook, the slides and the PDF say beside the brief."""
 
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from tradespace.analysis.recommendation.choices import runner_up
 from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.recommendation.verdict import weights_text
@@ -14,6 +13,9 @@ from tradespace.analysis.wording import title
 from tradespace.names import joined
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
+from tradespace.views.brief.cases import case_name, case_word
+from tradespace.views.brief.design import cell
+from tradespace.views.brief.record import Brief
 from tradespace.views.page.columns import clipped
 
 #: The first row is the header. A cell is text, or a number in display units.
@@ -33,14 +35,6 @@ def writable(text: object, most: int = 2000) -> str:
 def name_of(space: TradeSpace) -> str:
     name = title(space.name)
     return name[:1].upper() + name[1:] if name.islower() else name
-
-
-def case_word(space: TradeSpace) -> str:
-    return "decision" if space.is_scorecard else "case"
-
-
-def case_name(space: TradeSpace, case: int) -> str:
-    return title(space.rankings[case].decision.name)
 
 
 def heading(column: Column) -> str:
@@ -100,15 +94,17 @@ def option_labels(found: Recommendation) -> list[str]:
 
 
 def shortlist_table(found: Recommendation) -> Cells:
-    designs = list(zip(option_labels(found), (each.values for each in found.options), strict=True))
+    designs = list(zip(option_labels(found), (each.shown for each in found.options), strict=True))
     header, *rows = side_by_side(found.space, designs)
     return [header, ["why it is listed", *(each.why for each in found.options)], *rows]
 
 
 def trades_table(found: Recommendation) -> Cells:
     """Empty where there is one option, and so nothing to trade."""
+    # On a front, where one of a few designs wins says nothing of where the recommendation changes.
+    is_named = found.ranking.decision.choices is None
     rows = [
-        [label, each.why, each.trade, each.wins]
+        [label, each.why, each.trade, each.wins * is_named]
         for label, each in zip(option_labels(found), found.options, strict=True)
     ]
     table = [["option", "why it is listed", "what it gains and gives up", "when it wins"], *rows]
@@ -116,14 +112,22 @@ def trades_table(found: Recommendation) -> Cells:
     return [[row[column] for column in used] for row in table] if len(rows) > 1 else []
 
 
-def baseline_table(found: Recommendation) -> Cells:
-    designs = [(f"baseline '{each.label}'", each.values) for each in found.baselines]
-    return side_by_side(found.space, [("recommended", found.options[0].values), *designs])
-
-
-def margins_table(found: Recommendation) -> Cells:
-    rows = [[*each.texts[:2], ", ".join(filter(None, each.texts[2:]))] for each in found.margins]
-    return [["constraint", "value", "margin"], *rows] if rows else []
+def design_table(brief: Brief) -> Cells:
+    """The brief's first table, with the design's inputs below it and any baseline's beside them."""
+    section, found = brief.design, brief.cases[0]
+    if not (section.table and section.settings):
+        return section.table.cells if section.table else []
+    space, baselines = found.space, [each.values for each in found.baselines if each.failure is None]
+    inputs = [
+        [
+            title(name),
+            section.settings.get(name, ""),
+            *(x for own in baselines for x in (cell(space, name, own), "")),
+        ]
+        for name in space.searched
+        if name not in space.objectives
+    ]
+    return [["", *section.table.header[1:]], *section.table.rows, *(row for row in inputs if any(row[1:]))]
 
 
 def winners_table(space: TradeSpace) -> Cells:
@@ -138,21 +142,6 @@ def winners_table(space: TradeSpace) -> Cells:
     ]
     corner = case_word(space)
     return [[corner, *("winner" if name == NAME else heading(space.column(name)) for name in names)], *rows]
-
-
-def exclusions(found: Recommendation) -> list[str]:
-    return [f"{each.name} is excluded. {each.reason}" for each in found.ranking.decision.excluded]
-
-
-def overturning(found: Recommendation) -> list[str]:
-    if found.flips or not found.design:
-        return [str(each) for each in found.flips]
-    if len(found.space.criteria) == 1:
-        rival = runner_up(found.space, found.case) if found.space.run and found.space.choices else None
-        return [
-            f"The runner-up has {rival}." if rival else "There is one criterion, so no preference decides."
-        ]
-    return ["No change to a single weight or exchange rate gives a clearly different winner."]
 
 
 def assumptions(cases: Sequence[Recommendation]) -> list[str]:

@@ -1,36 +1,68 @@
-"""Filling slides from the top down with text, tables and charts that PowerPoint can edit."""
+"""Laying out slides with text, tables and charts that PowerPoint can edit."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
 
 from pptx import Presentation
 from pptx.dml.color import RGBColor
+from pptx.enum.shapes import MSO_SHAPE
+from pptx.enum.text import MSO_ANCHOR
 from pptx.util import Inches, Pt
 
-from tradespace.units import format_number
-
-from .contents import Cells, line_count, writable
+from .charts import COLOURS, INK, Chart
+from .contents import Cells, writable
+from .fitting import LINE, Measured, cut_to, lines_of, measured
+from .slide_charts import add_chart
 
 #: In inches.
-WIDTH, HEIGHT, MARGIN, TOP = 13.333, 7.5, 0.6, 1.35
-_BOTTOM = HEIGHT - 0.4
-_ROOM = WIDTH - 2 * MARGIN
-#: A letter's usual width and a line's height, in inches for each point of type.
-_LETTER, _LINE = 0.0076, 0.0172
-_TEXT_POINTS, _TABLE_POINTS = 18, (16, 14, 13, 12, 11, 10)
-_PADDING = 0.2
-_TITLE_SLIDE, _TITLE_AND_TEXT, _TITLE_ONLY = 0, 1, 5
+WIDTH, HEIGHT, _MARGIN, _TOP, _BOTTOM, _GAP = 13.333, 7.5, 0.6, 1.6, 6.9, 0.22
+_ROOM = WIDTH - 2 * _MARGIN
+#: The width of a table that has a chart beside it, and the least height of a chart below one.
+_BESIDE, _LOWEST_CHART = 5.9, 2.5
+_TALLEST_ROW = 0.9
+_TITLE_POINTS, _POINTS, _POINTS_WITH_A_CHART = (26, 23, 20), (18, 16, 14, 13, 12, 11, 10), (16, 14, 13, 12)
+#: A table of so few rows, with its header, would leave its side of the slide empty.
+_FEW_ROWS = 3
+_NAVY, _SOFT, _STRIPE = "12355B", "5F6670", "F1F4F8"
+_TITLE_ONLY = 5
+
+
+@dataclass(frozen=True)
+class Slide:
+    #: The finding.
+    title: str
+    #: What it is about, for the footer.
+    topic: str
+    tables: Sequence[Cells] = ()
+    chart: Chart | None = None
+    sentences: Sequence[str] = ()
+
+
+class _Column(NamedTuple):
+    """Tables with sentences below them, in one size of type."""
+
+    points: int
+    width: float
+    tables: list[Measured]
+    sentences: list[str]
+
+    @property
+    def text_height(self) -> float:
+        points = min(self.points, 16)
+        return sum(len(lines_of(x, points, self.width - 0.2)) * LINE * points + 0.08 for x in self.sentences)
+
+    @property
+    def height(self) -> float:
+        return sum(sum(table.heights) + _GAP for table in self.tables) + self.text_height
 
 
 class Deck:
-    """What does not fit on a slide goes on to another of the same title."""
-
-    def __init__(self) -> None:
-        self.presentation = Presentation()
+    def __init__(self, name: str) -> None:
+        self.presentation, self._name = Presentation(), writable(name, 70)
         self.presentation.slide_width, self.presentation.slide_height = Inches(WIDTH), Inches(HEIGHT)
         self._restyle()
-        self._title, self._top = "", TOP
-        self._slide: Any = None
 
     def _restyle(self) -> None:
         """The library's template is 4:3. Changing its master keeps slides that the reader adds alike."""
@@ -39,128 +71,108 @@ class Deck:
             for shape in owner.placeholders:
                 if shape._element.xpath("p:spPr/a:xfrm"):
                     shape.left, shape.width = (int(each * WIDTH / 10) for each in (shape.left, shape.width))
-        _place(master.placeholders[0], 0.35, 0.9)
-        _place(master.placeholders[1], TOP, _BOTTOM - TOP)
+        title = master.placeholders[0]
+        title.left, title.top, title.width, title.height = _box(_MARGIN - 0.1, 0.3, _ROOM + 0.2, 1.1)
         (style,) = master.element.xpath("p:txStyles/p:titleStyle/a:lvl1pPr")
         style.set("algn", "l")
-        for level, points in (("titleStyle", 28), ("bodyStyle", _TEXT_POINTS)):
-            (font,) = master.element.xpath(f"p:txStyles/p:{level}/a:lvl1pPr/a:defRPr")
-            font.set("sz", str(100 * points))
-            font.set("b", str(int(level == "titleStyle")))
+        (font,) = master.element.xpath("p:txStyles/p:titleStyle/a:lvl1pPr/a:defRPr")
+        font.set("sz", str(100 * _TITLE_POINTS[0]))
+        font.set("b", "1")
 
-    def opening(self, title: str, sentences: Sequence[str]) -> None:
-        slide = self.presentation.slides.add_slide(self.presentation.slide_layouts[_TITLE_SLIDE])
-        slide.shapes.title.text = writable(title, 80)
-        slide.shapes.title.text_frame.paragraphs[0].font.size = Pt(40)
-        _place(slide.shapes.title, 1.5, 1.4)
-        _place(body := slide.placeholders[1], 3.0, 3.6)
-        body.text = "\n".join(writable(each, 400) for each in sentences)
-        for number, paragraph in enumerate(body.text_frame.paragraphs):
-            paragraph.alignment, paragraph.space_after = 1, Pt(12)
-            paragraph.font.size = Pt(16 if number else 24)
-            paragraph.font.color.rgb = RGBColor.from_string("555555" if number else "222222")
-
-    def start(self, title: str) -> None:
-        """The slide itself is added with its first content."""
-        self._title, self._slide, self._top = title, None, TOP
-
-    def _ready(self, height: float, layout: int) -> Any:
-        is_continued = self._slide is not None and self._top + height > _BOTTOM
-        if self._slide is None or is_continued:
-            self._slide = self.presentation.slides.add_slide(self.presentation.slide_layouts[layout])
-            self._slide.shapes.title.text = writable(self._title + " (continued)" * is_continued, 70)
-            self._top = TOP
-        return self._slide
-
-    def sentences(self, sentences: Sequence[str]) -> None:
-        """As bullets, which come before a slide's tables."""
-        texts = [writable(each, 600).replace("\n", " ") for each in sentences]
-        length = sum(map(len, texts))
-        points = _TEXT_POINTS if length < 700 else 16 if length < 1100 else 14
-        for text in texts:
-            height = line_count(text, (_ROOM - 0.6) / (_LETTER * points)) * _LINE * points + 0.1
-            body = self._ready(height, _TITLE_AND_TEXT).placeholders[1]
-            frame = body.text_frame
-            paragraph = frame.add_paragraph() if frame.text else frame.paragraphs[0]
-            paragraph.text, paragraph.font.size = text, Pt(points)
-            self._top += height
-            _place(body, TOP, self._top - TOP + 0.15)
-        self._top += 0.25 * bool(texts)
-
-    def table(self, cells: Cells) -> None:
-        if not cells:
-            return
-        texts = [[_text(cell) for cell in row] for row in cells]
-        # The largest type in which the table fits: on this slide, or else on one of its own.
-        layouts = [(points, *_measured(texts, points)) for points in _TABLE_POINTS]
-        rooms = (_BOTTOM - self._top, _BOTTOM - TOP)
-        fitting = (
-            each
-            for room in rooms
-            for each in layouts
-            if sum(each[2]) <= room and sum(each[1]) <= _ROOM + 1e-6
+    def add(self, content: Slide) -> None:
+        slides = self.presentation.slides
+        shapes = slides.add_slide(self.presentation.slide_layouts[_TITLE_ONLY]).shapes
+        shapes.title.text = title = writable(content.title, 140).replace("\n", " ")
+        points = next(
+            (x for x in _TITLE_POINTS if len(lines_of(title, 1.15 * x, _ROOM)) <= 2), _TITLE_POINTS[-1]
         )
-        points, widths, heights = next(fitting, layouts[-1])
-        widths = [width * min(1, _ROOM / sum(widths)) for width in widths]
-        start = 1
-        while start < len(texts):
-            # A table that fits on a slide of its own is not split.
-            whole = heights[0] + sum(heights[start:])
-            self._ready(
-                whole if whole <= _BOTTOM - TOP else sum(heights[: start + 1][-2:]) + heights[0], _TITLE_ONLY
-            )
-            end = start + 1
-            while end < len(texts) and self._top + heights[0] + sum(heights[start : end + 1]) <= _BOTTOM:
-                end += 1
-            self._add_table([texts[0], *texts[start:end]], widths, [heights[0], *heights[start:end]], points)
-            start = end
+        _style(shapes.title.text_frame.paragraphs[0], points, _NAVY)
+        band = shapes.add_shape(MSO_SHAPE.RECTANGLE, *_box(0, 0, WIDTH, 0.14))
+        _fill(band, COLOURS[0])
+        band.line.fill.background()
+        band.shadow.inherit = False
+        footer = f"{self._name}  |  {writable(content.topic, 60)}  |  {len(slides)}"
+        _add_text(shapes, [footer], (_MARGIN, _BOTTOM + 0.12, _ROOM, 0.3), 10, _SOFT)
 
-    def _add_table(
-        self, texts: list[list[str]], widths: list[float], heights: list[float], points: int
-    ) -> None:
-        box = (Inches(each) for each in (MARGIN, self._top, sum(widths), sum(heights)))
-        table = self._slide.shapes.add_table(len(texts), len(widths), *box).table
-        for column, width in zip(table.columns, widths, strict=True):
-            column.width = Inches(width)
-        for row, own, height in zip(table.rows, texts, heights, strict=True):
-            row.height = Inches(height)
-            for cell, text in zip(row.cells, own, strict=True):
-                cell.text = text
-                cell.text_frame.paragraphs[0].font.size = Pt(points)
-        self._top += sum(heights) + 0.25
-
-    def chart(self, kind: Any, data: Any) -> Any:
-        """It takes what is left of the slide."""
-        shapes = self._ready(2.4, _TITLE_ONLY).shapes
-        box = (Inches(each) for each in (MARGIN, self._top, _ROOM, _BOTTOM - self._top))
-        self._top = _BOTTOM
-        return shapes.add_chart(kind, *box, data).chart
+        column, chart = _arranged(content)
+        is_beside = chart and column.width < _ROOM
+        # Rows grow to fill what a chart does not.
+        spare = _BOTTOM - _TOP - column.height if is_beside or not chart else 0
+        more, top = spare / max(sum(len(table.heights) for table in column.tables), 1), _TOP
+        for table in column.tables:
+            heights = [max(min(height + more, _TALLEST_ROW), height) for height in table.heights]
+            _add_table(shapes, table._replace(heights=heights), top, column)
+            top += sum(heights) + _GAP
+        if column.sentences:
+            box = (_MARGIN, top, column.width, column.text_height)
+            _add_text(shapes, column.sentences, box, min(column.points, 16), INK)
+            top += column.text_height
+        if chart:
+            left, top = (_MARGIN + _BESIDE + _GAP, _TOP) if is_beside else (_MARGIN, top)
+            add_chart(shapes, chart, _box(left, top, WIDTH - _MARGIN - left, _BOTTOM - top))
 
 
-def _measured(texts: list[list[str]], points: int) -> tuple[list[float], list[float]]:
-    """Widths and heights. A column holds its longest word, and gets more by the length of its text."""
-    letter, columns = _LETTER * points, list(zip(*texts, strict=True))
-    words = [max(map(len, " ".join(column).split()), default=1) for column in columns]
-    least = [min(word, 20) * letter * 1.27 + _PADDING for word in words]
-    wanted = [
-        max(max(map(len, column)) * letter * 1.15 + _PADDING - width, 0.2)
-        for column, width in zip(columns, least, strict=True)
+def _arranged(content: Slide) -> tuple[_Column, Chart | None]:
+    """A chart goes beside the tables or below them. Without room it is left out, and then rows are."""
+    whole = _BOTTOM - _TOP
+    places = [(_BESIDE, whole), (_ROOM, whole - _LOWEST_CHART)] if content.chart else []
+    if sum(map(len, content.tables)) <= _FEW_ROWS:
+        places.reverse()
+    for (width, height), points in product(places, _POINTS_WITH_A_CHART):
+        if _fits(column := _column(content, points, width), height):
+            return column, content.chart
+    for most, points in product((1000, 16, 12, 8, 5, 3), _POINTS):
+        if _fits(column := _column(content, points, _ROOM, most), whole):
+            break
+    return column, None
+
+
+def _column(content: Slide, points: int, width: float, most: int = 1000) -> _Column:
+    cut = [cut_to(cells, most) for cells in content.tables]
+    sentences = [
+        writable(x, 400).replace("\n", " ") for x in (*(rest for _, rest in cut), *content.sentences) if x
     ]
-    share = min(max(_ROOM - sum(least), 0) / sum(wanted), 1)
-    widths = [width + share * more for width, more in zip(least, wanted, strict=True)]
-    lines = [
-        max(
-            line_count(text, (width - _PADDING) / letter + 0.01)
-            for text, width in zip(row, widths, strict=True)
-        )
-        for row in texts
-    ]
-    return widths, [count * _LINE * points + 0.12 for count in lines]
+    if len(sentences) > most:
+        sentences[most - 1 :] = ["The review workbook says more."]
+    return _Column(points, width, [measured(cells, points, width, 0.12) for cells, _ in cut], sentences)
 
 
-def _place(shape: Any, top: float, height: float) -> None:
-    shape.left, shape.top, shape.width, shape.height = (Inches(each) for each in (MARGIN, top, _ROOM, height))
+def _fits(column: _Column, height: float) -> bool:
+    return column.height <= height and all(
+        sum(table.widths) <= column.width + 1e-6 for table in column.tables
+    )
 
 
-def _text(cell: Any) -> str:
-    return format_number(cell) if isinstance(cell, float) else writable(cell, 300).replace("\n", " ")
+def _add_table(shapes: Any, drawn: Measured, top: float, column: _Column) -> None:
+    box = _box(_MARGIN, top, column.width, sum(drawn.heights))
+    table = shapes.add_table(len(drawn.heights), len(drawn.widths), *box).table
+    for own, width in zip(table.columns, drawn.widths, strict=True):
+        own.width = Inches(width * column.width / sum(drawn.widths))
+    for number, (row, texts, height) in enumerate(zip(table.rows, drawn.texts, drawn.heights, strict=True)):
+        row.height = Inches(height)
+        for cell, text in zip(row.cells, texts, strict=True):
+            cell.text, cell.vertical_anchor = text, MSO_ANCHOR.MIDDLE
+            _style(cell.text_frame.paragraphs[0], column.points, INK if number else "FFFFFF")
+            _fill(cell, _NAVY if not number else "FFFFFF" if number % 2 else _STRIPE)
+
+
+def _add_text(shapes: Any, sentences: Sequence[str], box: Sequence[float], points: int, colour: str) -> None:
+    frame = shapes.add_textbox(*_box(*box)).text_frame
+    frame.text, frame.word_wrap = "\n".join(sentences), True
+    frame.margin_left = frame.margin_top = frame.margin_bottom = 0
+    for paragraph in frame.paragraphs:
+        _style(paragraph, points, colour)
+        paragraph.space_after = Pt(5)
+
+
+def _style(paragraph: Any, points: int, colour: str) -> None:
+    paragraph.font.size, paragraph.font.color.rgb = Pt(points), RGBColor.from_string(colour)
+
+
+def _fill(shape: Any, colour: str) -> None:
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = RGBColor.from_string(colour)
+
+
+def _box(*inches: float) -> list[int]:
+    return [Inches(each) for each in inches]

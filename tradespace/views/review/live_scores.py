@@ -12,8 +12,9 @@ from tradespace.analysis.scoring.methods import AUGMENTATION
 from tradespace.analysis.trade_space.record import NAME, ROW, TradeSpace
 from tradespace.analysis.trade_space.samples import kept_alternatives
 from tradespace.analysis.wording import title
+from tradespace.views.brief.cases import case_name, case_word
 
-from .contents import case_name, case_word, described, heading, shown
+from .contents import described, heading, shown
 from .worksheets import Editable, Live, Worksheet
 
 #: A spreadsheet takes time in proportion to the square of this to rank them.

@@ -16,27 +16,26 @@ from pptx.enum.chart import (
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
-from .charts import COLOURS, BarChart, ChartAxis, FrontChart
+from .charts import COLOURS, BarChart, Chart, ChartAxis, FrontChart
 from .contents import writable
-from .deck import Deck
 
 
-def add_chart(deck: Deck, drawn: FrontChart | BarChart) -> None:
-    chart = _scatter(deck, drawn) if isinstance(drawn, FrontChart) else _bars(deck, drawn)
-    chart.has_title, chart.font.size = False, Pt(13)
+def add_chart(shapes: Any, drawn: Chart, box: list[int]) -> None:
+    chart = _scatter(shapes, drawn, box) if isinstance(drawn, FrontChart) else _bars(shapes, drawn, box)
+    chart.has_title, chart.font.size = False, Pt(12)
     _keep_labels_as_text(chart)
 
 
-def _bars(deck: Deck, drawn: BarChart) -> Any:
+def _bars(shapes: Any, drawn: BarChart, box: list[int]) -> Any:
     data = CategoryChartData()
     data.categories = [writable(label, 60) for label, _ in drawn.bars[::-1]]
     data.add_series(writable(drawn.measure, 80), [float(f"{value:.4g}") for _, value in drawn.bars[::-1]])
-    chart = deck.chart(XL_CHART_TYPE.BAR_CLUSTERED, data)
+    chart = shapes.add_chart(XL_CHART_TYPE.BAR_CLUSTERED, *box, data).chart
     chart.has_legend = False
     chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
     _caption(chart.value_axis, drawn.measure)
     if all(value >= 0 for _, value in drawn.bars):
-        chart.value_axis.minimum_scale = 0
+        chart.value_axis.minimum_scale, chart.value_axis.maximum_scale = 0, drawn.end
     (plot,) = chart.plots
     plot.gap_width, plot.vary_by_categories = 60, False
     (series,) = plot.series
@@ -45,7 +44,7 @@ def _bars(deck: Deck, drawn: BarChart) -> Any:
     return chart
 
 
-def _scatter(deck: Deck, drawn: FrontChart) -> Any:
+def _scatter(shapes: Any, drawn: FrontChart, box: list[int]) -> Any:
     data = XyChartData()
     # LibreOffice loses a series that a longer one follows.
     ordered = sorted(drawn.series, key=lambda each: -len(each.points))
@@ -53,7 +52,7 @@ def _scatter(deck: Deck, drawn: FrontChart) -> Any:
         series = data.add_series(writable(each.name, 60))
         for point in each.points:
             series.add_data_point(*point)
-    chart = deck.chart(XL_CHART_TYPE.XY_SCATTER, data)
+    chart = shapes.add_chart(XL_CHART_TYPE.XY_SCATTER, *box, data).chart
     for series, each in zip(chart.plots[0].series, ordered, strict=True):
         series.marker.style = XL_MARKER_STYLE.DIAMOND if each.labels else XL_MARKER_STYLE.CIRCLE
         series.marker.size = 12 if each.labels else 6
@@ -62,8 +61,12 @@ def _scatter(deck: Deck, drawn: FrontChart) -> Any:
         for index, text in enumerate(each.labels):
             if text:
                 label = series.points[index].data_label
-                label.text_frame.text, label.position = writable(text), XL_LABEL_POSITION.ABOVE
-                label.text_frame.paragraphs[0].runs[0].font.bold = True
+                label.text_frame.text = writable(text)
+                label.position = (
+                    XL_LABEL_POSITION.BELOW if each.is_labelled_below else XL_LABEL_POSITION.RIGHT
+                )
+                font = label.text_frame.paragraphs[0].runs[0].font
+                font.bold, font.size = True, Pt(11)
     chart.has_legend = True
     chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.BOTTOM, False
     _scale(chart.category_axis, drawn.x)
@@ -84,7 +87,7 @@ def _scale(axis: Any, drawn: ChartAxis) -> None:
 def _caption(axis: Any, text: str) -> None:
     axis.axis_title.text_frame.text = writable(text, 100)
     font = axis.axis_title.text_frame.paragraphs[0].runs[0].font
-    font.size, font.bold = Pt(14), False
+    font.size, font.bold = Pt(12), False
     axis.has_major_gridlines = True
     axis.major_gridlines.format.line.color.rgb = RGBColor.from_string("E5E5E5")
 

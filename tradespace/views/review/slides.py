@@ -1,140 +1,144 @@
-"""The review deck: the question, the recommendation, the front, the options, flips and assumptions."""
+"""The review deck: a slide for each section of the brief, under its finding."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from tradespace.analysis.recommendation.descriptions import MOST_NAMED
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.settings import input_text, is_fixed
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.files import replacing
 from tradespace.names import joined
+from tradespace.runs.summary import Summary
+from tradespace.study.order import uncertain_inputs
+from tradespace.views.brief.cases import case_cell, case_heading, case_name
+from tradespace.views.brief.limits import margins_by_case
+from tradespace.views.brief.parts import Section, capital
+from tradespace.views.brief.record import Brief
 
 from . import contents
-from .charts import BarChart, FrontChart, charts_of
-from .deck import Deck
-from .slide_charts import add_chart
+from .brief_charts import chance_chart, flip_chart, limit_chart, main_chart, rivals_chart
+from .deck import Deck, Slide
 
 #: The deck is short. The workbook has the rest.
-_MOST_CASES, _MOST_WINNERS, _MOST_ROWS, _MOST_COLUMNS, _MOST_SENTENCES = 6, 28, 14, 10, 20
+_MOST_CASES, _MOST_ROWS, _MOST_COLUMNS, _MOST_FLIPS = 6, 12, 5, 4
+#: Fewer assumed inputs than this share a slide with the rest.
+_OWN_SLIDE = 4
 
 
 def write_slides(path: Path, space: TradeSpace) -> None:
-    deck, cases = Deck(), contents.detailed(space, _MOST_CASES)
+    deck = Deck(contents.name_of(space))
     properties = deck.presentation.core_properties
     properties.title = contents.writable(title(space.name), 200)
     properties.author = properties.last_modified_by = properties.comments = ""
-    deck.opening(contents.name_of(space), [contents.question(space), *_scope(space)])
-    charts = charts_of(cases)
-    if len(space.cases) > 1:
-        _several_cases(deck, cases, charts)
-    else:
-        _one_case(deck, cases[0], charts)
-    deck.start("Assumptions")
-    deck.sentences(_cut([*_fixed_inputs(space), *contents.assumptions(cases)]))
+    for slide in _with_something_to_show(list(_slides(Brief.of(space)))):
+        deck.add(slide)
     with replacing(path, beside=True) as draft:
         deck.presentation.save(str(draft))
 
 
-def _fixed_inputs(space: TradeSpace) -> list[str]:
-    """Those that are assumed or fitted have sentences of their own."""
-    if not space.run:
-        return []
-    summary = space.run.summary
-    names = [
-        name
-        for name, entry in summary.study["inputs"].items()
-        if is_fixed(entry) and name not in summary.bases
-    ]
-    values = [f"{title(name)} {input_text(summary, name)}" for name in names]
-    return [f"The fixed inputs are {joined(values, 12)}."] if values else []
+def _with_something_to_show(slides: list[Slide]) -> list[Slide]:
+    """The sentences of a slide that has no table or chart go to the one before it."""
+    kept = slides[:1]
+    for slide in slides[1:]:
+        if slide.tables or slide.chart:
+            kept.append(slide)
+        else:
+            kept[-1] = replace(kept[-1], sentences=[*kept[-1].sentences, *slide.sentences])
+    return kept
 
 
-def _scope(space: TradeSpace) -> list[str]:
-    if not space.run:
-        return space.facts[:1]
-    column = space.run.summary.column
-    bounds = [title(each.describe(column(each.name))) for each in space.bounds if each.kind == "constraint"]
-    said = [f"It must have {joined(contents.distinct(bounds), 6)}."] if bounds else []
-    if cases := space.run.summary.operating.names:
-        said.append(f"It serves the operating case{'s' * (len(cases) > 1)} {joined(cases, 8)}.")
-    return [*said, *space.facts[:1]]
+def _slides(brief: Brief) -> Iterator[Slide]:
+    space, cases = brief.space, brief.cases
+    table = contents.design_table(brief)
+    said = [contents.question(space), *_sentences(brief.design)]
+    yield Slide(brief.design.finding, brief.design.heading, [table] if table else [], main_chart(cases), said)
+    if len(cases) == 1:
+        yield replace(_of_section(brief.limits), chart=limit_chart(cases[0]))
+        yield replace(_of_section(brief.options, narrow=True), chart=rivals_chart(cases[0]))
+    elif space.run:
+        by_case = list(filter(None, [margins_by_case(cases)]))
+        yield replace(_of_section(brief.limits), tables=by_case, chart=limit_chart(_most_bound(cases)))
+        yield _of_section(brief.options)
+    else:
+        yield from map(_of_decision, cases[:_MOST_CASES])
+    yield _preferences(brief)
+    if len(cases) == 1 and space.run and cases[0].design and len(space.criteria) > 1:
+        yield from _shortlist(cases[0])
+    if space.run:
+        yield from _trust(brief, space.run.summary)
+    else:
+        yield _of_section(brief.trust)
 
 
-def _one_case(deck: Deck, found: Recommendation, charts: list[FrontChart | BarChart]) -> None:
-    against = " against the baseline" if found.baselines else ""
-    deck.start(f"The recommendation{against}" if found.design else "The result")
-    said = [found.headline, *found.misses, *map(str, found.baselines), *found.remarks]
-    deck.sentences(_cut([*said, *contents.exclusions(found)]))
-    # Otherwise the first sentence has said it all.
-    if found.baselines or (found.design and (not found.space.run or len(found.space.searched) > MOST_NAMED)):
-        deck.table(_fitted(contents.baseline_table(found)))
-    if margins := contents.margins_table(found):
-        deck.table(_fitted(margins))
-    for chart in charts:
-        if isinstance(chart, FrontChart) or len(chart.bars) > 1:
-            deck.start(chart.title)
-            add_chart(deck, chart)
-    if trades := contents.trades_table(found):
-        deck.start("The options")
-        header, why, *values = contents.shortlist_table(found)
-        # The next slide gives the reasons too.
-        deck.table(_fitted([header, *[why] * (len(values) < 8), *values]))
-        deck.start("What each option gains and gives up")
-        deck.table(trades)
-    if flips := contents.overturning(found):
-        deck.start("What would overturn the recommendation")
-        deck.sentences(_cut([*found.preferences[:1], *flips]))
+def _sentences(section: Section) -> list[str]:
+    return [note.text for note in section.in_short().notes]
 
 
-def _several_cases(deck: Deck, cases: list[Recommendation], charts: list[FrontChart | BarChart]) -> None:
-    space = cases[0].space
-    if space.names_winner:
-        deck.start(f"The recommendation for each {contents.case_word(space)}")
-        deck.table(_fitted(contents.winners_table(space), _MOST_WINNERS))
-    own = {chart.scored[0][0]: chart for chart in charts if isinstance(chart, BarChart) and chart.scored}
-    for chart in [] if own else charts:
-        deck.start(chart.title)
-        add_chart(deck, chart)
-    # With one objective the table of winners has said it all.
-    is_trade = len(space.criteria) > 1
-    for found in cases if is_trade or cases[0].baselines else ():
-        deck.start(f"The options for {contents.case_name(space, found.case)}")
-        said = [found.headline, *found.misses, *map(str, found.baselines), *contents.exclusions(found)]
-        deck.sentences(_cut(said))
-        if found.case in own:
-            add_chart(deck, own[found.case])
-        elif len(found.options) > 1:
-            deck.table(_fitted(contents.shortlist_table(found), 9))
-    every = cases if is_trade else contents.detailed(space, _MOST_ROWS)
-    flips = [
-        [contents.case_name(space, each.case), " ".join(contents.overturning(each)[:2])] for each in every
-    ]
-    if flips := [row for row in flips if row[1]]:
-        deck.start("What would overturn the recommendations")
-        if len(every) < len(space.cases):
-            deck.sentences([f"These are the first {len(every)} of {len(space.cases):,} cases."])
-        deck.table(
-            [
-                [contents.case_word(space), "when the winner changes" if is_trade else "the nearest rival"],
-                *flips,
-            ]
-        )
-
-
-def _fitted(cells: contents.Cells, most_rows: int = _MOST_ROWS) -> contents.Cells:
-    """A table cut to what a slide can show, with a last row that says so."""
-    rows = [row[:_MOST_COLUMNS] for row in cells[: most_rows + 1]]
-    cut = [
-        f"{count:,} more {kind}"
-        for count, kind in ((len(cells) - len(rows), "rows"), (len(cells[0]) - len(rows[0]), "columns"))
-        if count
-    ]
-    return [*rows, [f"{joined(cut)} in the workbook", *[""] * (len(rows[0]) - 1)]] if cut else rows
-
-
-def _cut(sentences: list[str]) -> list[str]:
-    more = len(sentences) - _MOST_SENTENCES
-    return (
-        sentences if more <= 1 else [*sentences[:_MOST_SENTENCES], f"The review workbook has {more:,} more."]
+def _of_section(section: Section, narrow: bool = False) -> Slide:
+    table, rest = section.table and section.table.shortened(_MOST_ROWS), []
+    if table and narrow and len(table.header) > _MOST_COLUMNS:
+        table = table.narrowed()
+    if table and table.cut:
+        rest = [f"These are the nearest. The review workbook has {table.cut:,} more."]
+    return Slide(
+        section.finding, section.heading, [table.cells] if table else [], None, rest + _sentences(section)
     )
+
+
+def _most_bound(cases: Sequence[Recommendation]) -> Recommendation:
+    return max(cases, key=lambda found: (sum(each.binds for each in found.margins), len(found.margins)))
+
+
+def _of_decision(found: Recommendation) -> Slide:
+    own, name = Brief([found]), case_name(found.space, found.case)
+    slide = replace(_of_section(own.options), chart=main_chart([found]), sentences=[found.sentence])
+    return replace(slide, title=f"For {name}, {own.design.finding}", topic=capital(name))
+
+
+def _preferences(brief: Brief) -> Slide:
+    slide, cases = _of_section(brief.preferences), brief.cases
+    if not brief.preferences:
+        return slide
+    said = [note.text for note in brief.preferences.in_short().notes if note.topic != "Smallest change"]
+    if len(cases) > 1:
+        rows = [[case_cell(x), y.condition, y.winner] for x in cases[:_MOST_ROWS] if (y := x.nearest_flip)]
+        table, chart = [[case_heading(brief.space), "if", "then this wins"], *rows], None
+    else:
+        flips = sorted(cases[0].flips, key=lambda each: each.flip.distance)[:_MOST_FLIPS]
+        table = [["if", "then this wins"], *([each.condition, each.winner] for each in flips)]
+        chart = flip_chart(cases[0])
+    tables = [table] if len(table) > 1 else []
+    return replace(slide, tables=tables, chart=chart, sentences=said if tables else slide.sentences)
+
+
+def _shortlist(found: Recommendation) -> Iterator[Slide]:
+    if len(found.options) < 2:
+        return
+    space, (header, why, *rows) = found.space, contents.shortlist_table(found)
+    name = space.criteria[0].name
+    ends = " to ".join(space.describe(name, end(x.shown[name] for x in found.options)) for end in (min, max))
+    finding = f"Across {len(found.options)} different designs, {title(name)} runs from {ends}"
+    yield Slide(finding, "The shortlist", [[header, why, *rows]])
+
+
+def _trust(brief: Brief, summary: Summary) -> Iterator[Slide]:
+    section = brief.trust.in_short()
+    rows = [[note.topic, note.text] for note in section.notes]
+    entries = summary.study["inputs"]
+    fixed = [x for x, entry in entries.items() if is_fixed(entry) and x not in summary.bases]
+    if values := [f"{title(name)} {input_text(summary, name)}" for name in fixed]:
+        rows.append(["Fixed inputs", f"{joined(values, 8)}."])
+    if cases := summary.operating.names:
+        rows.append(["Operating cases", f"{joined(cases, 8)}."])
+    # Those with a stated spread say most about the risk.
+    bases = sorted(summary.bases.items(), key=lambda each: each[0] not in uncertain_inputs(summary.study))
+    assumed = [[title(name), basis, input_text(summary, name)] for name, basis in bases]
+    tables = [[["topic", "what is known"], *rows]]
+    if 0 < len(assumed) < _OWN_SLIDE:
+        tables = [[x for x in tables[0] if x[0] != "Assumed"], [["input", "basis", "value"], *assumed]]
+    yield Slide(section.finding, section.heading, tables, chance_chart(brief.cases))
+    if len(assumed) >= _OWN_SLIDE:
+        finding = f"The result rests on {len(assumed)} inputs that are assumed or fitted"
+        yield Slide(finding, "Assumptions", [[["input", "basis", "value"], *assumed]])

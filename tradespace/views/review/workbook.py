@@ -1,4 +1,4 @@
-"""The review workbook: the recommendation, weights to change, live scores, a chart and the assumptions."""
+"""The review workbook: the brief, weights to change, live scores, a chart and the assumptions."""
 
 import io
 from pathlib import Path
@@ -10,6 +10,8 @@ from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.files import replacing
+from tradespace.views.brief.cases import case_name
+from tradespace.views.brief.record import Brief
 from tradespace.views.page.facts import study_facts
 
 from . import contents
@@ -64,7 +66,7 @@ def _write_leaders(sheet: Worksheet, cases: list[Recommendation], live: LiveScor
     if live.has_cases:
         sheet.section("First place in each case, under these weights")
         rows = [
-            [contents.case_name(space, case), *(live.in_place(case, 1, each) for each in columns)]
+            [case_name(space, case), *(live.in_place(case, 1, each) for each in columns)]
             for case in live.spans
         ]
         header = ["case", *header]
@@ -96,40 +98,48 @@ def _write_summary(sheet: Worksheet, cases: list[Recommendation], live: LiveScor
     space = live.space
     sheet.title(contents.name_of(space))
     sheet.sentences([contents.question(space)])
-    if len(space.cases) > 1 and space.names_winner:
-        sheet.section(f"The recommendation for each {contents.case_word(space)}")
-        sheet.table(contents.winners_table(space))
-    starts = []
-    for found in cases:
+    brief, starts = Brief.of(space), []
+    for section in brief.sections:
+        sheet.section(section.heading)
+        if section is not brief.design:
+            _write_across(sheet, section.table.cells if section.table else [])
+        elif len(brief.cases) < len(space.cases) and space.names_winner:
+            sheet.table(contents.winners_table(space))
+        else:
+            _write_across(sheet, contents.design_table(brief))
+        sheet.sentences(note.text for note in section.notes)
+    for found in (each for each in cases if each.options):
         starts.append(sheet.row)
-        sheet.section(contents.case_name(space, found.case) if len(space.cases) > 1 else "The recommendation")
-        sheet.sentences([found.headline, *found.misses, *found.remarks, *map(str, found.baselines)])
-        sheet.sentences(contents.exclusions(found))
-        if not found.options:
-            continue
-        sheet.section("Shortlist")
+        sheet.section("Shortlist" + f" for {case_name(space, found.case)}" * (len(space.cases) > 1))
         sheet.table(contents.shortlist_table(found))
         _write_standing(sheet, found, live)
-        if trades := contents.trades_table(found):
+        margins = Brief([found]).limits.table if len(cases) > 1 else None
+        for cells in filter(None, [contents.trades_table(found), margins.cells if margins else []]):
             sheet.row += 1
-            sheet.table(trades, {2: [1, 7], 3: [1, 2, 5], 4: [1, 1, 3, 3]}[len(trades[0])])
-        if found.baselines:
-            sheet.section("Against the baseline")
-            sheet.table(contents.baseline_table(found))
-        if margins := contents.margins_table(found):
-            sheet.section("Margins")
-            sheet.table(margins, [2, 2, 2])
-        if flips := contents.overturning(found):
+            _write_across(sheet, cells)
+        if found.flips:
             sheet.section("What would overturn it")
-            sheet.sentences([*found.preferences[:1], *flips])
+            sheet.sentences(map(str, found.flips))
     if len(cases) > 1:
-        sheet.sheet.set_h_pagebreaks(starts[1:])
+        sheet.sheet.set_h_pagebreaks(starts)
     elif sheet.row < 70:
         sheet.sheet.fit_to_pages(1, 1)
     sheet.row += 1
     if len(space.cases) > len(cases):
         sheet.sentences([f"The first {len(cases)} cases are set out here. The sheet Scores has every case."])
     sheet.sentences(["On this sheet, only 'score now' and 'rank now' follow a change of the weights."])
+
+
+def _write_across(sheet: Worksheet, cells: contents.Cells) -> None:
+    """A column of long texts goes over several of the sheet's."""
+    lengths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    spans = [1] * len(lengths)
+    while spans and sum(spans) < len(sheet.widths):
+        crowding = [length / span for length, span in zip(lengths, spans, strict=True)]
+        if max(crowding) <= min(sheet.widths):
+            break
+        spans[crowding.index(max(crowding))] += 1
+    sheet.table(cells, spans)
 
 
 def _write_standing(sheet: Worksheet, found: Recommendation, live: LiveScores) -> None:

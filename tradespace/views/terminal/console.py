@@ -109,6 +109,12 @@ def print_blocks(blocks: Iterable[Block]) -> None:
             say(block, bold=isinstance(block, Heading))
 
 
+def print_lines(lines: Iterable[str]) -> None:
+    """Lines that are laid out already."""
+    for line in lines:
+        say(line, bold=isinstance(line, Heading))
+
+
 def _cell(value: Any) -> str:
     if value is None or value != value:
         return ""

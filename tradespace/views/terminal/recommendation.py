@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from tradespace.analysis.recommendation.choices import infeasible_options, runner_up
+from tradespace.analysis.recommendation.choices import runner_up
 from tradespace.analysis.recommendation.descriptions import has_value
-from tradespace.analysis.recommendation.margins import Margin
 from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.recommendation.rivals import infeasible_options
 from tradespace.analysis.recommendation.shortlist import Option
 from tradespace.analysis.recommendation.verdict import rates_sentence, scale_sentences
 from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
@@ -14,8 +14,9 @@ from tradespace.analysis.wording import title
 from tradespace.names import joined
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column
-from tradespace.units import format_number, pretty
+from tradespace.units import pretty
 from tradespace.views.blocks import Block, TextTable
+from tradespace.views.brief.limits import margins_by_case
 
 #: A wider table than this would not fit a terminal.
 MOST_INPUTS = 8
@@ -24,13 +25,15 @@ MOST_DETAILED = 40
 
 def in_full(found: Recommendation) -> Iterator[Block]:
     """What follows the recommendation's sentence, where the designs have no names of their own."""
-    space, options = found.space, found.options
     yield from (f"  {miss}" for miss in found.misses)
-    if not options:
-        return
-    yield from found.remarks
+    if found.options:
+        yield from (*found.remarks, "", *shortlist_blocks(found), *grounds(found, found.preferences))
+
+
+def shortlist_blocks(found: Recommendation) -> Iterator[Block]:
+    space, options = found.space, found.options
     names = _shown_names(space)
-    columns = [column_cells(space.column(name), [each.values[name] for each in options]) for name in names]
+    columns = [column_cells(space.column(name), [each.shown[name] for each in options]) for name in names]
     if len(options) > 1:
         if not space.run:
             columns.insert(0, ["name", *(each.name for each in options)])
@@ -41,12 +44,11 @@ def in_full(found: Recommendation) -> Iterator[Block]:
             )
         else:
             columns.append(["why it is listed", *(each.why for each in options)])
-    yield from ("", transposed(columns))
+    yield transposed(columns)
     if space.run and (rest := [name for name in space.searched if name not in names]):
-        yield f"The other inputs of the first design: {_all_values(space, rest, options[0].values)}"
+        yield f"The other inputs of the first design: {_all_values(space, rest, options[0].shown)}"
     if len(space.criteria) > 1:
-        yield from ("", *option_lines(options))
-    yield from grounds(found, found.preferences)
+        yield from ("", *(f"{each.letter}: {each.trade}" for each in options[1:]))
 
 
 def grounds(found: Recommendation, rates: Sequence[str]) -> Iterator[Block]:
@@ -62,11 +64,11 @@ def grounds(found: Recommendation, rates: Sequence[str]) -> Iterator[Block]:
         yield from ("", f"The program's files for the recommended design are in {folder}")
 
 
-def option_lines(options: Sequence[Option], named: bool = False) -> Iterator[str]:
+def option_lines(options: Sequence[Option]) -> Iterator[str]:
+    """For alternatives that have names of their own."""
     for each in options if len(options) > 1 else ():
-        label = f"{each.name} ({each.why})" if named else each.letter
         if text := " ".join(filter(None, [each.trade, each.wins])):
-            yield f"{label}: {text}"
+            yield f"{each.name} ({each.why}): {text}"
 
 
 def case_by_case(
@@ -82,7 +84,10 @@ def case_by_case(
     columns = [column_cells(space.column(name), tops[name].tolist()) for name in space.each] or [labels]
     if not space.run:
         columns.append(["winner", *tops[NAME]])
-    columns += [column_cells(space.column(name), tops[name].tolist()) for name in _shown_names(space)]
+    columns += [
+        column_cells(space.column(name), [(x.printed or {})[name] for x in found])
+        for name in _shown_names(space)
+    ]
     if len(space.criteria) == 1 and space.choices:
         columns.append(["runner-up", *(runner_up(space, each.case) or "none" for each in found)])
     rates = ["; ".join(rate.brief for rate in each.rates) for each in found]
@@ -93,11 +98,7 @@ def case_by_case(
     if len(space.tops) > len(tops):
         yield f"... and {len(space.tops) - len(tops):,} more cases."
     found = found[:MOST_DETAILED]
-    margins = [{margin.texts[0]: _margin(margin) for margin in each.margins} for each in found]
-    if constraints := list(dict.fromkeys(name for each in margins for name in each)):
-        columns = [[name, *(each.get(name, "") for each in margins)] for name in constraints]
-        yield from ("", transposed([labels[: len(found) + 1], *columns]))
-    yield ""
+    yield from ("", margins_by_case(found), "")
     for each in found:
         lines = [infeasible_options(space, each.case), *each.baselines]
         yield from (f"For {each.ranking.decision.name}: {line}" for line in lines if line)
@@ -115,11 +116,14 @@ def case_by_case(
 
 def column_cells(column: Column, values: Sequence[Any]) -> list[str]:
     """A heading with its unit, and then the values. An inactive input's cell is empty."""
-    shown = (
-        "" if not has_value(each) else each if isinstance(each, str) else column.shown(each)
+    cells = (
+        ""
+        if not has_value(each)
+        else column.figure(each)
+        if isinstance(each, float)
+        else str(each if isinstance(each, str) else column.shown(each))
         for each in values
     )
-    cells = (format_number(each) if isinstance(each, float) else str(each) for each in shown)
     return [f"{title(column.name)}\n{pretty(column.display)}".strip(), *cells]
 
 
@@ -147,8 +151,3 @@ def _all_values(space: TradeSpace, names: Sequence[str], design: Mapping[str, An
                 space.describe(name, design[name]) + f" in {case}" * bool(case)
             )
     return "; ".join(f"{title(name)} {joined(texts)}" for name, texts in entries.items())
-
-
-def _margin(margin: Margin) -> str:
-    _, value, room, _ = margin.texts
-    return f"{value}, binds" if margin.binds else f"{value}, margin {room}"

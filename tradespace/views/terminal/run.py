@@ -1,20 +1,26 @@
-"""What `run` prints: the recommendation, or why there is none."""
+"""What `run` prints: the brief, and on request the rest."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from tradespace.analysis.recommendation.descriptions import describe
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.runs import shown_names
+from tradespace.analysis.settings import input_text
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.trade_space.sources import run_space
 from tradespace.runs.run import Run
 from tradespace.views.blocks import Block, Heading
-from tradespace.views.convergence import convergence_entries, convergence_lines, other_notes
+from tradespace.views.brief.cases import for_case
+from tradespace.views.brief.limits import margins_by_case
+from tradespace.views.brief.record import Brief
+from tradespace.views.convergence import convergence_entries
 from tradespace.views.documents import MOST_RECOMMENDED, recommendation_entry
 
-from .console import brief_list, print_blocks
-from .recommendation import MOST_DETAILED, case_by_case, in_full
+from .brief import HEIGHT, as_blocks, in_lines, on_one_screen, wrapped
+from .console import print_blocks, print_lines
+from .recommendation import MOST_DETAILED, shortlist_blocks
 from .system import calls_table
 
 
@@ -29,7 +35,7 @@ def findings_document(run: Run, command: Sequence[str]) -> dict[str, Any]:
         "study": summary.name,
         "folder": str(run.folder),
         "counts": summary.counts.model_dump(),
-        "notes": [*summary.notes, *(line.strip() for line in _misses(space) if line)],
+        "notes": [*summary.notes, *_misses(space)],
         "convergence": convergence_entries(run, command),
         "units": summary.units,
         "front": front.to_dict("records"),
@@ -40,39 +46,55 @@ def findings_document(run: Run, command: Sequence[str]) -> dict[str, Any]:
     } | ({"models": models} if models else {})
 
 
-def print_findings(run: Run, reused: int, command: Sequence[str]) -> None:
-    blocks = list(findings(run, command))
+def print_findings(run: Run, reused: int, command: Sequence[str], full: bool = False) -> None:
+    """`command` is the one that made the run."""
+    brief = Brief.of(run_space(run), command)
+    opening: list[str] = [*map(Heading, wrapped(f"{run.summary.name}: {run.summary.counts}"))]
     if reused:
-        blocks.insert(1, f"{reused:,} of them were stored already and not evaluated again.")
-    if run.folder:
-        names = sorted(path.name for path in run.folder.iterdir() if not path.name.startswith("."))
-        nearby = run.folder.is_relative_to(Path.cwd())
-        blocks += [
+        opening.append(f"{reused:,} of them were stored already and not evaluated again.")
+    folder = run.folder
+    place = folder.relative_to(Path.cwd()) if folder and folder.is_relative_to(Path.cwd()) else folder
+    if full:
+        print_lines([*opening, *in_lines(brief.sections, whole=True)])
+        names = sorted(path.name for path in folder.iterdir() if path.name[0] != ".") if folder else []
+        print_blocks([*_the_rest(brief), "", f"In {place}: {', '.join(names)}" * bool(names)])
+    else:
+        closing = wrapped(
+            f"Its files are in {place}. " * bool(place) + "Add --full for the shortlist and the rest."
+        )
+        print_lines(
+            [*opening, *on_one_screen(brief.sections, HEIGHT - len(opening) - len(closing)), *closing]
+        )
+
+
+def findings(run: Run) -> Iterator[Block]:
+    """For a notebook."""
+    yield Heading(f"{run.summary.name}: {run.summary.counts}")
+    yield from as_blocks([section.in_short() for section in Brief.of(run_space(run)).sections])
+
+
+def _the_rest(brief: Brief) -> Iterator[Block]:
+    space, run = brief.space, brief.space.run
+    assert run
+    if len(brief.cases) > 1:
+        yield margins_by_case(brief.cases)
+    elif (found := brief.cases[0]).design and len(found.options) > 1:
+        yield from (Heading("The shortlist"), *shortlist_blocks(found))
+    for baseline in brief.cases[0].baselines:
+        inputs = describe(((space.column(x), baseline.values[x]) for x in space.searched), most=None)
+        yield from ("", f"The baseline '{baseline.label}' has {inputs}." * bool(inputs))
+    if flips := [
+        for_case(x, brief.cases, str(flip)) for x in brief.cases[:MOST_RECOMMENDED] for flip in x.flips
+    ]:
+        yield from (
             "",
-            f"In {run.folder.relative_to(Path.cwd()) if nearby else run.folder}: {', '.join(names)}",
-        ]
-    print_blocks(blocks)
-
-
-def findings(run: Run, command: Sequence[str] = ()) -> Iterator[Block]:
-    """For a terminal or a notebook. `command` is the one that made the run."""
-    summary, space = run.summary, run_space(run)
-    yield Heading(f"{summary.name}: {summary.counts}")
-    yield from other_notes(run)
-    if not summary.complete:
-        yield "The run has not finished."
-    yield from convergence_lines(run, command)
-    yield from (f"{count:,} failed: {reason}" for reason, count in run.failures[:3])
-    if len(space.front) and summary.each:
-        yield from ("", *case_by_case(space, MOST_DETAILED))
-    elif len(space.front):
-        found = Recommendation(space)
-        yield from ("", found.headline, *in_full(found))
-    yield from _misses(space)
-    yield from ("", calls_table(summary))
-    if summary.bases:
-        yield ""
-        yield f"Assumed or fitted inputs: {brief_list(list(summary.bases))} (see `tradespace show`)"
+            Heading("Every change of one preference that picks a really different design"),
+            *flips,
+        )
+    if bases := run.summary.bases:
+        rows = [[name, basis, input_text(run.summary, name)] for name, basis in bases.items()]
+        yield from ("", [["input", "basis", "value"], *rows])
+    yield from ("", calls_table(run.summary))
 
 
 def _misses(space: TradeSpace) -> Iterator[str]:
@@ -80,4 +102,4 @@ def _misses(space: TradeSpace) -> Iterator[str]:
     for case in empty[:MOST_DETAILED]:
         found = Recommendation(space, case)
         where = f" for {found.ranking.decision.name}" if space.each else ""
-        yield from ("", found.why_none(where), *(f"  {miss}" for miss in found.misses))
+        yield from (found.why_none(where), *found.misses)

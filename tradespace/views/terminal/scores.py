@@ -72,7 +72,7 @@ def _listing(found: Recommendation, top: int) -> Iterator[Block]:
     yield from (f"Excluded: {each.name}. {each.reason}" for each in ranking.decision.excluded)
     yield from found.remarks
     if ranking.decision.choices is None:
-        yield from ("", *option_lines(found.options, named=True))
+        yield from ("", *option_lines(found.options))
     # A scorecard's decisions share their rates, which are said once.
     yield from grounds(found, [] if found.space.is_scorecard else found.rates_in_words({}))
 

@@ -1,0 +1,1 @@
+"""Questions at a design, which the model answers, or else a surrogate."""

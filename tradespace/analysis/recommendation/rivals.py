@@ -1,0 +1,167 @@
+"""Why each other option lost: by its best design or, where it has no feasible one, by its nearest miss."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from tradespace.analysis.trade_space.record import CASE, NAME, Design, TradeSpace, designs_in
+from tradespace.analysis.without_model import study_without_model
+from tradespace.analysis.wording import title
+from tradespace.evaluation.pipeline import input_violation, with_derived
+from tradespace.names import joined
+from tradespace.runs.case import Case
+from tradespace.runs.run import Run
+from tradespace.study.goals.bounds import Bound, broken_bounds
+from tradespace.study.goals.judge import Judge
+from tradespace.study.refining import COARSE
+
+from .choices import contenders
+from .descriptions import describe, differences, has_value
+
+#: Of a longer list, such as a catalogue, a search tries only some, and only the leaders are named.
+_MOST_OPTIONS, _LEADERS = 12, 6
+_MISS = "\0miss"
+
+
+@dataclass(frozen=True)
+class Rival:
+    #: Such as 'material copper', or an alternative's own name.
+    label: str
+    state: Literal["feasible", "infeasible", "unknown"]
+    why: str
+    #: Its best design, or its nearest miss.
+    design: Design | None = None
+
+
+def rivals_of(space: TradeSpace, case: int) -> list[Rival]:
+    """The nearest first."""
+    winner, decision = space.top_designs.get(case), space.rankings[case].decision
+    if decision.choices is None:
+        return [
+            *(_beaten(space, case, x[NAME], x) for x in designs_in(space.ranked_of(case)[1 : _LEADERS + 1])),
+            *(Rival(each.name, "infeasible", each.reason) for each in decision.excluded),
+        ]
+    designs, places, lacking = contenders(space, case), [], list[Rival]()
+    for name, options in space.choices.items():
+        firsts = np.flatnonzero(~designs[name].duplicated() & designs[name].notna())
+        places += [
+            (place, name)
+            for place in firsts[firsts > 0][: None if len(options) <= _MOST_OPTIONS else _LEADERS]
+        ]
+        if space.run and len(options) <= _MOST_OPTIONS:
+            found = set(designs[name].iloc[firsts])
+            lacking += _without_best(space, case, name, [x for x in options if x not in found], winner)
+    best = [(name, designs_in(designs.iloc[[place]])[0]) for place, name in sorted(places)]
+    beaten = [_beaten(space, case, _label(space, name, design[name]), design) for name, design in best]
+    return beaten + sorted(lacking, key=lambda each: each.design[_MISS] if each.design else np.inf)
+
+
+def infeasible_options(space: TradeSpace, case: int) -> str:
+    """A sentence on the options that were tried and never feasible, where others were."""
+    if not (space.run and case in space.top_designs):
+        return ""
+    lacking = [each.label for each in rivals_of(space, case) if each.state == "infeasible"]
+    return f"No feasible design was found with {joined(lacking, 6)}." if lacking else ""
+
+
+def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
+    """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
+    column = space.column(bound.name)
+    return f"{title(bound.describe(column))}, at {column.apart(*map(float, bound.measure(design)))}"
+
+
+def _label(space: TradeSpace, choice: str, option: Any) -> str:
+    return describe([(space.column(choice), option)])
+
+
+def _beaten(space: TradeSpace, case: int, label: str, design: Design) -> Rival:
+    decision = space.rankings[case].decision
+    found = differences(space.criteria, design, space.top_designs[case])
+    spans = dict(zip(space.objectives, decision.half_spans, strict=True))
+    telling = sorted(
+        found,
+        key=lambda x: (
+            -x.criterion.weight * abs(x.amount) / (x.criterion.worth or spans[x.criterion.name] or 1)
+        ),
+    )
+    gains, costs = ([title(x.criterion.name) for x in telling if x.is_gain == side] for side in (True, False))
+    if not costs:
+        why = "it is as good"
+    elif len(space.criteria) == 1:
+        why = f"behind by {found[0].size}"
+    elif gains:
+        why = f"gains in {joined(gains, 2)}, but loses more in {joined(costs, 2)}"
+    elif len(costs) == len(space.criteria):
+        why = f"worse in every {'objective' if space.run else 'criterion'}"
+    else:
+        why = f"worse in {joined(costs, 3)}"
+    return Rival(label, "feasible", why, design)
+
+
+def _without_best(
+    space: TradeSpace, case: int, choice: str, options: list[Any], winner: Design | None
+) -> Iterator[Rival]:
+    run = space.run
+    assert run
+    tried = _least_misses(space, run).get((case, choice), {}) if options else {}
+    # A choice that is inactive throughout this case has no options here.
+    for option in options if tried else ():
+        label, design = _label(space, choice, option), tried.get(option)
+        if COARSE in run.summary.study and (winner or not design):
+            yield Rival(label, "unknown", "not finished on the fine setting")
+        elif design is None:
+            yield _untried(
+                space, run, case, {**(winner or next(iter(tried.values()))), choice: option}, label
+            )
+        elif design["status"] == "ok":
+            yield Rival(label, "unknown", "its results were not confirmed by fresh repeats")
+        elif design["status"] == "failed":
+            yield Rival(label, "infeasible", f"the model failed on every design: {design['reason']}")
+        else:
+            broken = [breach(space, x, design) for x in broken_bounds(run.summary.bounds, design)]
+            why = f"its nearest miss breaks {joined(broken, 2)}" if broken else design["reason"]
+            yield Rival(label, "infeasible", f"none is feasible; {why}", design)
+
+
+def _untried(space: TradeSpace, run: Run, case: int, design: Design, label: str) -> Rival:
+    """A design that breaks a constraint on inputs is never stored, so the constraint is worked out here."""
+    if run.summary.screened:
+        study = study_without_model(run)
+        rows = Case(study, case).designs_in({name: [design[name]] for name in study.searched}, 1)
+        if input_violation(study, rows)[0]:
+            row = with_derived(study, rows).row()
+            if broken := [breach(space, bound, row) for bound in broken_bounds(study.input_bounds, row)]:
+                return Rival(label, "infeasible", f"none was evaluated; here it breaks {joined(broken, 2)}")
+    return Rival(label, "unknown", "no design with it was evaluated")
+
+
+def _least_misses(space: TradeSpace, run: Run) -> dict[tuple[int, str], dict[Any, Design]]:
+    """By case and choice, for each option that was tried: its design that breaks the bounds least."""
+    if "least misses" not in space.memo:
+        judge, stored = Judge({}, run.summary.bounds), run.front.columns
+        names = list(
+            dict.fromkeys([*space.searched, *space.objectives, *judge.reads(stored), "status", "reason"])
+        )
+        choices = [name for name, options in space.choices.items() if len(options) <= _MOST_OPTIONS]
+
+        def least(rows: pd.DataFrame) -> pd.DataFrame:
+            rows = rows.sort_values(_MISS, kind="stable")
+            return rows[np.any([~rows.duplicated([CASE, name]) for name in choices], axis=0)]
+
+        pieces = []
+        for piece in filter(len, run.pieces(names)):
+            piece = piece.reindex(columns=names)
+            excess = judge({name: piece[name].to_numpy() for name in names}, len(piece)).constraints
+            # One that is set aside for another reason than a bound comes after every true miss.
+            miss = np.where(np.fmax(excess, 0).sum(axis=1) > 0, np.fmax(excess, 0).sum(axis=1), 1e300)
+            miss = np.select([piece["status"] == "ok", piece["status"] == "failed"], [0, np.inf], miss)
+            pieces.append(least(piece.assign(**{_MISS: miss, CASE: run.case_numbers(piece.index)})))
+        found: dict[tuple[int, str], dict[Any, Design]] = {}
+        for design in designs_in(least(pd.concat(pieces))) if pieces else ():
+            for name in (name for name in choices if has_value(design[name])):
+                found.setdefault((design[CASE], name), {}).setdefault(design[name], design)
+        space.memo["least misses"] = found
+    return space.memo["least misses"]

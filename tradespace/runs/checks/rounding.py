@@ -1,0 +1,162 @@
+"""Round numbers near a design that should keep it within its limits, by a linear model of them."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from tradespace.evaluation.pipeline import input_violation, with_derived
+from tradespace.evaluation.rows import Rows
+from tradespace.runs.case import Case
+from tradespace.study.inputs.variables import Floats, Range
+
+#: Rounding moves no objective by more than this share of itself, and no input either.
+MOST_CHANGE = 0.005
+#: An input nearer to zero than this share of its range is rounded as if it were that large.
+_SMALLEST = 1e-3
+#: A value with so few digits is round already.
+_FEW_DIGITS = 4
+#: The share by which a slope of the model may be out.
+_DOUBT = 0.25
+#: A predicted miss of this share of a step's effect is round-off.
+_NO_MISS = 1e-4
+_MOST_PAIRED = 12
+
+
+class Rounding:
+    """A point holds the design's active real inputs in display units. An excess above zero is a miss."""
+
+    def __init__(self, case: Case, stored: Rows) -> None:
+        self._study = study = case.study
+        self._case, self._stored, self._row = case, stored, stored.row()
+        self._inactive = study.inactive(stored.values, 1)
+        self._ranges = {
+            name: variable
+            for name, variable in study.searched.items()
+            if isinstance(variable, Range) and not variable.step and not np.any(self._inactive.get(name))
+        }
+        self.inputs = list(self._ranges)
+        self._start = start = self._points(self._row)
+        low, high = (
+            self._points({name: x.extremes[end] for name, x in self._ranges.items()}) for end in (0, 1)
+        )
+        is_linear = np.array([not each.log for each in self._ranges.values()], bool)
+        reach = MOST_CHANGE * np.maximum(np.abs(start), _SMALLEST * (high - low) * is_linear)
+        self._low, self._high = np.maximum(low, start - reach), np.minimum(high, start + reach)
+        coarsest = 10.0 ** np.floor(np.log10(np.minimum(reach, (high - low) / 100).clip(min=1e-300)))
+        own = np.array(list(map(_last_place, start)))
+        self._steps = np.where(own >= coarsest / 100, np.minimum(coarsest, own), coarsest)
+        self._excess = self._excesses(stored.values, 1)[0]
+        self._slopes = np.zeros((len(start), len(self._excess)))
+        if len(start):
+            probes = self.probes()
+            unchanged = stored.take(np.zeros(len(probes), int)).renumbered()
+            self.learn(unchanged.with_columns(with_derived(study, probes).columns).values, len(probes))
+        #: The excesses that follow from the inputs alone, whose slopes are exact.
+        self._is_exact = self._slopes.any(axis=0)
+
+    def probes(self) -> Rows:
+        """The designs that differ from this one by a small step in one input."""
+        way = np.where(self._high - self._start > self._start - self._low, 1, -1)
+        return self._designs(self._start + np.diag(way * self._steps / 10))
+
+    def learn(self, results: Mapping[str, Any], count: int) -> None:
+        """Correct the slopes by the nearest of these designs that differ in real inputs alone."""
+        study = self._study
+        moves = np.atleast_2d(self._points(results) - self._start) / self._steps
+        misses = self._excesses(results, count) - self._excess - (moves * self._steps) @ self._slopes
+        distances = np.linalg.norm(moves, axis=1)
+        usable = np.isfinite(misses).all(axis=1) & (distances > 0)
+        for name in study.searched.keys() - self._ranges.keys():
+            usable &= np.any(self._inactive.get(name)) | (np.asarray(results[name]) == self._row[name])
+        near = np.flatnonzero(usable)[np.argsort(distances[usable])][: 2 * len(self._start) + 2]
+        if len(near):
+            # A slope's error grows with the distance, so a miss's grows with its square.
+            weights = (distances[near].min() / distances[near, None]) ** 2
+            fitted = np.linalg.lstsq(moves[near] * weights, misses[near] * weights, rcond=1e-6)[0]
+            self._slopes += fitted / self._steps[:, None]
+
+    def propose(self, more_digits: int) -> Rows | None:
+        """The roundest design that seems safe. None if there is none with so few digits."""
+        steps = self._steps / 10**more_digits
+        least, most = np.ceil(self._low / steps - 1e-6), np.floor(self._high / steps + 1e-6)
+        if (least > most).any():
+            return None
+        counts, moves = np.rint(self._start / steps).clip(least, most), _moves(len(steps))
+        sizes = (steps @ np.abs(self._slopes)).clip(min=1e-300)
+        doubts = np.abs(self._slopes) * _DOUBT * ~self._is_exact
+        for _ in range(10 + 5 * len(steps)):
+            tried = (counts + moves).clip(least, most)
+            changes = tried * steps - self._start
+            with np.errstate(over="ignore"):
+                misses = (self._excess + changes @ self._slopes + np.abs(changes) @ doubts).clip(
+                    min=0
+                ) / sizes
+                penalties = np.where(misses > _NO_MISS, misses**2, 0).sum(axis=1)
+            best = np.lexsort([np.abs(changes / steps).sum(axis=1), penalties])[0]
+            if not penalties[best]:
+                design = self._designs(np.array([[float(f"{x:.13g}") for x in tried[best] * steps]]))
+                return design if self._is_admissible(design) else None
+            if penalties[best] >= penalties[0]:
+                break
+            counts = tried[best]
+        return None
+
+    def is_unchanged(self, design: Rows) -> bool:
+        return bool(np.allclose(self._points(design.row()), self._start, rtol=1e-13, atol=0))
+
+    def holds(self, result: Rows) -> bool:
+        """Whether an evaluated design is feasible, and either nearly as good or better in everything."""
+        judge = self._study.judge
+        now, before = judge(result.values, 1, result.errors), judge(self._stored.values, 1)
+        if result.failures or now.violation[0] > 0:
+            return False
+        is_near = (self._excesses(result.values, 1)[0, : 2 * len(judge.objectives)] <= 0).all()
+        return bool(is_near or (now.objectives <= before.objectives).all())
+
+    def _is_admissible(self, design: Rows) -> bool:
+        inactive = self._study.inactive(design.values, 1)
+        is_alike = all(np.all(inactive[name] == self._inactive[name]) for name in inactive)
+        return is_alike and not input_violation(self._study, design)[0]
+
+    def _points(self, values: Mapping[str, Any]) -> Floats:
+        columns = self._study.columns
+        return np.array([columns[name].shown(np.asarray(values[name], float)) for name in self._ranges]).T
+
+    def _designs(self, points: Floats) -> Rows:
+        searched = {name: self._stored.column(name).repeat(len(points)) for name in self._study.searched}
+        for (name, variable), shown in zip(self._ranges.items(), points.T, strict=True):
+            read = list(map(self._study.columns[name].stored, shown.tolist()))
+            searched[name] = np.clip(read, variable.low, variable.high)
+        return self._case.designs(searched, len(points))
+
+    def _excesses(self, values: Mapping[str, Any], count: int) -> Floats:
+        """A row a design: both sides of each objective's allowance, and then every entry of every bound."""
+        study, parts = self._study, []
+        known = {name: np.full(count, np.nan) for name in study.judge.reads(self._row)} | dict(values)
+        for name in study.objectives:
+            own = self._row[name]
+            allowed = MOST_CHANGE * min(
+                abs(own), abs(study.columns[name].shown(own) / study.columns[name].scale)
+            )
+            change = np.asarray(known[name], float) - own
+            parts += [np.atleast_1d(side * change - allowed)[:, None] for side in (1, -1)]
+        for bound in study.judge.bounds:
+            parts.append(np.where(bound.applies(self._row), np.atleast_2d(bound.shares(known)), -1.0))
+        whole = np.hstack([np.broadcast_to(part, (count, part.shape[1])) for part in parts])
+        return whole.clip(-1e30, 1e30)
+
+
+def _last_place(value: float) -> float:
+    """The place of the last digit of a value that has few, and otherwise 0."""
+    digits, _, exponent = f"{abs(value):.12e}".partition("e")
+    count = len(digits.replace(".", "").rstrip("0"))
+    return 10.0 ** (int(exponent) - count + 1) if 0 < count <= _FEW_DIGITS else 0.0
+
+
+def _moves(inputs: int) -> Floats:
+    """Standing still comes first. Where two limits meet, only a move of two inputs may please both."""
+    single = np.vstack([np.eye(inputs), -np.eye(inputs)])
+    paired = [first + second for first, second in combinations(single, 2)] if inputs <= _MOST_PAIRED else []
+    return np.vstack([np.zeros(inputs), single, *paired])
