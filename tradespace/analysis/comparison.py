@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -27,6 +27,7 @@ from .wording import amount_text, title
 
 #: Columns of the joint front: a design's run, and whether it is beaten by no design of any run.
 RUN, UNBEATEN = "\0run", "\0unbeaten"
+RECHECK_HINT = " --recheck finds out."
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Move:
     #: The searched inputs that it has changed, in words. None where there is nothing to compare it with.
     changed: str | None
     differences: tuple[Difference, ...]
+    #: The same between the two designs as they are printed.
+    seen: tuple[Difference, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +55,15 @@ class RunComparison:
     front: pd.DataFrame
     moves: list[Move]
     notes: list[str]
+    #: For each run. Cases with the same values have the same name.
+    case_names: dict[str, list[str]]
 
 
 def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
     """The first run is the reference."""
     spaces = {label: run_space(run) for label, run in runs.items()}
     first = next(iter(spaces.values()))
-    fronts = {label: _in_units_of(first, space) for label, space in spaces.items()}
+    fronts = {label: in_units_of(first, space) for label, space in spaces.items()}
     criteria = tuple(each for each in first.criteria if all(each.name in rows for rows in fronts.values()))
     cases = _case_names(spaces)
     frames = [
@@ -75,6 +80,7 @@ def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
         front,
         list(_moves(spaces, fronts, criteria, cases)),
         list(_notes(runs, criteria, cases)),
+        cases,
     )
 
 
@@ -106,7 +112,7 @@ def _comparable(value: Any, source: Column, target: Column) -> Any:
     return float(f"{without_residue(float(value)):.12g}"), source.unit
 
 
-def _in_units_of(first: TradeSpace, space: TradeSpace) -> pd.DataFrame:
+def in_units_of(first: TradeSpace, space: TradeSpace) -> pd.DataFrame:
     """A column whose unit is of another kind is left out."""
     front = space.front.copy()
     for name in first.columns.keys() & space.columns.keys():
@@ -128,20 +134,27 @@ def _moves(
     cases: dict[str, list[str]],
 ) -> Iterator[Move]:
     first = next(iter(spaces.values()))
-    references: dict[str, Design | None] = {}
+    references: dict[str, tuple[Design, Design] | None] = {}
     for label, space in spaces.items():
         tops = fronts[label].drop_duplicates(CASE)[: None if space.names_winner else 0]
         winners = {design[CASE]: design for design in tops.to_dict("records")}
+        printed = pd.DataFrame(
+            [Recommendation(space, case).printed for case in winners], columns=space.front.columns
+        )
+        shown = {x[CASE]: x for x in in_units_of(first, replace(space, front=printed)).to_dict("records")}
         for case, name in enumerate(cases[label]):
             design, found = winners.get(case), Recommendation(space, case)
             reference = references.get(name, references.get(""))
             if space is first:
-                references[name] = design
+                references[name] = (design, shown[case]) if design else None
             if space is first or not (design and reference):
                 yield Move(label, name, found, None, ())
                 continue
-            changed = list(_changes(first, space, reference, design))
-            yield Move(label, name, found, joined(changed, 6), differences(criteria, design, reference))
+            changed = joined(list(_changes(first, space, reference[1], shown[case])), 6)
+            stored, seen = (
+                differences(criteria, *x) for x in zip((design, shown[case]), reference, strict=True)
+            )
+            yield Move(label, name, found, changed, stored, seen)
 
 
 def _changes(first: TradeSpace, space: TradeSpace, reference: Any, design: Any) -> Iterator[str]:
@@ -172,7 +185,7 @@ def _notes(
         yield (
             "The models differ, so a gain may come from the model and not from the design. "
             "\"Unbeaten\" compares each model's own figures: under another run's model, "
-            "the same design may be worse, or infeasible."
+            "the same design may be worse, or infeasible." + RECHECK_HINT
         )
 
 
@@ -188,10 +201,41 @@ def _hashes_compare(summaries: list[Summary]) -> bool:
     return all(each.model_hash and each.format_version == summaries[0].format_version for each in summaries)
 
 
+def _changed_models(summaries: list[Summary]) -> dict[str, list[str]]:
+    """Each file that differs or else its model, with a number for each version of it."""
+    found = {}
+    for model in dict.fromkeys(name for summary in summaries for name in summary.records):
+        records = [summary.records.get(model) for summary in summaries]
+        of = f" of {model}" * bool(model)
+        hashes = [
+            {f"model file {name}{of}": content for name, content in each.files.items()}
+            | {f"data file {name}{of}": content for name, content in each.data_files.items()}
+            if each
+            else {}
+            for each in records
+        ]
+        # An earlier release did not record a model's own files.
+        is_recorded = all(each and each.files for each in records)
+        keys = dict.fromkeys(key for own in hashes for key in own if is_recorded or key.startswith("data"))
+        files = {key: texts for key in keys if (texts := _versions([own.get(key) for own in hashes]))}
+        whole = _versions([each and each.model_hash for each in records])
+        is_named = any(key.startswith("model") for key in files) and all(records)
+        found |= {f"model {model}".strip(): whole} if whole and not is_named else {}
+        found |= files if all(records) else {}
+    return found
+
+
+def _versions(hashes: list[Any]) -> list[str]:
+    """Empty where all are the same."""
+    distinct = list(dict.fromkeys(filter(None, hashes)))
+    texts = [f"version {distinct.index(each) + 1}" if each else "not used" for each in hashes]
+    return texts if len(set(texts)) > 1 else []
+
+
 def _differing(summaries: list[Summary]) -> dict[str, list[str]]:
     """Values are compared exactly. Where rounding hides a difference, the stored value is shown."""
-    everything = [dict(_settings(summary, _hashes_compare(summaries))) for summary in summaries]
-    found = {}
+    everything = [dict(_settings(summary)) for summary in summaries]
+    found = _changed_models(summaries) if _hashes_compare(summaries) else {}
     for key in dict.fromkeys(key for settings in everything for key in settings):
         values, texts = zip(*(settings.get(key, (None, "not set")) for settings in everything), strict=True)
         if any(value != values[0] for value in values):
@@ -205,15 +249,10 @@ def _differing(summaries: list[Summary]) -> dict[str, list[str]]:
     return found
 
 
-def _settings(summary: Summary, hashed: bool) -> Iterator[tuple[str, tuple[Any, str]]]:
+def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
     """Each key as a study spells it, with its stored value and its text."""
     study = summary.study
     yield "problem", (summary.problem, summary.problem)
-    if hashed:
-        yield "model hash", (summary.model_hash, summary.model_hash[:12])
-        for model, record in summary.records.items():
-            yield from [(f"hash of {model}", (record.model_hash, record.model_hash[:12]))] * bool(model)
-            yield from ((f"data file {name}", (x, x[:12])) for name, x in record.data_files.items())
     yield from (
         (f"inputs.{name}", (value, input_text(summary, name))) for name, value in study["inputs"].items()
     )

@@ -3,31 +3,37 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tradespace.analysis.comparison import RunComparison, compare_runs
+from tradespace.analysis.comparison import RECHECK_HINT, RunComparison, compare_runs
+from tradespace.analysis.questions.rechecking import Recheck, rechecks
 from tradespace.analysis.scoring.hints import run_hint
 from tradespace.errors import InputError
 from tradespace.runs.run import Run, load_run
-from tradespace.views.blocks import as_html, as_text
+from tradespace.views.blocks import Block, as_html, as_text
 from tradespace.views.terminal import comparison as views
 
 from .sources import HoldsRun
+from .studies import to_standard_error, working_folder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def compare(*runs: str | os.PathLike[str] | HoldsRun) -> Comparison:
+def compare(*runs: str | os.PathLike[str] | HoldsRun, recheck: bool = False) -> Comparison:
     """What differs between runs' studies, their fronts together, and how the recommendation moved.
 
-    No model is called.
+    No model is called, unless you ask for `recheck`.
 
     Args:
         *runs: Two or more run folders or results. The others are compared with the first.
+        recheck: Evaluate each earlier run's front with the last run's model, and judge it by that study.
 
     Returns:
         The comparison. Print it, or use its tables and its plot.
@@ -53,7 +59,13 @@ def compare(*runs: str | os.PathLike[str] | HoldsRun) -> Comparison:
     opened = [_opened(each) for each in runs]
     names = [run.folder.absolute().name if run.folder else run.summary.name for run in opened]
     labels = [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
-    return Comparison(compare_runs(dict(zip(labels, opened, strict=True))))
+    record = compare_runs(dict(zip(labels, opened, strict=True)))
+    if not recheck:
+        return Comparison(record)
+    with working_folder():
+        found = rechecks(record, to_standard_error)
+    record = replace(record, notes=[note.removesuffix(RECHECK_HINT) for note in record.notes])
+    return Comparison(record, lambda own: chain(views.page(own), views.recheck_page(own, found)), found)
 
 
 def _opened(source: object) -> Run:
@@ -71,8 +83,13 @@ def _opened(source: object) -> Run:
 class Comparison:
     """What `compare` returns. Its numbers are in the first run's declared units."""
 
-    def __init__(self, record: RunComparison) -> None:
-        self._record = record
+    def __init__(
+        self,
+        record: RunComparison,
+        page: Callable[[RunComparison], Iterable[Block]] = views.page,
+        rechecked: list[Recheck] | None = None,
+    ) -> None:
+        self._record, self._page, self._rechecked = record, page, rechecked
 
     @property
     def differences(self) -> pd.DataFrame:
@@ -87,7 +104,10 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What `tradespace compare --json` prints, with each run's recommendation."""
-        return views.as_dict(self._record)
+        rechecked = (
+            {"recheck": views.recheck_entries(self._record, self._rechecked)} if self._rechecked else {}
+        )
+        return views.as_dict(self._record) | rechecked
 
     def plot(self) -> Figure:
         """A Matplotlib figure of the fronts together."""
@@ -96,7 +116,7 @@ class Comparison:
         return fronts_together(self._record)
 
     def __repr__(self) -> str:
-        return as_text(views.page(self._record))
+        return as_text(self._page(self._record))
 
     def _repr_html_(self) -> str:
-        return as_html(views.page(self._record))
+        return as_html(self._page(self._record))

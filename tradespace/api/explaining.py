@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -33,8 +32,10 @@ from tradespace.study.parts import Part
 from tradespace.views.blocks import as_html
 from tradespace.views.terminal import explanation as views
 
+from .comparing import Comparison
+from .relaxing import relax_run
 from .sources import HoldsRun
-from .studies import starting_from, working_folder
+from .studies import starting_from, to_standard_error, working_folder
 
 
 def explain(
@@ -45,7 +46,8 @@ def explain(
     scheduler: Any = None,
     surrogate: bool = False,
     start_from: Any = (),
-) -> Explanation:
+    relax: Mapping[str, Any] | None = None,
+) -> Explanation | Comparison:
     """Find what drives a run's objectives, what each binding limit costs, and what survives uncertainty.
 
     A quick model is called again, after a line on standard error that says how often. A slow one, a run of
@@ -59,9 +61,11 @@ def explain(
         scheduler: The address of a Dask scheduler, or a client, to evaluate the model on a cluster.
         surrogate: Predict the findings even if the model is quick.
         start_from: Tables of results (files or DataFrames) to explain in place of a run.
+        relax: New values for constraints or ends of ranges, as in `{"stress": "250 MPa"}`. In place of the
+            findings, the study is searched again with them, starting from the run's results.
 
     Returns:
-        The findings, as DataFrames in declared units.
+        The findings, as DataFrames in declared units. With `relax`, the run compared with the new search.
 
     Example:
         >>> import tradespace
@@ -77,10 +81,7 @@ def explain(
         >>> found.sensitivity["total"].round(2).to_dict()
         {('mass', 'width'): 0.99, ('mass', 'thickness'): 0.01}
     """
-
-    def tell(text: str) -> None:
-        print(text, file=sys.stderr)
-
+    tell = to_standard_error
     if not isinstance(start_from, list | tuple) or start_from:
         opened = run_of_tables(run, start_from, tell)
     elif isinstance(run, str | os.PathLike | HoldsRun):
@@ -89,8 +90,18 @@ def explain(
         raise InputError(
             f"explain takes a run folder or what tradespace.run returns, not {type(run).__name__}"
         )
+    if relax:
+        refuse_predicted_relaxing(surrogate)
+        return relax_run(opened, relax, budget, workers, scheduler, tell)
     findings = explain_run(opened, budget, workers, scheduler, tell, surrogate=surrogate)
     return Explanation(findings, opened.summary)
+
+
+def refuse_predicted_relaxing(surrogate: bool) -> None:
+    if surrogate:
+        raise InputError(
+            "relax searches with the model itself, so it takes no surrogate; give one or the other"
+        )
 
 
 def run_of_tables(study: Any, tables: Any, tell: Callable[[str], None]) -> Run:
@@ -108,8 +119,7 @@ def is_predicted(run: Run, budget: int | None, surrogate: bool) -> bool:
     check_budget(budget)
     if surrogate and budget:
         raise InputError("a surrogate makes no evaluations, so it takes no budget; give one or the other")
-    lab = run.summary.problem == Lab.name and run.summary.imported == run.summary.counts.evaluations
-    return surrogate or lab or (budget is None and wants_surrogate(run))
+    return surrogate or not run.summary.has_model or (budget is None and wants_surrogate(run))
 
 
 def open_run(folder: Path) -> Run:

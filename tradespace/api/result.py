@@ -14,10 +14,12 @@ from tradespace.analysis.scoring.fronts import ranked_front
 from tradespace.views.blocks import as_html
 
 from .sources import HoldsRun
+from .studies import to_standard_error
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .comparing import Comparison
     from .explaining import Explanation
     from .scoring import Scores
 
@@ -54,16 +56,26 @@ class Result(HoldsRun):
         return self._run.folder
 
     def plot(
-        self, kind: str = "auto", *, x: str | None = None, y: str | None = None, color: str | None = None
+        self,
+        kind: str = "auto",
+        *,
+        x: str | None = None,
+        y: str | None = None,
+        color: str | None = None,
+        design: str | None = None,
+        budget: int | None = None,
     ) -> Figure:
         """A Matplotlib figure: pareto, pairs, parallel, inputs, choices, convergence, winners or system.
 
         `x`, `y` and `color` name any input or output. Save it with `.savefig("front.pdf")`.
+
+        The kinds contour, tornado and series are drawn round the recommended design, or the `design` with
+        that letter or number. They may call the model, for at most `budget` evaluations.
         """
         from tradespace.analysis.trade_space.sources import run_space
         from tradespace.views.plots.kinds import draw
 
-        return draw(run_space(self._run), kind, x, y, color)
+        return draw(run_space(self._run), kind, x, y, color, design, budget, to_standard_error)
 
     def score(self, weights: Mapping[str, float] | None = None, **options: Any) -> Scores:
         """Rank again without calling the model. The options are those of `tradespace.score`."""
@@ -71,7 +83,7 @@ class Result(HoldsRun):
 
         return score(self, weights, **options)
 
-    def explain(self, **options: Any) -> Explanation:
+    def explain(self, **options: Any) -> Explanation | Comparison:
         """Drivers, prices and uncertainty, which call the model. See `tradespace.explain` for the options."""
         from .explaining import explain
 

@@ -43,7 +43,8 @@ def run(
         out: A folder to store the run in, and to resume it from. Without one the run stays in memory.
         workers: How many local processes evaluate the model.
         scheduler: The address of a Dask scheduler, or a client, to evaluate the model on a cluster.
-        report: False skips the plot and the page that are written into `out`.
+        report: False skips the plot and the page that are written into `out`, and the few evaluations that
+            round the recommended design for them.
         start_from: Run folders of the same model and tables of results (files or DataFrames), in addition
             to those under `[search] from`. Their rows cost no budget.
         retry_failed: Evaluate the stored designs that failed again.
@@ -91,15 +92,18 @@ def run_study(
     tell: Callable[[str], None],
     retry_failed: bool = False,
     stored: bool = False,
+    printed: bool = False,
     progress: Progress | None = None,
 ) -> tuple[Run, int]:
     """Returns the run, and how many of its designs were already stored.
 
-    A run that is `stored` and has no `out` goes to its default folder.
+    A run that is `stored` and has no `out` goes to its default folder. The brief of a `printed` one is shown
+    whether or not it gets a page.
     """
     study = in_stored_order(study, [out] if out else numbered_folders(home / RESULTS, study.name) * stored)
     with open_backend(study.parts, workers, scheduler) as backend:
         setting = Setting(backend, recommended_rows, retry_failed=retry_failed, progress=progress, tell=tell)
+        setting.has_brief = printed or (report and out is not None)
         launch = Launch(study, setting, home, workers, identified=stored or out is not None)
         folder = out or (launch.default_folder() if stored else None)
         with launch.into(folder) as (finished, reused):

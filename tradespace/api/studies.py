@@ -1,6 +1,7 @@
 """Getting a study ready for any command that may call its model."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, nullcontext
 from dataclasses import replace
@@ -18,6 +19,10 @@ def working_folder() -> Iterator[Path]:
     """A model may change directory. Paths start from the one yielded, which is restored afterwards."""
     with chdir(home := Path.cwd()):
         yield home
+
+
+def to_standard_error(text: str) -> None:
+    print(text, file=sys.stderr)
 
 
 def starting_from(study: Study, sources: Any, home: Path) -> Study:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tradespace.views.terminal.console import JsonFlag, print_blocks, print_json, warn
+from tradespace.views.terminal.console import JsonFlag, model_output_to_stderr, print_blocks, print_json, warn
 
 
 def compare(
@@ -13,13 +13,16 @@ def compare(
     out: Annotated[
         Path | None, typer.Option(help="Draw the fronts together: a .png, .svg or .pdf file.", metavar="FILE")
     ] = None,
+    recheck: Annotated[
+        bool, typer.Option("--recheck", help="Evaluate the earlier fronts with the last run's model.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare runs: their studies, their fronts and their recommendations."""
     from tradespace.api import comparing
-    from tradespace.views.terminal.comparison import page
 
-    comparison = comparing.compare(*runs)
+    with model_output_to_stderr():
+        comparison = comparing.compare(*runs, recheck=recheck)
     if out:
         from tradespace.views.plots.style import save
 
@@ -27,5 +30,5 @@ def compare(
     if as_json:
         print_json(comparison.to_dict())
     else:
-        print_blocks(page(comparison._record))
+        print_blocks(comparison._page(comparison._record))
     warn(f"\nWrote {out}" if out else "\nAdd --out fronts.png to draw the fronts together.")

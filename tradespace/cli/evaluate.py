@@ -14,43 +14,52 @@ from tradespace.views.terminal.console import (
     JsonFlag,
     brief_list,
     model_output_to_stderr,
+    print_blocks,
     print_json,
     say,
     warn,
 )
 
-from .model_argument import ProblemOrStudy, load_model, names_a_study, warn_before_running
+from .model_argument import DesignName, load_model, names_a_run, names_a_study, warn_before_running
 
 if TYPE_CHECKING:
     from tradespace.models.protocol import Model
+    from tradespace.study.definition import Study
+    from tradespace.study.one_design import OneDesign
 
 
 def evaluate(
-    problem: ProblemOrStudy,
+    problem: Annotated[str, typer.Argument(help="A model, as for `show`; a study; or a run folder.")],
     inputs: Annotated[
         list[str] | None, typer.Argument(help='Such as power="100 kW".', metavar="NAME=VALUE...")
     ] = None,
     save: Annotated[
         Path | None, typer.Option(help="Write a copy of the workbook with this design in it.", metavar="FILE")
     ] = None,
+    design: DesignName = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Evaluate one design of a model or a study.
+    """Evaluate one design of a model or a study, or a run's recommended design with a change.
 
     An input that is not named keeps its default. If a study searches it, it takes its value in the baseline,
-    or else the middle of its range.
+    or else the middle of its range. For a run, it keeps the value that was recommended.
     """
-    is_study = names_a_study(problem)
-    given = dict(_read_assignment(text, is_study) for text in inputs or [])
+    is_run, is_study = names_a_run(problem), names_a_study(problem)
+    given = dict(read_assignment(text, is_run or is_study) for text in inputs or [])
     save = save and save.absolute()
-    status = (_try_study if is_study else _try_model)(problem, given, save, as_json)
+    if is_run:
+        status = _try_run(Path(problem).absolute(), design, given, save, as_json)
+    elif design is not None:
+        raise InputError(f"--design picks a design of a run, and {problem} is not a run folder")
+    else:
+        status = (_try_study if is_study else _try_model)(problem, given, save, as_json)
     if save:
         (warn if as_json else say)("Saved a copy of the workbook with this design in it.")
     if status != "ok":
         raise typer.Exit(1)
 
 
-def _read_assignment(assignment: str, may_be_list: bool) -> tuple[str, Any]:
+def read_assignment(assignment: str, may_be_list: bool = False) -> tuple[str, Any]:
     from tradespace.study.loading import read_setting
 
     name, equals, text = assignment.partition("=")
@@ -99,10 +108,62 @@ def _check_marked_units(model: Model, given: Mapping[str, Any]) -> None:
             )
 
 
-def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
+def _evaluated(study: Study, chosen: OneDesign, save: Path | None) -> tuple[dict[str, Any], Path | None]:
+    """With the folder that a program's files are left in."""
     from tradespace.api.designs import evaluate_design
-    from tradespace.api.studies import working_folder
     from tradespace.runs.store.folder import RESULTS
+
+    if save and study.operating:
+        raise InputError(
+            "a workbook holds one operating case; give eval the workbook itself, with that case's inputs"
+        )
+    if save:
+        study.model.save_copy(chosen.arguments(study), save)
+    # Always a new folder: the last one may hold someone's edits.
+    folders = (Path(RESULTS, "eval", f"{study.name}-{number}") for number in count(1))
+    folder = next(path for path in folders if not path.exists())
+    design = evaluate_design(study, chosen.each, chosen.values, folder if study.model.uses_folder else None)
+    return design, folder if folder.is_dir() else None
+
+
+def _try_run(source: Path, name: str | None, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
+    from tradespace.analysis.explanation.origin import study_of
+    from tradespace.analysis.questions.answering import cost_sentence
+    from tradespace.analysis.questions.what_if import predicted, what_if
+    from tradespace.analysis.trade_space.sources import run_space
+    from tradespace.analysis.without_model import study_without_model
+    from tradespace.api.studies import working_folder
+    from tradespace.runs.run import load_run
+    from tradespace.views.terminal import what_if as view
+    from tradespace.views.terminal.design import print_status
+
+    run, result, folder, label = load_run(source), None, None, ""
+    space, summary = run_space(run), run.summary
+    with model_output_to_stderr(), working_folder():
+        is_called = bool(save) or (summary.has_model and bool(given))
+        study = study_of(run, warn) if is_called else study_without_model(run)
+        asked = what_if(space, study, name, given)
+        if save or (is_called and asked.is_changed):
+            if not summary.is_quick:
+                warn(cost_sentence(summary, study.evaluations_per_design))
+            result, folder = _evaluated(study, asked.changed, save)
+        elif asked.is_changed:
+            result, label = predicted(run, asked)
+    original = view.plain(space, asked.original)
+    design = result or original
+    if as_json:
+        extras = {"original": original, "predicted": bool(label)}
+        print_json(design | extras | ({"working_folder": str(folder.absolute())} if folder else {}))
+        return design["status"]
+    print_blocks(view.page(space, asked, result if asked.is_changed else None, label))
+    print_status(design, study.columns, study.bounds, " (predicted)" * bool(label))
+    if folder:
+        say(f"The files that the program read and wrote are in {folder}")
+    return design["status"]
+
+
+def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
+    from tradespace.api.studies import working_folder
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design
     from tradespace.views.terminal.design import print_status, print_study_values
@@ -111,25 +172,13 @@ def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: b
         study = load_study(source)
         warn_before_running(study)
         chosen = one_design(study, given)
-        if save and study.operating:
-            raise InputError(
-                "a workbook holds one operating case; give eval the workbook itself, with that case's inputs"
-            )
-        if save:
-            study.model.save_copy(chosen.arguments(study), save)
-        # Always a new folder: the last one may hold someone's edits.
-        folders = (Path(RESULTS, "eval", f"{study.name}-{number}") for number in count(1))
-        folder = next(path for path in folders if not path.exists())
-        design = evaluate_design(
-            study, chosen.each, chosen.values, folder if study.model.uses_folder else None
-        )
-    has_folder = folder.is_dir()
+        design, folder = _evaluated(study, chosen, save)
     if as_json:
-        print_json(design | ({"working_folder": str(folder.absolute())} if has_folder else {}))
+        print_json(design | ({"working_folder": str(folder.absolute())} if folder else {}))
         return design["status"]
     remarks = {name: origin for name, origin in chosen.origins.items() if design[name] is not None}
     remarks |= {name: "does not apply to this design" for name in given if design.get(name, "") is None}
-    remarks |= study.model.readings(folder) if has_folder and not study.is_linked else {}
+    remarks |= study.model.readings(folder) if folder and not study.is_linked else {}
     shown = [name for name in design if name in chosen.origins or name not in study.fixed]
     print_study_values(study, design, shown, remarks)
     print_status(design, study.columns, study.bounds)
@@ -137,6 +186,6 @@ def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: b
         study.operating.columns_of(x, design) for x in study.needed_outputs
     ):
         say("The inputs alone break a constraint, so the model was not run.")
-    if has_folder:
+    if folder:
         say(f"The files that the program read and wrote are in {folder}")
     return design["status"]

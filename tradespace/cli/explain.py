@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +17,8 @@ from tradespace.views.terminal.console import (
     say,
     warn,
 )
+
+from .evaluate import read_assignment
 
 if TYPE_CHECKING:
     from tradespace.runs.run import Run
@@ -46,17 +48,26 @@ def explain(
         list[Path] | None,
         typer.Option("--from", help="Explain this table of results; repeat for more.", metavar="TABLE"),
     ] = None,
+    relax: Annotated[
+        list[str] | None,
+        typer.Option(help='Search again with a limit moved, as in "stress=250 MPa".', metavar="NAME=VALUE"),
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find what drives a run, what each limit costs, and what survives uncertainty. May run its model."""
-    from tradespace.api.explaining import explain_run, open_run, run_of_tables
+    from tradespace.api.explaining import explain_run, open_run, refuse_predicted_relaxing, run_of_tables
     from tradespace.views.terminal.explanation import as_dict, page
 
     with model_output_to_stderr():
         run = run_of_tables(str(folder), tables, warn) if tables else open_run(folder)
     start = monotonic()
+    if relax:
+        refuse_predicted_relaxing(surrogate)
+        limits = dict(read_assignment(text) for text in relax)
+        _relax(run, limits, budget, plan_only, workers, scheduler, as_json)
+        return
     if plan_only:
         _print_plan(run, budget, surrogate, as_json)
         return
@@ -78,6 +89,35 @@ def explain(
         print_blocks(page(findings, run.summary))
     if not run.summary.counts.ok:
         raise typer.Exit(1)
+
+
+def _relax(
+    run: "Run",
+    limits: dict[str, Any],
+    budget: int | None,
+    plan_only: bool,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    from tradespace.api.relaxing import cost_of, planned, relax_run
+
+    if plan_only:
+        with model_output_to_stderr():
+            _, evaluations = planned(run, limits, budget, warn)
+        print_json({"plan": {"evaluations": evaluations}}) if as_json else say(cost_of(run, evaluations))
+        return
+    try:
+        with model_output_to_stderr(), progress_bar(run.summary.name) as progress:
+            comparison = relax_run(run, limits, budget, workers, scheduler, warn, progress)
+    except KeyboardInterrupt:
+        warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
+        raise typer.Exit(130) from None
+    if as_json:
+        print_json(comparison.to_dict())
+    else:
+        warn("")
+        print_blocks(comparison._page(comparison._record))
 
 
 def _print_plan(run: "Run", budget: int | None, surrogate: bool, as_json: bool) -> None:

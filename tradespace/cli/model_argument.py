@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,6 +18,12 @@ if TYPE_CHECKING:
 _MODELS = "A built-in problem's name, model.py:name, package.module:name or a workbook"
 ProblemName = Annotated[str, typer.Argument(help=f"{_MODELS}.")]
 ProblemOrStudy = Annotated[str, typer.Argument(help=f"{_MODELS}; or a study.")]
+DesignName = Annotated[
+    str | None,
+    typer.Option(
+        help="In place of the recommended one: a letter of the shortlist, or a number.", metavar="A"
+    ),
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", help="Override a key, as in search.seed=2.", metavar="KEY=VALUE")
 ]
@@ -30,6 +37,14 @@ def names_a_study(name: str) -> bool:
     return name.lower().endswith(".toml") or (
         name in shipped_files() and name not in installed_problems().names
     )
+
+
+def names_a_run(name: str) -> bool:
+    """A folder that has a built-in's name is written as a path, such as ./wire."""
+    from tradespace.files import shipped_files
+    from tradespace.models.discovery import installed_problems
+
+    return os.path.isdir(name) and name not in shipped_files() and name not in installed_problems().names  # noqa: PTH112
 
 
 def load_model(reference: Any, folder: Path = Path()) -> Model:

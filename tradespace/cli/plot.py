@@ -6,15 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from tradespace.views.terminal.console import say
+from tradespace.views.terminal.console import model_output_to_stderr, say, warn
 
-from .model_argument import load_layout, names_a_study
+from .model_argument import DesignName, load_layout, names_a_study
 from .score import Maximize, Method, Minimize, Scale, Weights, Worth, parse_scales, parse_weights, parse_worth
 from .table_flags import Source, with_table_flags
 
 _KINDS = (
-    "pareto, pairs, parallel, inputs, choices, convergence, winners, ranking or system. "
-    "auto takes the most telling."
+    "pareto, pairs, parallel, inputs, choices, convergence, winners, ranking or system; or contour, "
+    "tornado or series, which may call the model. auto takes the most telling."
 )
 
 
@@ -27,6 +27,10 @@ def plot(
     color: Annotated[str | None, typer.Option(help="The column to colour by.", metavar="NAME")] = None,
     out: Annotated[
         Path | None, typer.Option(help="A .png, .svg or .pdf file; NAME-KIND.png by default.", metavar="FILE")
+    ] = None,
+    design: DesignName = None,
+    budget: Annotated[
+        int | None, typer.Option(help="The most evaluations. It has even a slow model called.", metavar="N")
     ] = None,
     weight: Weights = None,
     worth: Worth = None,
@@ -54,7 +58,8 @@ def plot(
         preferences = Preferences(parse_weights(weight), parse_worth(worth), parse_scales(scale), method)
         space = load_space(source, preferences, ",".join(minimize or []), ",".join(maximize or []), **table)
         kind = choose_kind(space, kind, x, y, color)
-        name, figure = space.name, draw(space, kind, x, y, color)
+        with model_output_to_stderr():
+            name, figure = space.name, draw(space, kind, x, y, color, design, budget, warn)
     stem = re.sub(r"\W+", "_", name).strip("_")[:60] or "plot"
     out = out or Path(f"{stem}-{kind}.png")
     save(figure, out)

@@ -68,6 +68,7 @@ def run(
                     tell=warn,
                     retry_failed=retry_failed,
                     stored=True,
+                    printed=True,
                     progress=progress,
                 )
     except KeyboardInterrupt:

@@ -60,8 +60,8 @@ class Setting:
     tell: Callable[[str], None] = lambda text: None
     #: Where the study refines: the run on its coarse setting.
     coarse: Coarse | None = None
-    #: False for that coarse run itself, whose designs are never recommended.
-    is_final: bool = True
+    #: Whether people will read its brief, which makes the recommended designs worth rounding and trying.
+    has_brief: bool = False
 
 
 def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]:
@@ -89,7 +89,9 @@ def execute(study: Study, summary: Summary, setting: Setting) -> tuple[Run, int]
 
 def _unprepared(study: Study, run: Run, setting: Setting) -> list[int]:
     return (
-        unprepared(study, run, setting.recommended(run)) if setting.is_final and run.summary.counts.ok else []
+        unprepared(study, run, setting.recommended(run))
+        if setting.has_brief and run.summary.counts.ok
+        else []
     )
 
 

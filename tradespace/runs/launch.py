@@ -29,7 +29,7 @@ class Launch:
         self._whole, self._home, self._first = study, home, None
         if study.coarse:
             coarse, study = both_settings(study)
-            self._first = Launch(coarse, replace(setting, is_final=False), home, workers, identified)
+            self._first = Launch(coarse, replace(setting, has_brief=False), home, workers, identified)
         self._study = study
         self._fresh, imported, self._rechecker = prepare(study, setting.backend, workers, identified)
         self._setting = replace(setting, imported=imported)

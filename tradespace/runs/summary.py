@@ -13,6 +13,7 @@ from tradespace.evaluation.batching import Calling
 from tradespace.evaluation.observations import CHEAP_SECONDS
 from tradespace.evaluation.rows import Source
 from tradespace.models.definition import Basis, Value
+from tradespace.models.lab import Lab
 from tradespace.study.definition import Bound, Study
 from tradespace.study.inputs.variables import Options
 from tradespace.study.inputs.vectors import vector_name
@@ -243,6 +244,11 @@ class Summary(Progress, ModelRecord, StudyRecord):
     def records(self) -> Mapping[str, ModelRecord]:
         """By the name that a study's part has."""
         return self.models or {"": self}
+
+    @property
+    def has_model(self) -> bool:
+        """False where every result comes from outside the computer."""
+        return not (self.problem == Lab.name and self.imported == self.counts.evaluations)
 
     @property
     def is_quick(self) -> bool:

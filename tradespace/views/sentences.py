@@ -6,15 +6,17 @@ from collections.abc import Mapping, Sequence
 
 from tradespace.analysis.explanation.findings import Findings, Price, Prices, Switch, Uncertainty, percent
 from tradespace.models.definition import Value
+from tradespace.names import joined
 from tradespace.runs.summary import Summary
 from tradespace.study.units.columns import Column
-from tradespace.units import format_number, pretty
 
 _KINDS = {"constraint": "constraint", "limit": "model's limit", "range": "range end"}
 #: An input with a total index below this drives nothing worth naming.
 NEGLIGIBLE = 0.01
 #: Total indices this close are not worth telling apart.
 _ALIKE = 0.1
+#: A step that gains less than this share of what the slope promised has met something.
+_STEADY = 0.9
 #: The least share of a large budget that the plan gives to drivers.
 _DRIVERS_SHARE = 0.3
 
@@ -55,14 +57,18 @@ def limit_label(price: Price, summary: Summary) -> str:
     """'voltage ≤ 1000 V (range end)'"""
     relation = "=" if price.equality else "≤" if price.side == "max" else "≥"
     bound = price.other or summary.column(price.limit).format(price.value)
+    kind = "the edge of a constraint's reserve" if _has_reserve(price, summary) else _KINDS[price.kind]
     where = f", which binds in {price.operating_case}" if price.operating_case else ""
-    return f"{price.limit} {relation} {bound} ({_KINDS[price.kind]}{where})"
+    return f"{price.limit} {relation} {bound} ({kind}{where})"
+
+
+def _has_reserve(price: Price, summary: Summary) -> bool:
+    return price.kind == "constraint" and "margin" in summary.study["constraints"].get(price.limit, ())
 
 
 def limit_sentences(prices: Sequence[Price], summary: Summary) -> list[str]:
     """One limit's prices, usually as one sentence: '1 V more saves 0.08 kg of mass, or gains ...'"""
     limit = summary.column(prices[0].limit)
-    amount = prices[0].step or min(_round_amount(price, summary) for price in prices)
     gains = defaultdict[tuple[str, str], list[str]](list)
     for price in prices:
         switch, tail = price.switch, ""
@@ -77,9 +83,16 @@ def limit_sentences(prices: Sequence[Price], summary: Summary) -> list[str]:
             lead = f"once it is relaxed {'by' if price.other else 'to'} {at}, {_switching(switch, summary)}"
             lead, change = lead + ", which" * bool(switch.change), switch.change
         else:
+            amount = price.amount or 0
             lead = f"{_difference(limit, amount)} {'more' if price.side == 'max' else 'less'}"
-            lead, change = lead + " (one step)" * bool(price.step), (price.price or 0) * amount
-            tail = ", roughly (the rate is not steady here)" * price.rough
+            lead, at_first = lead + " (one step)" * bool(price.step), (price.price or 0) * amount
+            change, tail = at_first, ", if the rate at the limit holds; the step itself was not tried"
+            if price.change is not None:
+                change, is_cut_short = price.change, abs(price.change) < _STEADY * abs(at_first)
+                tail = f", as a limit on {joined(price.takes_over, 3)} takes over" * bool(
+                    is_cut_short and price.takes_over
+                )
+                lead += f" gains nothing in {price.objective}" * (not change)
             tail += (
                 f"; {'after about' if price.other else 'near'} {at}, {_switching(switch, summary)}"
                 if switch
@@ -119,27 +132,8 @@ def uncertainty_sentence(uncertainty: Uncertainty) -> str:
     return f"{text} and ranks first in {percent(top.first)}." if rivals else f"{text}."
 
 
-def _round_amount(price: Price, summary: Summary) -> float:
-    """A power of ten in display units that is small enough for the slope to hold: 1 where 1 will do."""
-    scale = abs(summary.column(price.limit).scale)
-    entry = summary.study["inputs"].get(
-        summary.operating.base(price.limit) if summary.column(price.limit).case else price.limit
-    )
-    ends = entry.get("range", [0, 0]) if isinstance(entry, dict) else [0, 0]
-    size = abs(price.value) or ends[1] - ends[0]
-    if not size:
-        # A margin has no size of its own: take the amount that moves the objective by a readable figure.
-        gain = abs((price.price or 0) * summary.column(price.objective).scale) / scale
-        return 10.0 ** min(0, -math.floor(math.log10(gain or 1))) / scale
-    largest = math.floor(math.log10(size * scale / 20))
-    return 10.0 ** min(largest, max(0, largest - 2)) / scale
-
-
 def _difference(column: Column, amount: float) -> str:
-    number = format_number(abs(amount * column.scale), 3)
-    if pretty(column.display) == "%":
-        return f"{number} percentage point{'' if number == '1' else 's'}"
-    return f"{number} {pretty(column.display)}".strip()
+    return column.amount(abs(amount), 3)
 
 
 def _gain(price: Price, change: float, summary: Summary) -> str:

@@ -19,7 +19,7 @@ from tradespace.study.refining import COARSE
 
 #: A run's copy of its study holds its catalogues too.
 _MOST_BYTES = 50_000_000
-_FROM_PYTHON = "pass what tradespace.run returns to tradespace.explain"
+_FROM_PYTHON = "pass what tradespace.run returns in place of its folder"
 
 
 def study_of(run: Run, tell: Callable[[str], None]) -> Study:
@@ -38,7 +38,7 @@ def study_of(run: Run, tell: Callable[[str], None]) -> Study:
     if changes and not may_be_upgraded(stored, study):
         raise InputError(
             f"{folder}: the model {study.model.name} has changed since this run ({changes[0]}); "
-            "restore it, or run the study again and explain the new folder"
+            "restore it, or run the study again and use the new folder"
         )
     return study
 

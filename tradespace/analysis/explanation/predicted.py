@@ -65,14 +65,30 @@ class PredictingMeter(Meter):
     as_searched = once
 
 
-def predict_findings(study: Study, run: Run) -> Findings:
-    ranked = ranked_front(run)
-    table = pd.concat([ranked[: 10 * MOST_CASES], run.sample(_MOST_ROWS)])
-    table = table[~table.index.duplicated()]
-    uncertain = list(study.uncertain)
+def fitted_to(study: Study, run: Run) -> FittedModel:
+    """The results hold one value of each uncertain input, so the fit knows of none."""
+    table = pd.concat([ranked_front(run)[: 10 * MOST_CASES], run.sample(_MOST_ROWS)])
     study = replace(study, uncertain={})
+    return FittedModel(study, _results(study, run, table[~table.index.duplicated()]), leading=0)
+
+
+def poorly_fitted(model: FittedModel, fits: Mapping[str, Fit]) -> list[str]:
+    """A bound that no design has broken matters little, however it is fitted."""
+    study = model.study
+    broken = [b for b in study.bounds if np.any(b.excess(study.fixed | model.results) > 0)]
+    needed = {*study.objectives, *(name for bound in broken for name in bound.names)}
+    return [
+        name
+        for name, fit in fits.items()
+        if not fit.results or ({name, study.operating.base(name)} & needed and not _is_good(fit))
+    ]
+
+
+def predict_findings(study: Study, run: Run) -> Findings:
+    ranked, uncertain = ranked_front(run), list(study.uncertain)
     with small_matrices():
-        model = FittedModel(study, _results(study, run, table), leading=0)
+        model = fitted_to(study, run)
+        study = model.study
         covered, remarks = covered_study(model)
         fits = cross_validate(model, covered or study)
         drivers = _drivers(covered, model, fits) if covered else Drivers()
@@ -158,15 +174,7 @@ def _prices(
     if not study.searched:
         return Prices(notes=["No input is searched, so nothing has a price."])
     top = front.iloc[:1]
-    # A bound that no design has broken matters little, however it is fitted.
-    broken = [b for b in study.bounds if np.any(b.excess(study.fixed | model.results) > 0)]
-    needed = {*study.objectives, *(name for bound in broken for name in bound.names)}
-    poor = [
-        n
-        for n, fit in fits.items()
-        if not fit.results or ({n, study.operating.base(n)} & needed and not _is_good(fit))
-    ]
-    if poor:
+    if poor := poorly_fitted(model, fits):
         return _withheld(study, top, [f"Prices are withheld, because the fit of {', '.join(poor)} is poor."])
 
     prices = _prices_from(model, None, each, top)

@@ -16,6 +16,7 @@ from .counted_model import Meter
 from .findings import Price, Prices, Switch
 from .holding_bounds import as_written
 from .neighbourhood import Neighbourhood, OutOfBudget
+from .quoted_steps import quoted_amount
 
 # All of these are shares of a column's scale, which for a limit is usually its own value.
 #: A design this near a limit touches it.
@@ -55,11 +56,15 @@ def find_prices(
     unfinished = "every limit was priced"
     try:
         sloped = pricing.price_all()
+        unfinished = "every price was tried over the step that it quotes"
+        for price, group, goal in sloped:
+            pricing.try_quoted_step(price, group, goal)
         unfinished = "every price was checked for a choice that would change"
         for price, group, goal in sloped if near.choices.any() else []:
             pricing.watch_for_switch(price, group, goal)
     except OutOfBudget:
         notes.append(f"{meter.ran_out} before {unfinished}.")
+    pricing.quote()
     if pricing.idle:
         notes.append(
             "The design is at each of these bounds, but no gain was found from relaxing that alone: "
@@ -304,7 +309,8 @@ class _Pricing:
         if gain <= self._noise(goal):
             return None
         price = self._priced(group, goal, gain / step)
-        price.step = step
+        price.step = price.amount = step
+        price.change = float(-gain * near.signs[goal])
         return price
 
     def _noise(self, goal: int) -> float:
@@ -333,6 +339,34 @@ class _Pricing:
         price.switch = self._switch(price, goal, row, near.values[row, column], ~near.real)
         return price
 
+    def quote(self) -> None:
+        for price in (each for each in self.prices if each.price is not None):
+            own = [x for x in self.prices if (x.limit, x.side) == (price.limit, price.side)]
+            price.amount = price.amount or quoted_amount(self._study, own)
+
+    def try_quoted_step(self, price: Price, group: list[int], goal: int) -> None:
+        """A slope holds only until the curve bends, or another limit takes over."""
+        near, column = self._near, group[0]
+        self.quote()
+        amount, failures = price.amount or 0, near.failures
+        if any(near.edges[each - near.objectives].guards for each in group):
+            return
+        if near.axes[column] >= 0:
+            near.moved(self._base, near.axes[column], near.signs[column] * amount * (1 - 1e-9))
+        relaxed = self._caps(group, amount)
+        row = near.solve(goal, relaxed, self._base) or self._base
+        if price.rough and self._tries_kinks:
+            row = near.solve(goal, relaxed, row, kinked=True) or row
+        gain = self._least(goal, self._caps()) - near.values[row, goal]
+        # Where the model has no answer beyond the bound, the step was not really taken.
+        if near.failures > failures and near.values[row, column] < amount / 2:
+            return
+        price.change = float(-max(gain, 0) * near.signs[goal])
+        touching = near.values[[self._base, row]] >= -_TOUCHING * near.scales
+        newly = np.flatnonzero((touching[1] & ~touching[0])[near.objectives :])
+        names = (near.edges[edge].whole.name for edge in newly)
+        price.takes_over = [name for name in dict.fromkeys(names) if name != price.limit]
+
     def watch_for_switch(self, price: Price, group: list[int], goal: int) -> None:
         near, scale = self._near, self._near.scales[group[0]]
         low, high = 0.0, _SOON * scale
@@ -347,7 +381,7 @@ class _Pricing:
         finally:
             price.switch = self._switch(price, goal, winner, high, near.choices)
             if high <= _AT_ONCE * scale:
-                price.price, price.rough = None, False
+                price.price, price.amount, price.change, price.rough = None, None, None, False
 
     def _rival_winner(self, goal: int, caps: Floats, suspect: int | None) -> int | None:
         """The best row under these caps, if its choices differ from the base design's."""

@@ -35,6 +35,7 @@ class Margin:
     case: str = ""
     #: What a margin is small against, where the limit is zero.
     size: float = 1.0
+    is_broken: bool = False
 
     @property
     def texts(self) -> tuple[str, str, str, str]:
@@ -45,6 +46,13 @@ class Margin:
         value += f" against {column.format(self.limit)}" if bound.other else ""
         value += f" in {self.case}" * bool(self.case and not is_entry)
         return title(bound.describe(column)), value, self._room, "binds" if self.binds else ""
+
+    @property
+    def standing(self) -> str:
+        """The margin and whether it binds, for a design that may well break the limit."""
+        if self.is_broken:
+            return "in its reserve" if self.margin >= 0 and self.reserve else f"broken, at {self.texts[1]}"
+        return ", ".join(filter(None, self.texts[2:]))
 
     @property
     def share(self) -> float | None:
@@ -73,7 +81,8 @@ def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = Non
             continue
         size = None if bound.measure(design)[1] or bound.equality else _usual_size(space, bound)
         binds = any(bound.binds(each, size) for each in (design, unrounded or design))
-        if binds or bound.kind == "constraint":
+        is_broken = bool(bound.excess(design) > 0)
+        if binds or is_broken or bound.kind == "constraint":
             entry = bound.worst_entry(design)
             column = summary.column(
                 entry if summary.operating.base(entry) == summary.operating.base(bound.name) else bound.name
@@ -83,7 +92,9 @@ def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = Non
                 float(bound.as_stated.margin(design)),
                 bound.reserve or bound.reserve_share * abs(limit),
             )
-            margins.append(Margin(bound, column, value, limit, room, reserve, binds, case, size or 1.0))
+            margins.append(
+                Margin(bound, column, value, limit, room, reserve, binds, case, size or 1.0, is_broken)
+            )
     return margins
 
 

@@ -22,7 +22,6 @@ from tradespace.analysis.trade_space.record import (
     TradeSpace,
 )
 from tradespace.analysis.wording import title
-from tradespace.models.lab import Lab
 from tradespace.names import joined
 from tradespace.runs.summary import Buildable
 
@@ -78,7 +77,19 @@ class Recommendation:
         """The winner and how firm it is, or why there is none."""
         if self.space.run and not len(self.ranking.order):
             return self.why_none()
-        return verdict(self.ranking, headline(self.ranking, self.printed) if self.printed else "")
+        return verdict(self.ranking, self._lead)
+
+    @property
+    def _lead(self) -> str:
+        if not self.printed:
+            return ""
+        return headline(self.ranking, self.printed | {x: self.settings[x] for x in self._given_in_full})
+
+    @property
+    def _given_in_full(self) -> list[str]:
+        """The inputs that take more digits than people care to read."""
+        design = self.printed or {}
+        return [x for x, text in self.settings.items() if text != self.space.describe(x, design[x])]
 
     def why_none(self, where: str = "") -> str:
         """Of a run's case with nothing to rank. `where` names the case, as in " for load = 2"."""
@@ -98,7 +109,7 @@ class Recommendation:
     def headline(self) -> str:
         """The sentence, less what `flips` says in full."""
         if self.printed and self.ranking.decision.choices is not None and not tied_with(self.ranking):
-            return headline(self.ranking, self.printed)
+            return self._lead
         return self.sentence
 
     @cached_property
@@ -124,7 +135,8 @@ class Recommendation:
         run, design = self.space.run, self.printed
         if not (run and design):
             return {}
-        is_exact = self.buildable or run.summary.problem == Lab.name
+        # Unless the rounded design has been tried, any digit may be what keeps it within a limit.
+        is_exact = self.buildable or not run.summary.has_model or any(each.binds for each in self.margins)
         columns = (self.space.column(name) for name in self.space.searched if has_value(design[name]))
         return {each.name: (each.exact if is_exact else each.format)(design[each.name]) for each in columns}
 
@@ -248,12 +260,14 @@ class Recommendation:
             yield f"The model is noisy. The mean of {repeats} repeats, with its standard error, is {means}."
         if source := run.unchecked_source(design[INDEX]):
             yield f"It was not evaluated in this run, but taken from {source}."
-        if not self.is_checked:
-            yield "Its inputs are shown rounded, and were not evaluated so" + (
-                ": the model's noise would hide the difference."
-                if self.buildable
-                else ", which may break a limit. A finished run with these preferences checks them."
-            )
+        untried = "`tradespace run` with these preferences finds round ones that are safe."
+        if self.buildable and not self.is_checked:
+            yield "Its inputs were rounded afterwards, by less than the model's noise lets one check."
+        elif not self.is_checked:
+            yield f"Its inputs are rounded here, and were not evaluated so; {untried}"
+        elif self._given_in_full and run.summary.has_model:
+            why = "no rounder ones were found safe." if self.buildable else f"a limit binds; {untried}"
+            yield f"Its inputs are given in full, since {why}"
 
     @property
     def oddities(self) -> Iterator[str]:

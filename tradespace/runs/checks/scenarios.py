@@ -32,13 +32,18 @@ def in_scenarios(study: Study, designs: Rows, count: int) -> Rows:
     return Rows.of(designs.constants, varying, len(designs) * count)
 
 
-def judge_scenarios(study: Study, results: Rows, count: int) -> Trials:
-    """Against the limits themselves: a reserve is there to be used up by the unexpected."""
+def scenario_judge(study: Study) -> Judge:
+    """For rows of one scenario each, against the limits themselves: a reserve is there to be used."""
     margins = {chance.margin_column for chance in study.chances}
     bounds = [bound for bound in study.bounds if bound.name not in margins]
     bounds = [x.as_stated for x in (*bounds, *(bound for chance in study.chances for bound in chance.bounds))]
     objectives = {plain: study.objectives[name] for name, plain in study.plain_objectives.items()}
-    outcome = Judge(objectives, bounds)(results.values, len(results), results.errors)
+    return Judge(objectives, bounds)
+
+
+def judge_scenarios(study: Study, results: Rows, count: int) -> Trials:
+    judge = scenario_judge(study)
+    outcome, bounds = judge(results.values, len(results), results.errors), judge.bounds
     meets = {}
     for name in dict.fromkeys(bound.name for bound in bounds):
         own = outcome.constraints[:, [bound.name == name for bound in bounds]]

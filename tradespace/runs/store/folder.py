@@ -28,7 +28,7 @@ from .working_folders import WORK
 
 RESULTS = "results"
 STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE = "study.toml", "front.csv", "pareto.png", "report.html"
-FINDINGS_FILE = "explanation.json"
+FINDINGS_FILE, ANSWERS_FILE, RELAXED = "explanation.json", "answers.json", "relaxed"
 _VIEWS = (FRONT_FILE, PLOT_FILE, REPORT_FILE)
 _OWN_FILES = (SUMMARY_FILE, DESIGNS, CALLS, STUDY_FILE, *_VIEWS, FINDINGS_FILE)
 

@@ -115,5 +115,5 @@ def chance_chart(cases: Sequence[Recommendation]) -> BarChart | None:
     else:
         chances = tried[0][1]
         shares = [("every limit", chances.feasible), *((title(x), y) for x, y in chances.meets.items())]
-    bars = [(label, round(100 * share)) for label, share in shares[:_MOST_BARS]]
+    bars = [(label, round(100 * share, 0)) for label, share in shares[:_MOST_BARS]]
     return BarChart("", "met in this share of the scenarios [%]", bars, end=100)

@@ -4,11 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from tradespace.analysis.comparison import RUN, UNBEATEN, RunComparison
+from tradespace.analysis.questions.rechecking import Recheck
 from tradespace.analysis.recommendation.descriptions import trade
+from tradespace.analysis.recommendation.rivals import breach
 from tradespace.analysis.recommendation.verdict import rates_sentence
-from tradespace.analysis.trade_space.record import CASE, ROW
+from tradespace.analysis.trade_space.record import CASE, ROW, Design, TradeSpace
 from tradespace.analysis.wording import title
+from tradespace.names import joined
+from tradespace.study.goals.bounds import broken_bounds
 from tradespace.views.blocks import Block, Heading
+from tradespace.views.brief.design import cell
 
 from .recommendation import MOST_DETAILED
 
@@ -32,10 +37,59 @@ def page(comparison: RunComparison) -> Iterator[Block]:
                 yield f"  {rates_sentence(found.ranking.decision)}"
             if move.changed is not None:
                 inputs = move.changed or "the same values of the searched inputs"
-                results = f" It {trade(move.differences)}." if move.differences else ""
+                results = f" It {trade(move.seen)}." if move.seen else ""
                 yield f"  Against {labels[0]} it has {inputs}.{results}"
         if len(moves) > MOST_DETAILED:
             yield f"... and {len(moves) - MOST_DETAILED:,} more cases, which --json gives."
+
+
+def recheck_page(comparison: RunComparison, found: list[Recheck]) -> Iterator[Block]:
+    newest, last = list(comparison.spaces.items())[-1]
+    yield from ("", Heading(f"The earlier fronts through the model and the limits of {newest}"))
+    header = ["run", "on its front", "evaluated", "feasible", "failed", f"unbeaten by {newest}"]
+    rows = []
+    for each in found[:MOST_DETAILED]:
+        status = each.results["status"]
+        counts = each.on_front, len(status), (status == "ok").sum(), (status == "failed").sum(), each.unbeaten
+        rows.append([_place(each), *(f"{count:,}" for count in counts)])
+    yield [header, *rows]
+    for each in found[:MOST_DETAILED]:
+        if each.winner:
+            yield f"The design that {_place(each)} recommended {_fate(last, *each.winner)}."
+
+
+def _place(recheck: Recheck) -> str:
+    return recheck.run + f" ({recheck.case})" * bool(recheck.case)
+
+
+def _fate(space: TradeSpace, before: Design, now: Design) -> str:
+    if now["status"] == "failed":
+        return f"now fails: {now['reason']}"
+    results = [
+        f"{title(name)} {cell(space, name, now)}"
+        + (f" (it was {was})" if was not in ("", cell(space, name, now)) else "")
+        for name in space.objectives
+        if cell(space, name, now)
+        for was in [cell(space, name, before)]
+    ]
+    broken = [breach(space, bound, now) for bound in broken_bounds(space.bounds, now)]
+    state = "is still feasible" if now["status"] == "ok" else f"now breaks {joined(broken, 3) or 'a limit'}"
+    return state + f", and gives {joined(results)}" * bool(results)
+
+
+def recheck_entries(comparison: RunComparison, found: list[Recheck]) -> list[dict[str, Any]]:
+    last = list(comparison.spaces.values())[-1]
+    names = list(dict.fromkeys([*last.searched, *last.objectives, "status", "reason"]))
+    number = front_columns(comparison)[ROW]
+    return [
+        {
+            "run": each.run,
+            "case": each.case,
+            "unbeaten": each.unbeaten,
+            "designs": each.results.reindex(columns=names).reset_index(names=number).to_dict("records"),
+        }
+        for each in found
+    ]
 
 
 def _fronts(comparison: RunComparison) -> list[list[str]]:

@@ -45,8 +45,13 @@ def print_study_values(
         print_table(table[0], table[1:])
 
 
-def print_status(design: Mapping[str, Any], columns: Mapping[str, Column], bounds: Iterable[Bound]) -> None:
-    say(f"\nStatus: {design['status']}" + (f": {design['reason']}" if design["status"] == "failed" else ""))
+def print_status(
+    design: Mapping[str, Any], columns: Mapping[str, Column], bounds: Iterable[Bound], label: str = ""
+) -> None:
+    say(
+        f"\nStatus{label}: {design['status']}"
+        + (f": {design['reason']}" if design["status"] == "failed" else "")
+    )
     known = {name: value for name, value in design.items() if value is not None}
     for bound in broken_bounds(bounds, known):
         say(f"  {bound.describe_miss(column_of(columns, bound.name), known)}")

@@ -1,0 +1,62 @@
+"""`explain` with `relax`: a new search with some limits moved."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from tradespace.analysis.comparison import compare_runs
+from tradespace.analysis.explanation.findings import run_state
+from tradespace.analysis.explanation.plan import check_budget
+from tradespace.analysis.questions.answering import Tell, cost_sentence
+from tradespace.analysis.questions.relaxing import relaxed_study
+from tradespace.analysis.trade_space.sources import run_space
+from tradespace.errors import InputError
+from tradespace.models.hashing import combined_hash
+from tradespace.runs.execution import Progress
+from tradespace.runs.run import Run
+from tradespace.runs.store.folder import RELAXED
+from tradespace.study.definition import Study
+from tradespace.views.terminal import relaxed
+
+from .comparing import Comparison
+from .running import run_study
+from .studies import working_folder
+
+
+def planned(run: Run, limits: Mapping[str, Any], budget: int | None, tell: Tell) -> tuple[Study, int]:
+    """The study to run, and the most evaluations that its search makes."""
+    check_budget(budget)
+    if not isinstance(limits, Mapping):
+        raise InputError('relax: give each limit its new value, as in {"stress": "250 MPa"}')
+    study = relaxed_study(run_space(run), limits, budget, tell)
+    return study, study.search.budget * len(study.cases) * run.summary.has_model
+
+
+def cost_of(run: Run, evaluations: int) -> str:
+    if not evaluations:
+        return "It needs no evaluations: without a model, the results so far are judged again."
+    return f"{cost_sentence(run.summary, evaluations, 'at most ')} A few more check the answer."
+
+
+def relax_run(
+    run: Run,
+    limits: Mapping[str, Any],
+    budget: int | None,
+    workers: int | None,
+    scheduler: Any,
+    tell: Tell,
+    progress: Progress | None = None,
+) -> Comparison:
+    """The new run is kept inside the old one's folder, so that the same question is paid for once."""
+    with working_folder() as home:
+        study, evaluations = planned(run, limits, budget, tell)
+        moved = [json.dumps(study.resolved[table], sort_keys=True) for table in ("inputs", "constraints")]
+        folder = run.folder and home / run.folder / RELAXED / combined_hash([run_state(run), *moved])[:8]
+        tell(cost_of(run, evaluations))
+        workers = workers or (None if scheduler else run.summary.workers)
+        new, _ = run_study(
+            study, home, folder, workers, scheduler, False, tell=tell, printed=True, progress=progress
+        )
+    return Comparison(
+        compare_runs({run.summary.name: run, f"{run.summary.name}, relaxed": new}), relaxed.page
+    )
