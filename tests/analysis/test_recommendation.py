@@ -139,7 +139,7 @@ def test_a_vector_is_summed_up_and_its_worst_entry_gives_the_margin():
         score={},
     )
     assert "t from 1 to 3 in 5 entries, which gives mass 11" in vector.headline
-    assert [each.texts for each in vector.margins] == [("stress ≤ 2", "2 at stress[1]", "0 (0 %)", "binds")]
+    assert [each.texts for each in vector.margins] == [("stress ≤ 2", "2 at stress[1]", "none", "binds")]
 
 
 def test_an_imported_winner_that_the_model_has_confirmed_needs_no_remark(write, command):

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,7 +18,7 @@ def strict(text):
 def test_run_writes_the_folder_and_prints_a_table_with_units(command):
     status, out, err = command("run", "transmission_line", "--set", "search.budget=500")
     assert status == 0
-    assert {"recommended", "fraction", "kg", "%", "aluminum"} <= set(out.split())
+    assert re.search(r"material = aluminum, .*\n  It gives mass \S+ kg and loss fraction \S+ %", out)
     assert err.count("500 of 500") == 1
     folder = Path("results/transmission_line")
     files = {"study.toml", "summary.json", "evaluations.parquet", "front.csv", "pareto.png", "report.html"}

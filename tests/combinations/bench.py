@@ -105,20 +105,26 @@ class Bench:
             self.fault("crash", f"the command ended with {process.returncode} before it called the model")
         self._excuse_kill(study, out, calls)
 
-    def command(self, study, *arguments, out, slow=False):
+    def command(self, study, *arguments, out, slow=False, verb=("run", "study.toml", "--no-report")):
         """`tradespace run` in this process, into the default folder `out`. Returns what it printed."""
-        self._begin(study, f"tradespace run study.toml {' '.join(arguments)}", {"slow": slow})
+        self._begin(study, " ".join(["tradespace", *verb, *arguments]), {"slow": slow})
         printed = io.StringIO()
         with (
             self._logged(out),
             contextlib.chdir(self.home),
             contextlib.redirect_stdout(printed),
-            contextlib.redirect_stderr(printed),
+            contextlib.redirect_stderr(io.StringIO() if "--json" in arguments else printed),
             contextlib.suppress(SystemExit),
-            mock.patch("sys.argv", ["tradespace", "run", "study.toml", "--no-report", *arguments]),
+            mock.patch("sys.argv", ["tradespace", *verb, *arguments]),
             mock.patch("signal.signal"),
         ):
             runpy.run_module("tradespace", run_name="__main__")
+        # The brief's own scenarios come last. They are counted as checks, and are no part of the search.
+        ledger = self.ledgers[out]
+        searched = checks.scenarios_in(study, ledger.calls)[: study.samples]
+        ledger.calls = [
+            x for x in ledger.calls if all(y in searched for y in checks.scenarios_in(study, [x]))
+        ]
         return printed.getvalue()
 
     def explain(self, study, result, out="run"):

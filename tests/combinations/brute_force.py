@@ -311,6 +311,6 @@ def combinations(options):
 def meets(columns, name, bound):
     limits = {side: columns[x] if isinstance(x, str) else x for side, x in bound.items()}
     low = limits.get("min", limits.get("equals", -math.inf))
-    high = limits.get("max", limits.get("equals", math.inf))
+    high = limits.get("max", limits.get("equals", math.inf)) - limits.get("margin", 0)
     entries = columns[name] if isinstance(columns[name], list) else [columns[name]]
     return all(low - TOLERANCE <= entry <= high + TOLERANCE for entry in entries)

@@ -216,6 +216,31 @@ def check_explanation(bench, study, result, found):
             bench.fault("wrong explanation", f"it is of {top}, not of { ({k: winner[k] for k in names}) }")
 
 
+def check_brief(bench, solved, found):
+    study, rows = solved.study, solved.rows(found["case"])
+    best = solved.winner(rows)
+    if found["as_printed"] and not study.is_continuous:
+        printed = solved.row(found["case"], design_in(study, found["as_printed"]["values"]))
+        if printed.status != "ok" or not same(solved.total_loss(printed), solved.total_loss(best)):
+            bench.fault("wrong brief", f"it prints {printed.design}, not {best.design}")
+    for rival in found["other_options"]:
+        name, _, option = rival["option"].rpartition(" ")
+        own = [row for row in rows if str(row.design.get(name, "")) in (option, f"{option}.0")]
+        if name in study.searched and not own:
+            bench.fault("wrong brief", f"{rival['option']} is inactive in this case")
+        elif own and any(row.status == "ok" for row in own) != (rival["state"] == "feasible"):
+            bench.fault("wrong brief", f"{found['case']}: it says of {rival['option']}: {rival['why']}")
+
+
+def check_relaxed(bench, solved, comparison):
+    found = [each["values"] for each in comparison["recommendations"] if each["run"] == comparison["runs"][1]]
+    bests = filter(None, (solved.winner(solved.rows(case)) for case in solved.cases()))
+    losses = [sum(sign * x[name] for name, sign in solved.objectives().items()) for x in filter(None, found)]
+    wanted = [sum(solved.losses(row)) for row in bests]
+    if len(losses) != len(wanted) or not all(map(same, sorted(losses), sorted(wanted))):
+        bench.fault("wrong answer to relax", f"{sorted(losses)}, not {sorted(wanted)}")
+
+
 def check_printout(bench, printed):
     for line in printed.splitlines():
         if re.search(r"\b(inf|nan)\b|∞", line):

@@ -16,6 +16,7 @@ FEATURES = {
     *("equality of outputs", "baseline inside", "baseline outside", "failing baseline"),
     *("outside baseline with a conditional input", "repeats", "noise", "robust", "mean", "percentile"),
     *("chance", "two uncertain inputs", "raises", "nan", "inf", "failing scenarios", "first case fails"),
+    "reserve",
     *("one objective", "two objectives", "scalar model", "vectorized", "not vectorized", "tested batches"),
     *(
         "operating cases",
@@ -293,6 +294,13 @@ def constraints(d):
         d.file["constraints"][name]["probability"] = d.pick([0.6, 0.75])
 
 
+def reserve(d):
+    for name in ("stress", "sag", "peak"):
+        if name in d.file["constraints"] and d.maybe(0.25, "reserve"):
+            bound = d.file["constraints"][name]
+            bound["margin"] = round(0.07 * d.inputs.get(bound["max"], bound["max"]), 4)
+
+
 def failures(d):
     if not d.maybe(0.5):
         return
@@ -387,5 +395,5 @@ def ample_budget(study):
 STEPS = [
     *(first_input, each, when, catalogue, vector, second_input, tied, operating_cases, linked),
     *(large, sampling),
-    *(objectives, constraints, failures, baselines, calling, search, shuffle),
+    *(objectives, constraints, failures, baselines, calling, search, shuffle, reserve),
 ]

@@ -1,5 +1,6 @@
 """The ways in which a study can come to its result. Every finished step is checked by the bench."""
 
+import json
 import random as random_module
 import traceback
 from functools import partial
@@ -90,6 +91,35 @@ def fresh(bench, study, random):
 def command_line(bench, study, random):
     checks.check_printout(bench, bench.command(study, out="results/study"))
     checks.check_run(bench, study, tradespace.load(bench.home / "results/study"), "results/study")
+
+
+def is_listed_whole(study):
+    return study.budget >= tight_budget(study) and not study.may_stop_early and study.repeats == 1
+
+
+@history(is_listed_whole)
+def brief_and_questions(bench, study, random):
+    """What the brief says of the other options, one changed input, and one moved limit."""
+    folder = "results/study"
+    said = json.loads(bench.command(study, "--json", out=folder) or "{}")
+    solved = BruteForce(study, checks.scenarios_in(study, bench.ledgers[folder].calls))
+    for found in said.get("recommendations", ()):
+        checks.check_brief(bench, solved, found)
+    winners = [found for found in said.get("recommendations", ()) if found["as_printed"]]
+    if not winners:
+        return
+    case, asked = random.choice(winners)["case"], {"x": random.choice(solved.options["x"])}
+    changes_of = [f"{name}={json.dumps(value)}" for name, value in (case | asked).items()]
+    answer = json.loads(bench.command(study, *changes_of, "--json", out="questions", verb=("eval", folder)))
+    design = checks.design_in(study, answer["original"]) | asked
+    if None not in checks.design_in(study, answer).values() and None not in design.values():
+        checks.check_row(bench, study, answer, solved.row(case, design), "wrong answer to eval")
+    for name in changes.plain_limits(study):
+        relaxed = study.copy()
+        relaxed.file["constraints"][name]["max"] *= 1.6
+        limit = f"{name}={relaxed.file['constraints'][name]['max']}"
+        answer = bench.command(study, "--relax", limit, "--json", out="questions", verb=("explain", folder))
+        checks.check_relaxed(bench, BruteForce(relaxed, solved.scenarios), json.loads(answer))
 
 
 # Kills

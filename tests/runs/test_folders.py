@@ -41,14 +41,17 @@ def run(command, write):
 
 
 def evaluations_made():
-    return len(Path("calls.log").read_text())
+    """Apart from the few that round each recommended design."""
+    checks = [json.loads(path.read_text())["checks"] for path in Path("results").glob("*/summary.json")]
+    assert max(checks) <= 4
+    return len(Path("calls.log").read_text()) - sum(checks)
 
 
 def folders():
     return sorted(path.name for path in Path("results").iterdir())
 
 
-def test_new_weights_or_units_evaluate_nothing(run):
+def test_new_weights_or_units_search_nothing(run):
     assert run("--set", "score.weights.b=9", "--set", "units.x=mm").status == 0
     assert (evaluations_made(), folders()) == (40, ["s"])
     front = pd.read_csv("results/s/front.csv")

@@ -51,6 +51,7 @@ def contents(folder):
 
 def test_comments_line_ends_timeouts_and_paths_change_nothing(run, write, tmp_path, monkeypatch):
     run()
+    paid = Path("calls.txt").read_text()
     Path("model.py").write_bytes(
         b'"""Costs."""\r\n# why\r\n' + Path("model.py").read_bytes().replace(b"\n", b"\r\n")
     )
@@ -65,7 +66,7 @@ def test_comments_line_ends_timeouts_and_paths_change_nothing(run, write, tmp_pa
         "search.time_limit=1 h",
     )
     assert run(*(word for change in changes for word in ("--set", change))).status == 0
-    assert (folders(), Path("calls.txt").read_text()) == (["s"], "." * 12)
+    assert (folders(), Path("calls.txt").read_text()) == (["s"], paid)
 
 
 @pytest.mark.parametrize("when", ["call", "import", "helper"])

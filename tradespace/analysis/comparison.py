@@ -203,7 +203,7 @@ def _hashes_compare(summaries: list[Summary]) -> bool:
 
 def _changed_models(summaries: list[Summary]) -> dict[str, list[str]]:
     """Each file that differs or else its model, with a number for each version of it."""
-    found = {}
+    found: dict[str, list[str]] = {}
     for model in dict.fromkeys(name for summary in summaries for name in summary.records):
         records = [summary.records.get(model) for summary in summaries]
         of = f" of {model}" * bool(model)

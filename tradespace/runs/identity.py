@@ -62,6 +62,15 @@ def _own_hash(part: Part) -> str:
     return combined_hash([identity, *sorted(map(file_hash, files))]) if files else identity
 
 
+def _own_files(part: Part) -> dict[str, str]:
+    home = next(iter(part.model.data_folders), Path())
+    return {name_from(home, path): file_hash(path) for path in (*part.model.files(), *part.evaluation.files)}
+
+
+def _edited_files(record: ModelRecord, part: Part) -> list[str]:
+    return [name for name, content in _own_files(part).items() if record.files.get(name, content) != content]
+
+
 def calls_hashes(study: Study) -> dict[str, str]:
     """By model. Empty unless the study links models or has operating cases."""
     return {part.name: _calls_hash(study, part, _own_hash(part)) for part in study.parts if study.is_linked}
@@ -76,13 +85,12 @@ def _calls_hash(study: Study, part: Part, own_hash: str) -> str:
 
 
 def identify(summary: Summary, study: Study) -> None:
-    """Each model's files are read once. A lone model's record is the summary itself."""
+    """A lone model's record is the summary itself."""
     for part in study.parts:
         record, model = summary.records[part.name], part.model
         record.model_hash = _own_hash(part)
         record.calls_hash = _calls_hash(study, part, record.model_hash) if study.is_linked else ""
-        home = next(iter(model.data_folders), Path())
-        record.files = {name_from(home, x): file_hash(x) for x in (*model.files(), *part.evaluation.files)}
+        record.files = _own_files(part)
         record.data_files = {name_from(model.data_folders[0], x): file_hash(x) for x in model.loaded_data}
     if study.outline:
         summary.model_hash = _links_hash(study, summary.calls_hashes)
@@ -120,9 +128,12 @@ def model_differences(stored: Summary, study: Study, fresh_hash: str) -> list[st
         edited = [
             f"{x.name} has changed" for x, record in known if x.name and record.model_hash != _own_hash(x)
         ]
-        return edited or [
-            "its links differ" if study.outline else "its code, or a file that the study names, differs"
-        ]
+        files = [name for x, record in known if not x.name for name in _edited_files(record, x)]
+        return (
+            edited
+            or [f"{name} has changed" for name in files]
+            or ["its links differ" if study.outline else "its code, or a file that the study names, differs"]
+        )
     return [f"{name} has changed" for part, record in known for name in changed_data(record, part)]
 
 

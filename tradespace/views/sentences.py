@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from tradespace.analysis.explanation.findings import Findings, Price, Prices, Switch, Uncertainty, percent
+from tradespace.analysis.explanation.quoted_steps import quoted_amount
 from tradespace.models.definition import Value
 from tradespace.names import joined
 from tradespace.runs.summary import Summary
@@ -83,10 +84,12 @@ def limit_sentences(prices: Sequence[Price], summary: Summary) -> list[str]:
             lead = f"once it is relaxed {'by' if price.other else 'to'} {at}, {_switching(switch, summary)}"
             lead, change = lead + ", which" * bool(switch.change), switch.change
         else:
-            amount = price.amount or 0
+            amount = (
+                price.amount or price.step or quoted_amount(prices, summary.columns, summary.study["inputs"])
+            )
             lead = f"{_difference(limit, amount)} {'more' if price.side == 'max' else 'less'}"
             lead, at_first = lead + " (one step)" * bool(price.step), (price.price or 0) * amount
-            change, tail = at_first, ", if the rate at the limit holds; the step itself was not tried"
+            change, tail = at_first, ", if the rate at the limit holds (not tried)" * (not price.step)
             if price.change is not None:
                 change, is_cut_short = price.change, abs(price.change) < _STEADY * abs(at_first)
                 tail = f", as a limit on {joined(price.takes_over, 3)} takes over" * bool(

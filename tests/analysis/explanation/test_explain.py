@@ -68,7 +68,8 @@ def test_json_is_alone_on_standard_output_and_the_plan_comes_first(project, comm
 
 def test_the_terminal_shows_display_units(project, command):
     out = command("explain", "run", "--budget", "600")[1]
-    assert "width ≥ 10 cm (range end): 0.1 cm less saves 0.00025 of mass." in out
+    # The least mass is √(width / 40), so it falls by 0.05 (1 − √0.99).
+    assert "width ≥ 10 cm (range end): 0.1 cm less saves 0.000251 of mass." in out
     assert re.search(r"Drivers.*Prices.*Uncertainty", out, re.DOTALL)
 
 

@@ -150,7 +150,7 @@ def test_a_weight_of_zero_does_not_crown_a_dominated_alternative():
 
 def test_on_a_dense_front_the_sentence_gives_the_rates_within_which_the_winner_barely_moves():
     # With a = x² and b = (1 − x)², the best x is r/(1 + r) where 1 in b is worth r in a. Both stay within
-    # 0.04 of their values at x = 0.5 up to x = √0.29.
+    # a fifth of their values at x = 0.5 up to x = √0.3.
     x = np.linspace(0, 1, 6001)
     table = pd.DataFrame({"a": x**2, "b": (1 - x) ** 2})
     summary = tradespace.score(table, minimize="a,b").to_dict()["decisions"][0]["summary"]
@@ -159,5 +159,5 @@ def test_on_a_dense_front_the_sentence_gives_the_rates_within_which_the_winner_b
         float,
         re.search(r"([\d.]+) units? of b is worth between (\S+) and (\S+) units of a", summary).groups(),
     )
-    rate = 0.29**0.5 / (1 - 0.29**0.5)
+    rate = 0.3**0.5 / (1 - 0.3**0.5)
     assert (low / amount, high / amount) == pytest.approx((1 / rate, rate), rel=0.012)

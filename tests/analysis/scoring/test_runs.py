@@ -85,7 +85,8 @@ def test_a_dense_front_is_printed_without_near_twins_or_steps_to_them(command):
     assert sorted(xs) == pytest.approx([0.46, 0.5, 0.54], abs=0.002)
     assert shares[0] == pytest.approx(100 * (1.08 / 2.08 - 0.92 / 1.92), abs=0.5)
     weights = re.findall(r"of reach is worth .* \(its weight \w+ ([\d.]+)\)", out)
-    assert list(map(float, weights)) == pytest.approx([0.92, 1.08], abs=0.015)
+    # A design is really different once x² has moved by a fifth from 0.25.
+    assert list(map(float, weights)) == pytest.approx([2 * 0.2**0.5, 2 * 0.3**0.5], abs=0.015)
     assert "nearly the same" in out
 
     (decision,) = tradespace.score("run").to_dict()["decisions"]

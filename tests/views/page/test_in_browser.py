@@ -275,8 +275,8 @@ def test_cases_with_one_objective_failures_and_nothing_feasible(visit, tmp_path)
     }
     page = visit(tradespace.write_report(tradespace.run(study), tmp_path))
     assert texts(page, "#verdict dd") == ["1.25", "0.25", "cheap"]
-    assert "kind dear, behind by 1 (80 %)" in page.text_content("#verdict")
-    assert texts(page, "#margins td") == ["y ≥ 2", "2", "0 (0 %)", "binds"]
+    assert texts(page, "#rivals td")[::3] == ["kind dear", "behind by 1 (80 %)"]
+    assert texts(page, "#margins td") == ["y ≥ 2", "2", "none", "binds"]
     assert "ValueError: <b>too far</b>" in page.text_content("#failures")
     assert not page.is_visible("#weights")
     page.get_by_label("2 infeasible").check()
@@ -362,7 +362,7 @@ def test_a_study_s_worth_baseline_and_inactive_input(visit, write):
     }
     page = visit(tradespace.run(study, "run").folder / "report.html")
     assert texts(page, "#verdict dd") == ["1.125", "0.9999987", "air", "1"]
-    assert "the recommended design gains 1 (47.1 %) in mass" in page.text_content("#verdict")
+    assert texts(page, "#design td")[:4] == ["mass", "1.125", "2.125", "gains 1 (47.1 %)"]
     assert "kind pump" in texts(page, "#shortlist strong")
     page.wait_for_selector("#legend:has-text('baseline')")
     assert_ranks_as(page, *commanded(page))

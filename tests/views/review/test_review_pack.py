@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -135,26 +136,47 @@ def test_a_runs_workbook_has_the_shortlist_margins_baseline_assumptions_and_a_ch
     assert [type(chart).__name__ for chart in book["Chart"]._charts] == ["ScatterChart"]
 
 
-def test_the_deck_goes_from_the_question_to_the_assumptions(tmp_path, run):
+def test_each_slide_states_a_finding_and_shows_it(tmp_path, run):
     path = tradespace.write_report(run, tmp_path / "review.pptx")
     slides = slide_texts(path)
-    assert list(slides) == [
-        "Fin",
-        "The recommendation against the baseline",
-        "The front",
-        "The options",
-        "What each option gains and gives up",
-        "What would overturn the recommendation",
-        "Assumptions",
-    ]
-    assert "Which choice of length and metal" in slides["Fin"]
-    deck = Presentation(path)
-    (chart,) = (shape.chart for shape in deck.slides[2].shapes if shape.has_chart)
-    drawn = {round(value, 9) for series in chart.plots[0].series for value in series.values}
+    first, limits, rival, flip, shortlist, trust = slides
+    assert first == "The recommended design, with metal copper, gives mass 5.5 and heat 1.732"
+    assert limits == "No limit binds; the nearest, on mass, has a margin of 9.5 (63 %)"
+    assert rival.startswith("The nearest rival is metal steel") and flip.startswith("The choice changes if")
+    assert "mass runs from 2 to 13.5" in shortlist and trust == "The search tried everything"
+    assert "Which choice of length and metal" in slides[first]
+    charts = [shape.chart for shape in Presentation(path).slides[0].shapes if shape.has_chart]
+    drawn = {round(value, 9) for series in charts[0].plots[0].series for value in series.values}
     assert drawn >= set(run.front["heat"].round(9))
-    assert all(
-        shape.top + shape.height <= deck.slide_height for slide in deck.slides for shape in slide.shapes
-    )
+
+
+@pytest.mark.parametrize(
+    "source", ["ground_cooling", "wire_gauges", "insulation_vent", "propellant_module", "long"]
+)
+def test_no_slide_is_nearly_empty_or_overflows_and_the_pdf_is_one_page(tmp_path, source):
+    if source == "long":
+        study = {
+            "problem": lambda t: {"mass": t.sum()},
+            "inputs": {"t": {"choices": [1, 2], "size": 80}},
+            "objectives": {"mass": "minimize"},
+            "search": {"method": "sobol", "budget": 16},
+        }
+        source = tradespace.run(study)
+    elif source != "propellant_module":
+        source = tradespace.run(source)
+    deck = Presentation(tradespace.write_report(source, tmp_path / "r.pptx"))
+    for slide in deck.slides:
+        shown = [shape for shape in slide.shapes if shape.has_table or shape.has_chart]
+        assert (
+            sum(shape.width * shape.height for shape in shown) > 0.25 * deck.slide_width * deck.slide_height
+        )
+        assert not slide.shapes.title.text.endswith("…")
+        for shape in slide.shapes:
+            assert (
+                shape.top + shape.height <= deck.slide_height and shape.left + shape.width <= deck.slide_width
+            )
+    pdf = tradespace.write_report(source, tmp_path / "brief.pdf").read_bytes()
+    assert len(re.findall(rb"/Type /Page\b", pdf)) == 1
 
 
 @pytest.mark.parametrize("count", [2, 3])
@@ -169,20 +191,22 @@ def test_labels_stay_text(tmp_path, count):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not any(cell.hyperlink or (cell.data_type == "f" and "1+1" in cell.value) for cell in cells)
     deck = Presentation(tradespace.write_report(frame, tmp_path / "r.pptx", minimize=names))
-    (chart,) = (shape.chart for slide in deck.slides for shape in slide.shapes if shape.has_chart)
-    behind = load_workbook(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)).active
-    assert not any(cell.data_type == "f" or cell.hyperlink for row in behind.iter_rows() for cell in row)
+    charts = [shape.chart for slide in deck.slides for shape in slide.shapes if shape.has_chart]
+    behind = [load_workbook(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)).active for chart in charts]
+    cells = [cell for sheet in behind for row in sheet.iter_rows() for cell in row]
+    assert cells and not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
 def test_named_alternatives_are_not_confused_with_letters(tmp_path):
     frame = pd.DataFrame({"mass": [3, 4, 6], "cost": [50, 30, 20]}, list("ABC"))
     slides = slide_texts(tradespace.write_report(frame, tmp_path / "r.pptx", minimize="mass,cost"))
-    assert "A lowest mass Against B it gains 1" in slides["What each option gains and gives up"]
+    assert next(iter(slides)) == "B ranks first"
+    assert "A 3 50 gains in mass, but loses more in cost" in " ".join(slides.values())
 
 
 def test_the_largest_float_can_be_drawn(tmp_path):
     frame = pd.DataFrame({"mass": [1, 2, 1.7e308], "cost": [3, 2, 1]})
-    assert "The front" in slide_texts(
+    assert "row 1 ranks first" in slide_texts(
         tradespace.write_report(frame, tmp_path / "r.pptx", minimize="mass,cost")
     )
 
@@ -191,10 +215,8 @@ def test_a_run_with_nothing_feasible_says_so(tmp_path):
     result = fin_run(tmp_path, limit=0)
     book = load_workbook(tradespace.write_report(result, tmp_path / "r.xlsx"))
     assert "No design is feasible" in sheet_text(book, "Recommendation")
-    assert (
-        "No design is feasible"
-        in slide_texts(tradespace.write_report(result, tmp_path / "r.pptx"))["The result"]
-    )
+    slides = slide_texts(tradespace.write_report(result, tmp_path / "r.pptx"))
+    assert "misses the constraint mass ≤ 0 by 2" in slides["No design is feasible"]
 
 
 def test_a_long_ranking_is_thinned_and_says_so(tmp_path, monkeypatch):

@@ -11,7 +11,7 @@ from tradespace.models.definition import Value
 from tradespace.runs.run import Run
 from tradespace.runs.store.folder import FINDINGS_FILE
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 1
 
 
 class Index(BaseModel):
@@ -57,7 +57,7 @@ class Price(BaseModel):
     #: For the end of a stepped range, the one step over which the price was taken.
     step: float | None = None
     #: The relaxation that is quoted, and the objective's change when the design was optimized for it.
-    #: The change is None where that could not be tried.
+    #: Both are None where that could not be tried.
     amount: float | None = None
     change: float | None = None
     #: The limits that bind only once this one has moved that far.

@@ -64,7 +64,6 @@ def find_prices(
             pricing.watch_for_switch(price, group, goal)
     except OutOfBudget:
         notes.append(f"{meter.ran_out} before {unfinished}.")
-    pricing.quote()
     if pricing.idle:
         notes.append(
             "The design is at each of these bounds, but no gain was found from relaxing that alone: "
@@ -339,16 +338,14 @@ class _Pricing:
         price.switch = self._switch(price, goal, row, near.values[row, column], ~near.real)
         return price
 
-    def quote(self) -> None:
-        for price in (each for each in self.prices if each.price is not None):
-            own = [x for x in self.prices if (x.limit, x.side) == (price.limit, price.side)]
-            price.amount = price.amount or quoted_amount(self._study, own)
-
     def try_quoted_step(self, price: Price, group: list[int], goal: int) -> None:
         """A slope holds only until the curve bends, or another limit takes over."""
         near, column = self._near, group[0]
-        self.quote()
-        amount, failures = price.amount or 0, near.failures
+        own = [each for each in self.prices if (each.limit, each.side) == (price.limit, price.side)]
+        amount, failures = (
+            quoted_amount(own, self._study.columns, self._study.resolved["inputs"]),
+            near.failures,
+        )
         if any(near.edges[each - near.objectives].guards for each in group):
             return
         if near.axes[column] >= 0:
@@ -361,7 +358,7 @@ class _Pricing:
         # Where the model has no answer beyond the bound, the step was not really taken.
         if near.failures > failures and near.values[row, column] < amount / 2:
             return
-        price.change = float(-max(gain, 0) * near.signs[goal])
+        price.amount, price.change = amount, float(-max(gain, 0) * near.signs[goal])
         touching = near.values[[self._base, row]] >= -_TOUCHING * near.scales
         newly = np.flatnonzero((touching[1] & ~touching[0])[near.objectives :])
         names = (near.edges[edge].whole.name for edge in newly)

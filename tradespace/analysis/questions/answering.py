@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -20,13 +21,13 @@ from tradespace.evaluation.batching import batchings_for, until_trusted
 from tradespace.evaluation.facts import design_keys
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
-from tradespace.evaluation.rows import Rows
+from tradespace.evaluation.rows import Fault, Rows
 from tradespace.files import write_text
 from tradespace.names import joined
 from tradespace.runs.case import Case
 from tradespace.runs.run import Run
 from tradespace.runs.store.folder import ANSWERS_FILE
-from tradespace.runs.store.tables import study_table
+from tradespace.runs.store.tables import join, study_table
 from tradespace.runs.summary import Summary
 from tradespace.search.threads import small_matrices
 from tradespace.study.definition import Study
@@ -53,7 +54,10 @@ def design_rows(study: Study, design: Design) -> Rows:
 
 def judged(study: Study, results: Rows, judge: Judge | None = None) -> pa.Table:
     """By every bound: a value that was asked for may break one that no design of the study could."""
-    return pa.table(study_table(study, results, judge or Judge(study.objectives, study.bounds)))
+    judge, is_barred = judge or Judge(study.objectives, study.bounds), results.having(Fault.BARRED)
+    parts = [results.take(mask) for mask in (~is_barred, is_barred) if mask.any()]
+    table = join(pa.table(study_table(study, part, judge)) for part in parts)
+    return table.take(np.argsort(np.argsort(is_barred, kind="stable")))
 
 
 @dataclass

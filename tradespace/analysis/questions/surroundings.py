@@ -19,7 +19,7 @@ from tradespace.runs.checks.scenarios import scenario_judge
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats, Range
-from tradespace.study.inputs.vectors import case_entry, entry_names
+from tradespace.study.inputs.vectors import case_entry, entry_names, vector_name
 from tradespace.study.units.columns import Column, column_of
 
 from .answering import NO_MODEL, ModelAnswers, PredictedAnswers, Tell, design_rows
@@ -160,7 +160,8 @@ def curves(
         raise InputError(f"y: {only} is not under [series]; choose from {joined(list(series))}")
     series, designs = {only: series[only]} if only else series, _with_curves(space, question)
     answers = None
-    if not all(run.summary.operating.columns_of(x, designs[0][1])[1:] for x in (*series, *series.values())):
+    stored = (run.summary.operating.columns_of(x, designs[0][1]) for x in (*series, *series.values()))
+    if not all(names and vector_name(names[0]) != names[0] for names in stored):
         if not run.summary.has_model:
             raise InputError("the results hold no curves, and the study has no model to give them")
         answers = ModelAnswers.of(run, question.tell, with_series=True)

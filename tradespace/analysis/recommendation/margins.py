@@ -45,7 +45,8 @@ class Margin:
         value = column.format(self.value) + f" at {column.name}" * is_entry
         value += f" against {column.format(self.limit)}" if bound.other else ""
         value += f" in {self.case}" * bool(self.case and not is_entry)
-        return title(bound.describe(column)), value, self._room, "binds" if self.binds else ""
+        binds = "binds" + " at its reserve" * bool(self.reserve)
+        return title(bound.describe(column)), value, self._room, binds * self.binds
 
     @property
     def standing(self) -> str:

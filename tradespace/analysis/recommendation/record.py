@@ -266,7 +266,7 @@ class Recommendation:
         elif not self.is_checked:
             yield f"Its inputs are rounded here, and were not evaluated so; {untried}"
         elif self._given_in_full and run.summary.has_model:
-            why = "no rounder ones were found safe." if self.buildable else f"a limit binds; {untried}"
+            why = "no rounder ones are known to be safe." if self.buildable else f"a limit binds; {untried}"
             yield f"Its inputs are given in full, since {why}"
 
     @property

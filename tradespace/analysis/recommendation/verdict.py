@@ -61,7 +61,7 @@ def condition(decision: Decision, index: int, above: float | None, below: float 
     return f"{start} just {last}" if amounts[0] == amounts[1] else f"{start} between {amounts[0]} and {last}"
 
 
-def verdict(ranking: Ranking, lead: str) -> str:
+def verdict(ranking: Ranking, lead: str = "") -> str:
     """The winner and how firm it is. `lead` describes a design that has no name of its own."""
     decision, names = ranking.decision, ranking.decision.alternatives
     if not len(names):

@@ -21,10 +21,19 @@ BOOKKEEPING = ("status", "reason")
 
 
 def shown_names(run: Run) -> list[str]:
-    """The table's columns, less the plain one of whatever differs between operating cases on the front."""
+    """The table's columns, less the curves that it does not keep, and the plain one of whatever differs
+    between operating cases on the front."""
     front, cases = run.front, run.summary.operating
     differing = {name for name in front.columns if cases.is_summary(name, front) and front[name].isna().any()}
-    return [name for name in front.columns if name not in BOOKKEEPING and name not in differing]
+    curves = {
+        x for name, entry in run.summary.study.get("series", {}).items() for x in (name, entry["along"])
+    }
+    unkept = {name for name in front.columns if cases.base(name) in curves and front[name].isna().all()}
+    return [
+        name
+        for name in front.columns
+        if name not in BOOKKEEPING and name not in differing and name not in unkept
+    ]
 
 
 def criteria_of(summary: Summary, upward: Mapping[str, bool] | None = None) -> tuple[Criterion, ...]:

@@ -104,7 +104,10 @@ class Rounding:
         return None
 
     def is_unchanged(self, design: Rows) -> bool:
-        return bool(np.allclose(self._points(design.row()), self._start, rtol=1e-13, atol=0))
+        columns, row = self._study.columns, design.row()
+        return all(
+            columns[name].exact(row[name]) == columns[name].exact(self._row[name]) for name in self.inputs
+        )
 
     def holds(self, result: Rows) -> bool:
         """Whether an evaluated design is feasible, and either nearly as good or better in everything."""

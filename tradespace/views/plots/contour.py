@@ -68,6 +68,7 @@ def contour(
     case = f", for {space.rankings[around.design[CASE]].decision.name}" * bool(space.each)
     held = f"Any other input is held as in the design with the star{case}."
     source = around.source or f"From {len(table):,} designs on a grid, evaluated by the model."
+    source += " None of them is feasible." * bool((table["status"] != "ok").all())
     return framed(
         figure, space.name, title(name) + " (predicted)" * bool(around.source), [held], key, [source]
     )

@@ -33,8 +33,8 @@ def series(space: TradeSpace, question: Question, y: str | None = None) -> Figur
     for axes, ((across, up), own) in zip(
         figure.subplots(len(panels), squeeze=False)[:, 0], panels, strict=True
     ):
-        for curve in (each for each in own[::-1] if each.operating_case in ("", *dashes)):
-            look = {"color": colours[curve.design], "lw": 2.4 if curve.design == designs[0] else 1.3}
+        for curve in (each for each in own if each.operating_case in ("", *dashes)):
+            look = {"color": colours[curve.design], "lw": 3 if curve.design == designs[0] else 1.3}
             axes.plot(
                 across.shown(curve.along),
                 up.shown(curve.values),

@@ -125,7 +125,7 @@ def _shortlist(found: Recommendation) -> Iterator[Slide]:
 
 def _trust(brief: Brief, summary: Summary) -> Iterator[Slide]:
     section = brief.trust.in_short()
-    rows = [[note.topic, note.text] for note in section.notes]
+    rows = [["Evaluated", f"{summary.counts}."], *([note.topic, note.text] for note in section.notes)]
     entries = summary.study["inputs"]
     fixed = [x for x, entry in entries.items() if is_fixed(entry) and x not in summary.bases]
     if values := [f"{title(name)} {input_text(summary, name)}" for name in fixed]:

@@ -15,7 +15,7 @@ from .recommendation import MOST_DETAILED
 
 def page(comparison: RunComparison) -> Iterator[Block]:
     (_, before), (label, after) = comparison.spaces.items()
-    assert after.run
+    assert before.run and after.run
     moved = [
         texts[1] if key.startswith("constraints.") else f"{key.partition('.')[2]} may be {texts[1]}"
         for key, texts in comparison.settings.items()
@@ -44,10 +44,7 @@ def page(comparison: RunComparison) -> Iterator[Block]:
         new = summary.counts.evaluations - summary.imported
         yield f"The search started from {summary.imported:,} stored designs and tried {new:,} new ones."
         yield ending_in_words(after.run)
-    if (
-        any(each.state in ("improving", "unknown") for each in before.run.convergence if before.run)
-        and summary.has_model
-    ):
+    if any(each.state in ("improving", "unknown") for each in before.run.convergence) and summary.has_model:
         yield "The run was not known to have converged, so part of a gain may come from searching longer."
 
 
