@@ -57,6 +57,7 @@ nav:
       - Finish on a finer model: docs/refining.md
       - Rank a decision matrix: docs/tables.md
       - Compare runs: docs/comparing.md
+      - Read the brief, and ask what if: docs/brief.md
       - Hand over a review pack: docs/review-pack.md
       - Use OpenMDAO or an FMU: docs/other-tools.md
   - Reference:

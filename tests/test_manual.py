@@ -1,4 +1,4 @@
-"""The README, the tutorial and the page on systems do what they say, followed to the letter."""
+"""The README, the tutorial and the pages on systems and the brief do what they say, followed to the letter."""
 
 import re
 import shlex
@@ -13,7 +13,7 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/systems.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/systems.md", "docs/brief.md"])
 def test_a_page_runs_and_prints_what_it_shows(page, command):
     printed, commands = "", 0
     for kind, block in re.findall(

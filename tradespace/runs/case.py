@@ -51,7 +51,9 @@ class Case:
         for name, variable in self.study.searched.items():
             values, example = np.asarray(table[name]), variable.decode(np.zeros(1))
             if (empty := is_empty(values)).any():
-                values = np.where(empty, example.astype(values.dtype), values)
+                # A column of labels that is empty throughout comes as numbers.
+                kind = object if example.dtype.kind == "U" else values.dtype
+                values = np.where(empty, example.astype(kind), values)
             if isinstance(variable, Options) and example.dtype.kind == "U":
                 searched[name] = values.astype(str)
             else:

@@ -122,7 +122,7 @@ def _without_best(
             yield Rival(label, "infeasible", f"the model failed on every design: {design['reason']}")
         else:
             broken = [breach(space, x, design) for x in broken_bounds(run.summary.bounds, design)]
-            why = f"its nearest miss breaks {joined(broken, 2)}" if broken else design["reason"]
+            why = f"its nearest miss breaks {', and '.join(broken[:2])}" if broken else design["reason"]
             yield Rival(label, "infeasible", f"none is feasible; {why}", design)
 
 
@@ -134,7 +134,7 @@ def _untried(space: TradeSpace, run: Run, case: int, design: Design, label: str)
         if input_violation(study, rows)[0]:
             row = with_derived(study, rows).row()
             if broken := [breach(space, bound, row) for bound in broken_bounds(study.input_bounds, row)]:
-                return Rival(label, "infeasible", f"none was evaluated; here it breaks {joined(broken, 2)}")
+                return Rival(label, "infeasible", f"none was evaluated; here it breaks {broken[0]}")
     return Rival(label, "unknown", "no design with it was evaluated")
 
 

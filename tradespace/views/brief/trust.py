@@ -41,6 +41,8 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
         holders = [found for found in cases if text in found.caveats]
         said = text if len(holders) > 1 else for_case(holders[0], cases, text)
         notes.append(Note("Figures", said, short=None if holders[0] in cases[:_MOST_LISTED] else ""))
+    if calls := [f"{name} {record.calls:,}" for name, record in summary.models.items()]:
+        notes += notes_on("Run", f"Calls of each model: {joined(calls, 6)}.")
     notes += _assumed(run)
     tried = [(x.buildable.chances, x) for x in cases if x.buildable and x.buildable.chances]
     finding = ending_in_short(run, own)
