@@ -1,4 +1,4 @@
-"""The README, the tutorial and the pages on systems and the brief do what they say, followed to the letter."""
+"""The README, the tutorial and two more pages do what they say, followed to the letter."""
 
 import re
 import shlex

@@ -48,7 +48,8 @@ def ending_in_short(run: Run, case: int | None) -> str:
     state = _pressing(run, case).state
     count = sum(each.state == state for each in run.convergence)
     some = f" in {count:,} of {len(run.cases):,} cases" * (case is None and count < len(run.cases))
-    return f"The search {_STATES[state].rstrip(',')}{some}"
+    words = "converged, at least locally" + "," * bool(some) if state == "converged" else _STATES[state]
+    return f"The search {words}{some}"
 
 
 def _pressing(run: Run, case: int | None) -> Convergence:

@@ -69,8 +69,9 @@ def infeasible_options(space: TradeSpace, case: int) -> str:
 
 def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
     """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
-    column = space.column(bound.name)
-    return f"{title(bound.describe(column))}, at {column.apart(*map(float, bound.measure(design)))}"
+    column, (value, limit) = space.column(bound.name), map(float, bound.measure(design))
+    against = f" against {column.apart(limit, value)}" * bool(bound.other)
+    return f"{title(bound.describe(column))}, at {column.apart(value, limit)}{against}"
 
 
 def _label(space: TradeSpace, choice: str, option: Any) -> str:

@@ -144,7 +144,10 @@ def _across(cases: Sequence[Recommendation]) -> str:
     if not space.run:
         return f"The winners are {joined(list(dict.fromkeys(tops[NAME])), 4)}"
     for name in space.choices:
-        for option, wins in Counter(tops[name].dropna()).most_common(1):
+        for option, wins in Counter(tops[name] if tops[name].notna().all() else ()).most_common(1):
+            if 2 * wins <= len(tops):
+                options = [space.describe(name, each) for each in tops[name].unique()]
+                return f"The best {title(name)} depends on the {case_word(space)}: {joined(options, 4)}"
             share = f"all {count}" if wins == len(space.cases) else f"{wins:,} of {count}"
             return capital(f"{describe([(space.column(name), option)])} is recommended in {share}")
     name = space.criteria[0].name

@@ -153,6 +153,13 @@ class Contents:
             "options": [
                 {"row": frame.index.get_loc(each.index), "letter": each.letter}
                 | {key: clipped(getattr(each, key), 2000) for key in ("description", "why", "trade")}
+                | {
+                    "figures": [
+                        x.column.figure(each.shown[x.name])
+                        for x in space.criteria
+                        if each.shown != each.values
+                    ]
+                }
                 | {"wins": clipped(each.wins, 2000) if decision.choices is None else ""}
                 for each in self._options(found)
             ],
@@ -242,7 +249,7 @@ def _criterion_entry(criterion: Criterion) -> dict[str, Any]:
         "typedUnit": column.display,
         "maximize": criterion.maximize,
         "weight": criterion.weight,
-        "worth": criterion.worth and float(f"{criterion.worth * abs(column.scale):.14g}"),
+        "worth": criterion.worth and float(f"{criterion.worth * abs(column.scale):.12g}"),
         "ends": criterion.ends and [float(f"{end:.14g}") for end in shown(column, criterion.ends)],
         "zero": column.offset,
     }

@@ -14,6 +14,7 @@ from tradespace.views.brief.cases import case_cell, case_name
 from .charts import (
     COLOURS,
     INK,
+    MUTED,
     RED,
     BarChart,
     Chart,
@@ -33,7 +34,7 @@ _RECOMMENDED = "recommended"
 def main_chart(cases: Sequence[Recommendation]) -> Chart | None:
     chart = next(iter(charts_of(list(cases))), None)
     if isinstance(chart, FrontChart) and len(cases) == 1 and cases[0].printed:
-        return front_chart(list(cases), [(_RECOMMENDED, cases[0].printed)], _RECOMMENDED)
+        return front_chart(list(cases), [("", cases[0].printed)], _RECOMMENDED)
     if isinstance(chart, BarChart) and chart.scored and len(cases) > 1:
         return None
     return limit_chart(cases[0]) if isinstance(chart, BarChart) and len(chart.bars) < 2 else chart
@@ -45,7 +46,7 @@ def rivals_chart(found: Recommendation) -> Chart | None:
         return None
     designs = [(_RECOMMENDED, found.printed), *((x.label, x.design or {}) for x in rivals[: _MOST_BARS - 1])]
     if len(space.criteria) > 1:
-        return front_chart([found], designs, "best of each option", is_close=True)
+        return _close_up(found, designs[: len(COLOURS) + 1])
     column = space.criteria[0].column
     return BarChart("", heading(column), [(label, column.shown(x[column.name])) for label, x in designs])
 
@@ -58,11 +59,33 @@ def flip_chart(found: Recommendation) -> Chart | None:
         return BarChart("", "comes first under this share of all weights [%]", bars)
     if not found.printed:
         return None
-    designs, flip = [(_RECOMMENDED, found.printed)], found.nearest_flip
+    designs, flip = [(_RECOMMENDED + _for_case(found), found.printed)], found.nearest_flip
     if flip:
         ranked = space.ranked_of(found.case)
         designs.append(("next winner", designs_in(ranked[ranked[ROW] == flip.flip.row])[0]))
-    return front_chart([found], designs, "winners", is_close=True)
+    return _close_up(found, designs)
+
+
+def _close_up(found: Recommendation, designs: list[tuple[str, Design]]) -> FrontChart:
+    """The front round a few designs. They may lie too close for labels, so the key names them."""
+    whole = front_chart([found], [], "")
+    columns = [found.space.column(axis.column) for axis in (whole.x, whole.y)]
+    spots = np.array([[each.shown(design[each.name]) for each in columns] for _, design in designs]).clip(
+        -1e300, 1e300
+    )
+    front = np.array([point for each in whole.series if not each.labels for point in each.points])
+    reach = 1.5 * np.ptp(spots, axis=0)
+    front = front[((np.abs(front - spots.mean(axis=0)) <= reach) | (reach == 0)).all(axis=1)]
+    x, y = (
+        axis_round(axis.column, axis.title, values)
+        for axis, values in zip((whole.x, whole.y), np.vstack([front, spots]).T, strict=True)
+    )
+    marks = [
+        PointSeries(label, [tuple(spot)], colour, [""])
+        for (label, _), spot, colour in zip(designs, spots.tolist(), (INK, *COLOURS), strict=False)
+    ]
+    behind = clear_of(marks, PointSeries("front", list(map(tuple, front.tolist())), MUTED), [x, y])
+    return FrontChart("", x, y, [each for each in (behind, *marks) if each.points])
 
 
 def limit_chart(found: Recommendation) -> FrontChart | None:
@@ -97,11 +120,14 @@ def limit_chart(found: Recommendation) -> FrontChart | None:
     ]
     spread = np.vstack([points[chosen], own, [0, own[1]]])
     across = heading(margin.column).replace("[%]", "[percentage points]")
-    where = f", for {case_name(space, found.case)}" * (len(space.cases) > 1)
-    x = axis_round("", f"margin on {across}{where}", spread[:, 0])
+    x = axis_round("", f"margin on {across}{_for_case(found)}", spread[:, 0])
     y = axis_round(criterion.name, heading(criterion.column), spread[:, 1])
-    mark = PointSeries(_RECOMMENDED, [tuple(own.tolist())], INK, [_RECOMMENDED], is_labelled_below=True)
+    mark = PointSeries(_RECOMMENDED, [tuple(own.tolist())], INK, [""])
     return FrontChart("", x, y, [*(clear_of([mark], each, [x, y]) for each in series), mark])
+
+
+def _for_case(found: Recommendation) -> str:
+    return f", for {case_name(found.space, found.case)}" * (len(found.space.cases) > 1)
 
 
 def chance_chart(cases: Sequence[Recommendation]) -> BarChart | None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.trade_space.outline import thin
-from tradespace.analysis.trade_space.record import CASE, MOST_LEVELS, NAME, ROW, SCORE
+from tradespace.analysis.trade_space.record import CASE, MOST_LEVELS, NAME, ROW, SCORE, Design
 from tradespace.analysis.trade_space.samples import shuffled
 from tradespace.analysis.wording import title
 from tradespace.views.brief.cases import case_name
@@ -25,7 +25,7 @@ Point = tuple[float, float]
 
 RED = "B00020"
 #: As shares of the two axes.
-_MARK_SIZE = (0.007, 0.018)
+_MARK_SIZE = (0.018, 0.028)
 #: A model may give the largest float as a penalty, and an axis has to reach beyond its points.
 _LARGEST = 1e300
 _MOST_POINTS = 400
@@ -41,8 +41,6 @@ class PointSeries:
     colour: str
     #: The text beside each point, for the few that stand out.
     labels: list[str] = field(default_factory=list)
-    #: Whether those go below their points, and not to the right.
-    is_labelled_below: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,10 +129,8 @@ def _values(cases: list[Recommendation]) -> BarChart:
     return BarChart(caption, heading(column), known)
 
 
-def front_chart(
-    cases: list[Recommendation], named: list[tuple[str, dict[str, Any]]], name: str, is_close: bool = False
-) -> FrontChart:
-    """The `named` designs of one case are marked, as the series `name`. `is_close` zooms in on them."""
+def front_chart(cases: list[Recommendation], named: list[tuple[str, Design]], name: str) -> FrontChart:
+    """The `named` designs of one case are marked, as the series `name`."""
     space = cases[0].space
     constant = cases[0].ranking.constant
     pair = sorted(space.criteria, key=lambda each: (each.name in constant, -each.weight))[:2]
@@ -156,15 +152,13 @@ def front_chart(
     series = [PointSeries(name, points(rows), colour) for (name, rows), colour in groups]
     marks = []
     if len(cases) == 1:
-        baselines = [(each.label, each.values) for each in cases[0].baselines if not is_close]
+        baselines = [(each.label, each.values) for each in cases[0].baselines]
         marks = [marked(name, named, INK), marked("baseline", baselines, RED)]
         if not space.run:
             series.insert(0, PointSeries("dominated", points(space.ranked.drop(space.front.index)), MUTED))
     elif space.names_winner:
         tops = space.tops[space.tops[CASE] < MOST_LEVELS].to_dict("records")
         marks = [marked("recommended", [("", each) for each in tops], INK)]
-    if is_close and len(marks[0].points) > 1:
-        series = [_round_about(each, marks[0].points) for each in series]
     spread = np.array([point for each in series + marks for point in each.points])
     axes = [
         axis_round(
@@ -180,12 +174,6 @@ def front_chart(
     if len(space.cases) > MOST_LEVELS:
         caption += f", for the first {MOST_LEVELS} cases"
     return FrontChart(caption, axes[0], axes[1], series)
-
-
-def _round_about(series: PointSeries, marks: list[Point]) -> PointSeries:
-    low, high = np.min(marks, axis=0), np.max(marks, axis=0)
-    near = [x for x in series.points if np.all(np.abs(x - (low + high) / 2) <= 2 * (high - low))]
-    return replace(series, points=near)
 
 
 def _overlap(first: Point, second: Point, axes: list[ChartAxis]) -> bool:

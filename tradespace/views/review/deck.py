@@ -24,7 +24,7 @@ _BESIDE, _LOWEST_CHART = 5.9, 2.5
 _TALLEST_ROW = 0.9
 _TITLE_POINTS, _POINTS, _POINTS_WITH_A_CHART = (26, 23, 20), (18, 16, 14, 13, 12, 11, 10), (16, 14, 13, 12)
 #: A table of so few rows, with its header, would leave its side of the slide empty.
-_FEW_ROWS = 3
+_FEW_ROWS = 2
 _NAVY, _SOFT, _STRIPE = "12355B", "5F6670", "F1F4F8"
 _TITLE_ONLY = 5
 
@@ -138,6 +138,10 @@ def _column(content: Slide, points: int, width: float, most: int = 1000) -> _Col
 
 
 def _fits(column: _Column, height: float) -> bool:
+    """Type so large that it breaks a cell into many short lines does not."""
+    lines = (cell for table in column.tables for row in table.lines for cell in row)
+    if column.points > _POINTS_WITH_A_CHART[-1] and any(len(x) > 3 and max(map(len, x)) < 16 for x in lines):
+        return False
     return column.height <= height and all(
         sum(table.widths) <= column.width + 1e-6 for table in column.tables
     )

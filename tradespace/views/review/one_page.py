@@ -122,6 +122,8 @@ def _draw(figure: Figure, chart: Chart, top: float, height: float) -> None:
             lw=0,
             label=plain(series.name, 26),
         )
+        for label, point in zip(series.labels, series.points, strict=False):
+            axes.annotate(plain(label), point, (5, 2), textcoords="offset points", size=7.5)
     for axis, drawn in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
         axes.set(**{f"{axis.axis_name}scale": "log" if drawn.is_log else "linear"})
         axes.set(**{f"{axis.axis_name}lim": (drawn.low, drawn.high)})

@@ -62,9 +62,7 @@ def _scatter(shapes: Any, drawn: FrontChart, box: list[int]) -> Any:
             if text:
                 label = series.points[index].data_label
                 label.text_frame.text = writable(text)
-                label.position = (
-                    XL_LABEL_POSITION.BELOW if each.is_labelled_below else XL_LABEL_POSITION.RIGHT
-                )
+                label.position = XL_LABEL_POSITION.RIGHT
                 font = label.text_frame.paragraphs[0].runs[0].font
                 font.bold, font.size = True, Pt(11)
     chart.has_legend = True

@@ -1,5 +1,6 @@
 """The review deck: a slide for each section of the brief, under its finding."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -73,7 +74,7 @@ def _slides(brief: Brief) -> Iterator[Slide]:
 
 
 def _sentences(section: Section) -> list[str]:
-    return [note.text for note in section.in_short().notes]
+    return [note.text for note in section.in_short().notes if note.text != f"{section.finding}."]
 
 
 def _of_section(section: Section, narrow: bool = False) -> Slide:
@@ -88,7 +89,11 @@ def _of_section(section: Section, narrow: bool = False) -> Slide:
 
 
 def _most_bound(cases: Sequence[Recommendation]) -> Recommendation:
-    return max(cases, key=lambda found: (sum(each.binds for each in found.margins), len(found.margins)))
+    def tightness(found: Recommendation) -> tuple[int, float]:
+        shares = [each.share for each in found.margins if each.share is not None]
+        return sum(each.binds for each in found.margins), -min(shares, default=math.inf)
+
+    return max(cases, key=tightness)
 
 
 def _of_decision(found: Recommendation) -> Slide:
@@ -104,7 +109,9 @@ def _preferences(brief: Brief) -> Slide:
     said = [note.text for note in brief.preferences.in_short().notes if note.topic != "Smallest change"]
     if len(cases) > 1:
         rows = [[case_cell(x), y.condition, y.winner] for x in cases[:_MOST_ROWS] if (y := x.nearest_flip)]
-        table, chart = [[case_heading(brief.space), "if", "then this wins"], *rows], None
+        table = [[case_heading(brief.space), "if", "then this wins"], *rows]
+        moved = [(flip.flip.distance, x.case) for x in cases[:_MOST_ROWS] if (flip := x.nearest_flip)]
+        chart = flip_chart(cases[min(moved)[1]]) if moved and brief.space.run else None
     else:
         flips = sorted(cases[0].flips, key=lambda each: each.flip.distance)[:_MOST_FLIPS]
         table = [["if", "then this wins"], *([each.condition, each.winner] for each in flips)]
@@ -124,21 +131,22 @@ def _shortlist(found: Recommendation) -> Iterator[Slide]:
 
 
 def _trust(brief: Brief, summary: Summary) -> Iterator[Slide]:
-    section = brief.trust.in_short()
-    rows = [["Evaluated", f"{summary.counts}."], *([note.topic, note.text] for note in section.notes)]
-    entries = summary.study["inputs"]
-    fixed = [x for x, entry in entries.items() if is_fixed(entry) and x not in summary.bases]
-    if values := [f"{title(name)} {input_text(summary, name)}" for name in fixed]:
-        rows.append(["Fixed inputs", f"{joined(values, 8)}."])
-    if cases := summary.operating.names:
-        rows.append(["Operating cases", f"{joined(cases, 8)}."])
+    section, uncertain = brief.trust.in_short(), uncertain_inputs(summary.study)
+    known = [["topic", "what is known"], ["Evaluated", f"{summary.counts}."]]
+    known += [[note.topic, note.text] for note in section.notes if note.topic != "Assumed"]
+    fixed = [x for x, entry in summary.study["inputs"].items() if is_fixed(entry) and x not in summary.bases]
+    values, cases = [f"{title(name)} {input_text(summary, name)}" for name in fixed], summary.operating.names
+    said = [f"The fixed inputs are {joined(values, 8)}."] * bool(values)
+    said += [f"It serves the operating case{'s' * (len(cases) > 1)} {joined(cases, 8)}."] * bool(cases)
     # Those with a stated spread say most about the risk.
-    bases = sorted(summary.bases.items(), key=lambda each: each[0] not in uncertain_inputs(summary.study))
-    assumed = [[title(name), basis, input_text(summary, name)] for name, basis in bases]
-    tables = [[["topic", "what is known"], *rows]]
-    if 0 < len(assumed) < _OWN_SLIDE:
-        tables = [[x for x in tables[0] if x[0] != "Assumed"], [["input", "basis", "value"], *assumed]]
-    yield Slide(section.finding, section.heading, tables, chance_chart(brief.cases))
-    if len(assumed) >= _OWN_SLIDE:
-        finding = f"The result rests on {len(assumed)} inputs that are assumed or fitted"
-        yield Slide(finding, "Assumptions", [[["input", "basis", "value"], *assumed]])
+    bases = sorted(summary.bases.items(), key=lambda each: each[0] not in uncertain)
+    assumed = [
+        ["input", "basis", "value"],
+        *([title(x), basis, input_text(summary, x)] for x, basis in bases),
+    ]
+    slide = Slide(section.finding, section.heading, [known], chance_chart(brief.cases))
+    if len(bases) < _OWN_SLIDE:
+        yield replace(slide, tables=[known, assumed] if bases else [known], sentences=said)
+    else:
+        finding = f"The result rests on {len(bases)} inputs that are assumed or fitted"
+        yield from (slide, Slide(finding, "Assumptions", [assumed], None, said))

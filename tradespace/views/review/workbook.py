@@ -122,7 +122,7 @@ def _write_summary(sheet: Worksheet, cases: list[Recommendation], live: LiveScor
             sheet.sentences(map(str, found.flips))
     if len(cases) > 1:
         sheet.sheet.set_h_pagebreaks(starts)
-    elif sheet.row < 70:
+    elif sheet.row < 45:
         sheet.sheet.fit_to_pages(1, 1)
     sheet.row += 1
     if len(space.cases) > len(cases):
