@@ -23,19 +23,19 @@ from .running import run_study
 from .studies import working_folder
 
 
-def planned(run: Run, limits: Mapping[str, Any], budget: int | None, tell: Tell) -> tuple[Study, int]:
-    """The study to run, and the most evaluations that its search makes."""
+def planned(run: Run, limits: Mapping[str, Any], budget: int | None, tell: Tell) -> tuple[Study, int, str]:
+    """The study to run, the most evaluations that its search makes, and that cost in words."""
     check_budget(budget)
     if not isinstance(limits, Mapping):
         raise InputError('relax: give each limit its new value, as in {"stress": "250 MPa"}')
     study = relaxed_study(run_space(run), limits, budget, tell)
-    return study, study.search.budget * len(study.cases) * run.summary.has_model
-
-
-def cost_of(run: Run, evaluations: int) -> str:
-    if not evaluations:
-        return "It needs no evaluations: without a model, the results so far are judged again."
-    return f"{cost_sentence(run.summary, evaluations, 'at most ')} A few more check the answer."
+    if not run.summary.has_model:
+        return study, 0, "It needs no evaluations: without a model, the results so far are judged again."
+    evaluations = study.search.budget * len(study.cases)
+    cost = f"{cost_sentence(run.summary, evaluations, 'at most ')} A few more check the answer."
+    if study.coarse:
+        cost += f" The coarse setting takes at most {study.coarse.search.budget * len(study.cases):,}."
+    return study, evaluations, cost
 
 
 def relax_run(
@@ -49,10 +49,10 @@ def relax_run(
 ) -> Comparison:
     """The new run is kept inside the old one's folder, so that the same question is paid for once."""
     with working_folder() as home:
-        study, evaluations = planned(run, limits, budget, tell)
+        study, _, cost = planned(run, limits, budget, tell)
         moved = [json.dumps(study.resolved[table], sort_keys=True) for table in ("inputs", "constraints")]
         folder = run.folder and home / run.folder / RELAXED / combined_hash([run_state(run), *moved])[:8]
-        tell(cost_of(run, evaluations))
+        tell(cost)
         workers = workers or (None if scheduler else run.summary.workers)
         new, _ = run_study(
             study, home, folder, workers, scheduler, False, tell=tell, printed=True, progress=progress

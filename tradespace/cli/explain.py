@@ -100,12 +100,15 @@ def _relax(
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    from tradespace.api.relaxing import cost_of, planned, relax_run
+    from tradespace.api.relaxing import planned, relax_run
 
     if plan_only:
         with model_output_to_stderr():
-            _, evaluations = planned(run, limits, budget, warn)
-        print_json({"plan": {"evaluations": evaluations}}) if as_json else say(cost_of(run, evaluations))
+            _, evaluations, cost = planned(run, limits, budget, warn)
+        if as_json:
+            print_json({"plan": {"evaluations": evaluations}})
+        else:
+            say(cost)
         return
     try:
         with model_output_to_stderr(), progress_bar(run.summary.name) as progress:

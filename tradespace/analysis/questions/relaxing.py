@@ -13,7 +13,7 @@ from tradespace.runs.sources.folders import sampling_difference
 from tradespace.study.definition import Study
 from tradespace.study.goals.entries import names_a_column
 from tradespace.study.loading import resolve
-from tradespace.study.refining import COARSE
+from tradespace.study.refining import as_written
 from tradespace.study.units.columns import column_of
 
 from .answering import Tell
@@ -27,22 +27,25 @@ def relaxed_study(space: TradeSpace, limits: Mapping[str, Any], budget: int | No
     assert run
     summary = run.summary
     study = study_of(run, tell) if summary.has_model else study_without_model(run)
-    tables = deepcopy({key: table for key, table in summary.study.items() if key != COARSE})
+    tables = deepcopy(as_written(summary.study))
     for key, value in limits.items():
         with located(f"relax {key}"):
             _move(tables, study, key, value)
     # The old target is met already, and would stop the search at once.
     search = tables["search"] = {k: x for k, x in tables["search"].items() if k not in ("from", "target")}
-    if not summary.is_quick and search["method"] not in _SWEEPS:
+    if not (summary.is_quick or "refine" in search or search["method"] in _SWEEPS):
         search["budget"] = max(
             search["budget"] // 2, study.evaluations_per_design * (len(study.baselines) + 1)
         )
-    search["budget"] = budget or search["budget"]
+    if budget:
+        search.get("refine", search)["budget"] = budget
     if study.evaluation.files:
         tables["evaluation"]["files"] = list(map(str, study.evaluation.files))
     tables["score"] |= _same_scales(space)
     relaxed = resolve(tables, study.folder, summary.name, study.models)
-    if why := sampling_difference(relaxed, summary):
+    # A table of results would be taken for the coarse setting's.
+    is_unstored = relaxed.coarse and not run.folder
+    if why := "the run was not stored" if is_unstored else sampling_difference(relaxed, summary):
         tell(f"The stored results cannot be reused, since {why}.")
         return relaxed
     return replace(relaxed, start_from=(run.folder.resolve() if run.folder else run.table(),))

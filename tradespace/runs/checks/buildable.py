@@ -96,7 +96,7 @@ class Builder:
             if self._is_quick and not tries:
                 probes = rounding.probes()
                 rounding.learn(self._stage(probes).values, len(probes))
-            rounding.learn(result.values, 1)
+            rounding.learn_from_miss(result)
         return None
 
     def _proposals(self, rounding: Rounding, run: Run, case: Case) -> Iterator[Rows]:

@@ -21,6 +21,8 @@ _FEW_DIGITS = 4
 _DOUBT = 0.25
 #: A predicted miss of this share of a step's effect is round-off.
 _NO_MISS = 1e-4
+#: The stored designs nearest to an optimum often lie on one line, so a fit of slopes takes many.
+_ROWS_AN_INPUT = 12
 _MOST_PAIRED = 12
 
 
@@ -48,7 +50,7 @@ class Rounding:
         own = np.array(list(map(_last_place, start)))
         self._steps = np.where(own >= coarsest / 100, np.minimum(coarsest, own), coarsest)
         self._excess = self._excesses(stored.values, 1)[0]
-        self._slopes = np.zeros((len(start), len(self._excess)))
+        self._slopes, self._in_hand = np.zeros((len(start), len(self._excess))), np.zeros(len(self._excess))
         if len(start):
             probes = self.probes()
             unchanged = stored.take(np.zeros(len(probes), int)).renumbered()
@@ -70,12 +72,22 @@ class Rounding:
         usable = np.isfinite(misses).all(axis=1) & (distances > 0)
         for name in study.searched.keys() - self._ranges.keys():
             usable &= np.any(self._inactive.get(name)) | (np.asarray(results[name]) == self._row[name])
-        near = np.flatnonzero(usable)[np.argsort(distances[usable])][: 2 * len(self._start) + 2]
+        # Within a step all count alike: the very nearest may differ by little more than round-off.
+        distances = distances.clip(min=1)
+        most = np.count_nonzero(distances[usable] == 1) + _ROWS_AN_INPUT * len(self._start)
+        near = np.flatnonzero(usable)[np.argsort(distances[usable])][:most]
         if len(near):
             # A slope's error grows with the distance, so a miss's grows with its square.
             weights = (distances[near].min() / distances[near, None]) ** 2
             fitted = np.linalg.lstsq(moves[near] * weights, misses[near] * weights, rcond=1e-6)[0]
             self._slopes += fitted / self._steps[:, None]
+
+    def learn_from_miss(self, result: Rows) -> None:
+        """The next design keeps as much in hand as this one's prediction was out by."""
+        change = (self._points(result.row()) - self._start) @ self._slopes
+        error = self._excesses(result.values, 1)[0] - self._excess - change
+        self._in_hand = np.nan_to_num(error).clip(min=0) * ~self._is_exact
+        self.learn(result.values, 1)
 
     def propose(self, more_digits: int) -> Rows | None:
         """The roundest design that seems safe. None if there is none with so few digits."""
@@ -86,13 +98,12 @@ class Rounding:
         counts, moves = np.rint(self._start / steps).clip(least, most), _moves(len(steps))
         sizes = (steps @ np.abs(self._slopes)).clip(min=1e-300)
         doubts = np.abs(self._slopes) * _DOUBT * ~self._is_exact
+        excess = self._excess + self._in_hand / 10**more_digits
         for _ in range(10 + 5 * len(steps)):
             tried = (counts + moves).clip(least, most)
             changes = tried * steps - self._start
             with np.errstate(over="ignore"):
-                misses = (self._excess + changes @ self._slopes + np.abs(changes) @ doubts).clip(
-                    min=0
-                ) / sizes
+                misses = (excess + changes @ self._slopes + np.abs(changes) @ doubts).clip(min=0) / sizes
                 penalties = np.where(misses > _NO_MISS, misses**2, 0).sum(axis=1)
             best = np.lexsort([np.abs(changes / steps).sum(axis=1), penalties])[0]
             if not penalties[best]:
