@@ -143,7 +143,7 @@ class _Execution:
 
     def prepare_again(self, run: Run, winners: list[int]) -> None:
         """A finished run has other winners under new preferences, and other round numbers in new units."""
-        summary = self.journal.summary
+        summary, self.journal.is_timing = self.journal.summary, False
         outdated = remarks.about_rows(summary)
         self._prepare(run, winners)
         self.journal.observe()

@@ -21,6 +21,8 @@ class Journal:
         self._checks, self._retried = summary.checks, summary.retried
         self._saved = self._state(timed=summary.evaluation_seconds is not None)
         self._has_changed = False
+        #: False where the calls are too few to say better than the stored run how long the model takes.
+        self.is_timing = True
 
     def before_calls(self) -> None:
         """What a row rests on must be on disk before the row is."""
@@ -76,13 +78,16 @@ class Journal:
             record.noisy |= batching.noisy
             record.calls = self._calls[part.name] + seen.evaluations
             if part.name:
-                record.evaluation_seconds = seen.seconds_each or record.evaluation_seconds
+                record.evaluation_seconds = (
+                    self.is_timing and seen.seconds_each
+                ) or record.evaluation_seconds
                 record.returned_units = dict(seen.units)
             summary.noisy |= record.noisy
             summary.add_columns(part.by_column(seen.units), pool.error_columns)
         # A model that only earlier results have answered for is as slow as ever.
         least = sum(record.evaluation_seconds or 0 for record in summary.models.values())
-        summary.evaluation_seconds = max(pool.seconds_each or summary.evaluation_seconds or 0, least) or None
+        seconds = (self.is_timing and pool.seconds_each) or summary.evaluation_seconds or 0
+        summary.evaluation_seconds = max(seconds, least) or None
         summary.checks, summary.retried = self._checks + pool.checks, self._retried + pool.retried
 
     def save(self) -> None:

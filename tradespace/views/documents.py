@@ -83,9 +83,9 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
     return {
         "summary": found.sentence,
         "as_printed": {
-            "inputs": found.settings,
+            "inputs": found.printing.settings,
             "values": space.values_of(found.printed),
-            "checked": found.is_checked,
+            "checked": found.printing.is_checked,
         }
         if found.printed and space.run
         else None,

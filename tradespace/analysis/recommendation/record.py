@@ -27,6 +27,7 @@ from tradespace.runs.summary import Buildable
 
 from .descriptions import Difference, describe, differences, has_value, trade
 from .margins import Margin, margins_of
+from .printing import Printing, printing_of
 from .rivals import Rival, infeasible_options, rivals_of
 from .shortlist import Option, shortlist
 from .verdict import (
@@ -81,15 +82,7 @@ class Recommendation:
 
     @property
     def _lead(self) -> str:
-        if not self.printed:
-            return ""
-        return headline(self.ranking, self.printed | {x: self.settings[x] for x in self._given_in_full})
-
-    @property
-    def _given_in_full(self) -> list[str]:
-        """The inputs that take more digits than people care to read."""
-        design = self.printed or {}
-        return [x for x, text in self.settings.items() if text != self.space.describe(x, design[x])]
+        return headline(self.ranking, self.printed | self.printing.in_full) if self.printed else ""
 
     def why_none(self, where: str = "") -> str:
         """Of a run's case with nothing to rank. `where` names the case, as in " for load = 2"."""
@@ -130,22 +123,10 @@ class Recommendation:
         return self.design | {name: np.nan if x is None else x for name, x in self.buildable.values.items()}
 
     @cached_property
-    def settings(self) -> dict[str, str]:
-        """Each active searched input of the printed design, as text that `eval` reads."""
-        run, design = self.space.run, self.printed
-        if not (run and design):
-            return {}
-        # Unless the rounded design has been tried, any digit may be what keeps it within a limit.
-        is_exact = self.buildable or not run.summary.has_model or any(each.binds for each in self.margins)
-        columns = (self.space.column(name) for name in self.space.searched if has_value(design[name]))
-        return {each.name: (each.exact if is_exact else each.format)(design[each.name]) for each in columns}
-
-    @property
-    def is_checked(self) -> bool:
-        """Whether the results are those of the inputs exactly as `settings` has them."""
-        if self.buildable or not self.printed:
-            return not self.buildable or self.buildable.evaluated
-        return all(self.space.column(x).exact(self.printed[x]) == text for x, text in self.settings.items())
+    def printing(self) -> Printing:
+        if not (self.space.run and self.printed):
+            return Printing()
+        return printing_of(self.space, self.printed, self.buildable, any(each.binds for each in self.margins))
 
     @cached_property
     def options(self) -> list[Option]:
@@ -260,14 +241,7 @@ class Recommendation:
             yield f"The model is noisy. The mean of {repeats} repeats, with its standard error, is {means}."
         if source := run.unchecked_source(design[INDEX]):
             yield f"It was not evaluated in this run, but taken from {source}."
-        untried = "`tradespace run` with these preferences finds round ones that are safe."
-        if self.buildable and not self.is_checked:
-            yield "Its inputs were rounded afterwards, by less than the model's noise lets one check."
-        elif not self.is_checked:
-            yield f"Its inputs are rounded here, and were not evaluated so; {untried}"
-        elif self._given_in_full and run.summary.has_model:
-            why = "no rounder ones are known to be safe." if self.buildable else f"a limit binds; {untried}"
-            yield f"Its inputs are given in full, since {why}"
+        yield from filter(None, [self.printing.caveat])
 
     @property
     def oddities(self) -> Iterator[str]:

@@ -26,11 +26,8 @@ from .scenarios import in_scenarios, judge_scenarios
 MOST_CASES = 40
 _SLOW_EVALUATIONS = 3
 #: The digits beyond the fewest that are tried in turn. A slow model has few tries, so it moves on sooner.
-_QUICK_DIGITS, _SLOW_DIGITS, _NOISY_DIGITS = (
-    (0, 0, 0, 1, 1, 2, 2, 3, 4, 5, 6),
-    (0, 1, 3, 4, 5, 6),
-    range(1, 7),
-)
+_QUICK_DIGITS, _SLOW_DIGITS = (0, 0, 0, 1, 1, 2, 2, 3, 4, 5, 6), (0, 1, 3, 4, 5, 6)
+_NOISY_DIGITS = range(1, 7)
 #: For each design, and for all cases together.
 _SCENARIOS, _ALL_SCENARIOS = 400, 4800
 _MOST_ROWS = 20_000
@@ -47,13 +44,8 @@ def unprepared(study: Study, run: Run, recommended: list[int]) -> list[int]:
 class Builder:
     def __init__(self, study: Study, journal: Journal, pool: Pool, stage: Stage, backend: Backend) -> None:
         """`stage` evaluates a design as the search did, in `pool`."""
-        self._study, self._journal, self._pool, self._stage, self._backend = (
-            study,
-            journal,
-            pool,
-            stage,
-            backend,
-        )
+        self._study, self._journal, self._backend = study, journal, backend
+        self._pool, self._stage = pool, stage
         self._is_quick = journal.summary.is_quick
 
     def prepare(self, run: Run, winners: list[int]) -> None:
@@ -108,9 +100,8 @@ class Builder:
             if len(table):
                 rounding.learn({str(name): table[name].to_numpy() for name in table}, len(table))
         for digits in _QUICK_DIGITS if self._is_quick else _SLOW_DIGITS:
-            if (design := rounding.propose(digits)) and (
-                row := design.only(study.searched).row()
-            ) not in seen:
+            design = rounding.propose(digits)
+            if design and (row := design.only(study.searched).row()) not in seen:
                 seen.append(row)
                 yield design
 

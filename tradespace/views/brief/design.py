@@ -68,8 +68,10 @@ def _of_winner(found: Recommendation) -> Section:
     finding = f"The recommended design, with {options}, gives {results}"
     if not options or len(finding) > _LONGEST_FINDING:
         finding = f"The recommended design gives {results}"
-    heading = "Recommended design" + ", evaluated as printed" * bool(found.is_checked and found.buildable)
-    return Section(heading, finding, found.settings, Table(header, rows), notes)
+    heading = "Recommended design" + ", evaluated as printed" * bool(
+        found.printing.is_checked and found.buildable
+    )
+    return Section(heading, finding, found.printing.settings, Table(header, rows), notes)
 
 
 def _change(baseline: BaselineComparison, name: str) -> str:
@@ -83,7 +85,7 @@ def _of_sweep(found: Recommendation) -> Section:
     rows = [[title(name), *(cell(space, name, each.values) for each in found.options)] for name in names]
     header = ["", *(f"{x.letter if space.run else x.name}: {x.why}" for x in found.options)]
     notes = notes_on("Result", f"{_NO_WINNER}.")
-    return Section("The ends of the trade", _NO_WINNER, table=Table(header, rows), notes=notes)
+    return Section("The ends of the trade", _NO_WINNER, table=Table(header, rows, is_list=True), notes=notes)
 
 
 def _of_several(cases: Sequence[Recommendation]) -> Section:
@@ -98,6 +100,10 @@ def _of_several(cases: Sequence[Recommendation]) -> Section:
             else [for_case(each, cases, each.sentence)]
         )
     ]
+    if (lacking := len(space.cases) - len(space.tops)) > min(len(empty), _MOST_MISSES):
+        notes += notes_on(
+            "Miss", f"In all, {lacking:,} of the {len(space.cases):,} {word}s have nothing feasible."
+        )
     if not space.names_winner:
         said = f"{_NO_WINNER}. The plot and front.csv have each case's designs."
         return Section("The trade", _NO_WINNER, notes=notes_on("Result", said) + notes)
@@ -110,7 +116,7 @@ def _of_several(cases: Sequence[Recommendation]) -> Section:
         *({NAME: "winner", SCORE: "score"}.get(x, title(x)) for x in results),
     ]
     rows = [
-        [case_cell(found), *(found.settings.get(name, "") for name in inputs)]
+        [case_cell(found), *(found.printing.settings.get(name, "") for name in inputs)]
         + [cell(space, name, found.printed) or "none is feasible" * (name == results[0]) for name in results]
         + [_baseline_cell(found, label) for label in labels]
         for found in cases
@@ -121,9 +127,9 @@ def _of_several(cases: Sequence[Recommendation]) -> Section:
         if (folder := found.working_folder)
     ]
     table = Table([*header, *(f"baseline '{x}'" for x in labels)], rows, cut=len(space.cases) - len(cases))
-    is_checked = all(each.buildable and each.is_checked for each in cases if each.design) and len(
-        empty
-    ) < len(cases)
+    is_checked = {bool(each.buildable and each.printing.is_checked) for each in cases if each.design} == {
+        True
+    }
     heading = f"Recommended design of each {word}" if space.run else f"The winner of each {word}"
     return Section(heading + ", evaluated as printed" * is_checked, _across(cases), table=table, notes=notes)
 

@@ -23,7 +23,7 @@ def limits_section(cases: Sequence[Recommendation]) -> Section:
     else:
         notes = notes_on("Range", cases[0].at_range_ends)
         rows, turns = [list(each.texts) for each in margins], [int(not each.binds) for each in margins]
-        table = Table(["limit", "value", "margin", ""], rows, turns) if margins else None
+        table = Table(["limit", "value", "margin", ""], rows, turns, is_list=True) if margins else None
     return Section(_HEADING, _finding(margins), table=table, notes=notes)
 
 
@@ -59,7 +59,7 @@ def _case_by_case(cases: Sequence[Recommendation]) -> Table:
         if len(where) > 30:
             where = f"{len(binding)} of {len(cases)} cases"
         rows.append([limit, where, min(slack)[2] if slack else ""])
-    return Table(["limit", "binds for", "least margin elsewhere"], rows)
+    return Table(["limit", "binds for", "least margin elsewhere"], rows, is_list=True)
 
 
 def _finding(margins: list[Margin]) -> str:

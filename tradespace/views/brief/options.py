@@ -41,7 +41,7 @@ def options_section(cases: Sequence[Recommendation]) -> Section:
     ]
     header, *rows = map(list, zip(*(column for column in columns if any(column[1:])), strict=True))
     optional = header.index(_INPUTS) if _INPUTS in header else None
-    table = Table(header, rows, [turn for _, turn, _ in listed], optional)
+    table = Table(header, rows, [turn for _, turn, _ in listed], optional, is_list=True)
     notes = notes_on("Refined", _REFINED) if space.run and COARSE in space.run.summary.study else []
     return Section("Other options", _finding(cases), table=table, notes=notes)
 
@@ -55,7 +55,7 @@ def _own_inputs(found: Recommendation, rival: Rival) -> str:
     own = [
         f"{title(name)} {text}"
         for name, text in texts.items()
-        if text != found.settings.get(name) and f"{title(name)} {text}" != rival.label
+        if text != found.printing.settings.get(name) and f"{title(name)} {text}" != rival.label
     ]
     return ", ".join(own) if len(own) <= _MOST_INPUTS else f"{len(own)} of them"
 

@@ -22,6 +22,8 @@ class Table:
     turns: list[int] = field(default_factory=list)
     #: A column that a narrow view leaves out.
     optional: int | None = None
+    #: Whether its first column needs no heading, so that the section's can stand there.
+    is_list: bool = False
     #: How many rows have been left out.
     cut: int = 0
 

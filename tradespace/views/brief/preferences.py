@@ -33,6 +33,8 @@ def preferences_section(cases: Sequence[Recommendation]) -> Section:
     notes += [Note("Scoring", text, short="" if len(cases) > 1 else None) for text in oddities]
     if tied := [found for found in traded if decision.choices is not None and tied_with(found.ranking)]:
         notes += notes_on("Tie", for_case(tied[0], cases, firmness(tied[0].ranking)))
+    if len(traded) == _MOST_WEIGHED < len(first.space.tops):
+        notes += notes_on("Cases", f"Changes of preference were tried in the first {_MOST_WEIGHED} cases.")
     flips = [(flip, found) for found in traded if (flip := found.nearest_flip)]
     if not flips:
         firm = "No change to a single preference picks a really different design"

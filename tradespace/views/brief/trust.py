@@ -84,7 +84,6 @@ def _chance(run: Run, every: list[Chances], least: Chances, subject: str) -> str
     if others := [each.feasible for each in every if each is not least]:
         ends = " to ".join(dict.fromkeys(percent(end(others)) for end in (min, max)))
         text += f", and the other{'s' * (len(others) > 1)} in {ends}"
-    causes = [f"at risk: {joined(risks, 3)}"] * bool(risks) + [
-        f"the model fails in {percent(least.failed)}"
-    ] * bool(least.failed)
+    causes = [f"at risk: {joined(risks, 3)}"] * bool(risks)
+    causes += [f"the model fails in {percent(least.failed)}"] * bool(least.failed)
     return text + f" ({'; '.join(causes)})" * bool(causes) + "."

@@ -27,9 +27,8 @@ from tradespace.analysis.trade_space.samples import kept_alternatives, kept_othe
 from tradespace.analysis.wording import percent, title
 from tradespace.study.goals.weights import WEIGHT_RANGE
 from tradespace.views.brief.design import cell
-from tradespace.views.brief.parts import Section, notes_on
-from tradespace.views.brief.record import Brief
 
+from .brief import brief_entries
 from .columns import MOST_COLUMNS, clipped, encoded, other_columns, shown
 
 MOST_DECISIONS = 200
@@ -39,7 +38,6 @@ MOST_RANKED, MOST_OTHERS = 20_000, 10_000
 MOST_WEIGHED = 12
 #: Among more alternatives than this, neighbours split the first places, and their shares say little.
 _CROWDED = 20
-_MOST_ROWS = 12
 #: The other designs are chosen from a sample of at most so many rows, and so many values.
 _POOL_ROWS, _POOL_VALUES = 100_000, 4_000_000
 _CONSTANTS = {
@@ -146,7 +144,7 @@ class Contents:
             "sentence": clipped(found.sentence, 2000) if is_weighed or len(decision.values) < 2 else None,
             "nearest": frame.index.get_loc(found.nearest[ROW]) if found.nearest else None,
             "printed": self._printed(found),
-            "brief": list(_brief_entries(found, is_weighed)),
+            "brief": list(brief_entries(found, is_weighed)),
             "excluded": [
                 clipped(f"Excluded: {each.name}. {each.reason}", 2000) for each in decision.excluded
             ],
@@ -186,7 +184,7 @@ class Contents:
             return None
         texts = {
             name: cell(self._space, name, found.printed) for name in self._space.objectives
-        } | found.settings
+        } | found.printing.settings
         return [clipped(texts[name]) if name in texts else None for name in self._names]
 
     def _shown(self, name: str, value: Any) -> Any:
@@ -210,35 +208,6 @@ class Contents:
         if len(self._others) > MOST_COLUMNS:
             left_out = len(self._others) - MOST_COLUMNS
             yield f"The last {left_out:,} columns are left out; none of them is a criterion."
-
-
-def _brief_entries(found: Recommendation, is_weighed: bool) -> Iterator[dict[str, Any]]:
-    """The page shows the design's own figures and its sentence above them."""
-    brief = Brief([found])
-    design = brief.design if found.design else replace(brief.design, table=None)
-    notes = [note for note in design.notes if note.text != found.sentence and note.topic != "Files"]
-    if folder := found.working_folder:
-        notes += notes_on(
-            "Files", f"Its working folder, within the run's, is {folder.parent.name}/{folder.name}."
-        )
-    has_baseline = any(each.failure is None for each in found.baselines)
-    sections = {
-        "design": Section("", "", table=design.table if has_baseline else None, notes=notes),
-        "margins": brief.limits,
-        "rivals": brief.options,
-        "flip": brief.preferences if is_weighed else None,
-        "trust": brief.trust if found.space.run else None,
-    }
-    for key, whole in sections.items():
-        if whole and (section := whole.in_short()):
-            table = section.table and section.table.shortened(_MOST_ROWS)
-            rest = [f"The review workbook has {table.cut:,} more."] if table and table.cut else []
-            yield {
-                "id": key,
-                "heading": section.heading,
-                "cells": [[clipped(text, 400) for text in row] for row in table.cells] if table else [],
-                "notes": [clipped(text, 2000) for text in (*rest, *(note.text for note in section.notes))],
-            }
 
 
 def _criterion_entry(criterion: Criterion) -> dict[str, Any]:

@@ -52,7 +52,7 @@ def as_blocks(sections: Sequence[Section]) -> Iterator[Block]:
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
-    """A number stays with its unit, and a long word such as a path stays whole."""
+    """A percentage stays with its sign, and a long word such as a path stays whole."""
     tied = text.replace(" %", "\0%")
     lines = textwrap.wrap(
         tied,
@@ -67,8 +67,7 @@ def wrapped(text: str, indent: str = "") -> list[str]:
 
 def _lines(section: Section, whole: bool) -> Iterator[str]:
     table = section.table
-    # Where the first column needs no heading of its own, the section's stands there and saves a line.
-    is_merged = table is not None and table.header[0] in ("", "limit", "option") and not section.settings
+    is_merged = table is not None and table.is_list
     if not is_merged:
         yield Heading(section.heading)
     yield from _filled([f"{name} = {text}" for name, text in section.settings.items()], ",", _INDENT)

@@ -50,7 +50,7 @@ def page(comparison: RunComparison) -> Iterator[Block]:
 
 def _side_by_side(before: Recommendation, after: Recommendation) -> Iterator[Block]:
     space, both = after.space, (before, after)
-    rows = [[name, *(each.settings.get(name, "") for each in both)] for name in space.searched]
+    rows = [[name, *(each.printing.settings.get(name, "") for each in both)] for name in space.searched]
     rows += [
         [x, *(cell(space, x, each.printed) for each in both)]
         for x in space.objectives

@@ -59,9 +59,7 @@ def print_findings(run: Run, reused: int, command: Sequence[str], full: bool = F
         names = sorted(path.name for path in folder.iterdir() if path.name[0] != ".") if folder else []
         print_blocks([*_the_rest(brief), "", f"In {place}: {', '.join(names)}" * bool(names)])
     else:
-        closing = wrapped(
-            f"Its files are in {place}. " * bool(place) + "Add --full for the shortlist and the rest."
-        )
+        closing = wrapped(f"Its files are in {place}. " * bool(place) + "Add --full for the rest.")
         print_lines(
             [*opening, *on_one_screen(brief.sections, HEIGHT - len(opening) - len(closing)), *closing]
         )

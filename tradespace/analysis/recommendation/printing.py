@@ -1,0 +1,45 @@
+"""The digits in which a design's inputs are given, and whether its results are for exactly those."""
+
+from dataclasses import dataclass, field
+
+from tradespace.analysis.trade_space.record import Design, TradeSpace
+from tradespace.runs.summary import Buildable
+
+from .descriptions import has_value
+
+_REMEDY = "`tradespace run` with these preferences finds round ones that are safe."
+
+
+@dataclass(frozen=True)
+class Printing:
+    #: Each active searched input, as text that `eval` reads.
+    settings: dict[str, str] = field(default_factory=dict)
+    #: Those of them that take more digits than people care to read.
+    in_full: dict[str, str] = field(default_factory=dict)
+    is_checked: bool = True
+    #: A sentence, unless they are both round and checked.
+    caveat: str = ""
+
+
+def printing_of(
+    space: TradeSpace, design: Design, buildable: Buildable | None, is_at_a_limit: bool
+) -> Printing:
+    assert space.run
+    has_model, names = space.run.summary.has_model, [x for x in space.searched if has_value(design[x])]
+    exact = {name: space.column(name).exact(design[name]) for name in names}
+    short = {name: space.describe(name, design[name]) for name in names}
+    in_full = {name: text for name, text in exact.items() if text != short[name]}
+    if buildable and not buildable.evaluated:
+        return Printing(
+            exact,
+            in_full,
+            False,
+            "Its inputs are rounded, and were not evaluated so: noise would hide the change.",
+        )
+    if not (in_full and has_model):
+        return Printing(exact, in_full)
+    # Unless a rounded design has been tried, any digit may be what keeps it within a limit.
+    if buildable or is_at_a_limit:
+        why = "no rounder ones are known to be safe." if buildable else f"a limit binds; {_REMEDY}"
+        return Printing(exact, in_full, True, f"Its inputs are given in full, since {why}")
+    return Printing(short, {}, False, f"Its inputs are rounded here, and were not evaluated so; {_REMEDY}")
