@@ -15,7 +15,7 @@ from tradespace.names import joined
 from tradespace.runs.case import Case
 from tradespace.runs.run import Run
 from tradespace.study.goals.bounds import Bound, broken_bounds
-from tradespace.study.goals.judge import Judge
+from tradespace.study.goals.judge import PENALTY, Judge
 from tradespace.study.refining import COARSE
 
 from .choices import contenders
@@ -142,27 +142,26 @@ def _untried(space: TradeSpace, run: Run, case: int, design: Design, label: str)
 def _least_misses(space: TradeSpace, run: Run) -> dict[tuple[int, str], dict[Any, Design]]:
     """By case and choice, for each option that was tried: its design that breaks the bounds least."""
     if "least misses" not in space.memo:
-        judge, stored = Judge({}, run.summary.bounds), run.front.columns
-        names = list(
-            dict.fromkeys([*space.searched, *space.objectives, *judge.reads(stored), "status", "reason"])
-        )
+        judge = Judge({}, run.summary.bounds)
         choices = [name for name, options in space.choices.items() if len(options) <= _MOST_OPTIONS]
+        judged = judge.reads(run.front.columns)
 
         def least(rows: pd.DataFrame) -> pd.DataFrame:
-            rows = rows.sort_values(_MISS, kind="stable")
-            return rows[np.any([~rows.duplicated([CASE, name]) for name in choices], axis=0)]
+            picks = [rows.groupby([CASE, name], sort=False)[_MISS].idxmin() for name in choices]
+            return rows.loc[np.unique(np.concatenate(picks)).astype(int)]
 
         pieces = []
-        for piece in filter(len, run.pieces(names)):
-            piece = piece.reindex(columns=names)
-            excess = judge({name: piece[name].to_numpy() for name in names}, len(piece)).constraints
+        for piece in filter(len, run.pieces(list(dict.fromkeys([*choices, *judged, "status"])))):
+            columns = {name: piece[name].to_numpy() for name in judged if name in piece}
+            excess = np.fmax(judge(columns, len(piece)).constraints, 0).sum(axis=1)
             # One that is set aside for another reason than a bound comes after every true miss.
-            miss = np.where(np.fmax(excess, 0).sum(axis=1) > 0, np.fmax(excess, 0).sum(axis=1), 1e300)
-            miss = np.select([piece["status"] == "ok", piece["status"] == "failed"], [0, np.inf], miss)
-            pieces.append(least(piece.assign(**{_MISS: miss, CASE: run.case_numbers(piece.index)})))
+            states = [piece["status"] == "ok", piece["status"] == "failed", excess > 0]
+            miss = np.select(states, [0, 2 * PENALTY, excess], PENALTY)
+            pieces.append(least(piece[choices].assign(**{_MISS: miss, CASE: run.case_numbers(piece.index)})))
         found: dict[tuple[int, str], dict[Any, Design]] = {}
-        for design in designs_in(least(pd.concat(pieces))) if pieces else ():
-            for name in (name for name in choices if has_value(design[name])):
-                found.setdefault((design[CASE], name), {}).setdefault(design[name], design)
+        if pieces and len(best := least(pd.concat(pieces)).sort_values(_MISS, kind="stable")):
+            for design in designs_in(run.rows(best.index.tolist()).join(best[[CASE, _MISS]])):
+                for name in (name for name in choices if has_value(design[name])):
+                    found.setdefault((design[CASE], name), {}).setdefault(design[name], design)
         space.memo["least misses"] = found
     return space.memo["least misses"]

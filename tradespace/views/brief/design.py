@@ -126,6 +126,10 @@ def _of_several(cases: Sequence[Recommendation]) -> Section:
         for found in cases
         if (folder := found.working_folder)
     ]
+    if len(cases) < len(space.cases):
+        notes += notes_on(
+            "Cases", f"This brief is of the first {len(cases)} {word}s. `tradespace score` gives them all."
+        )
     table = Table([*header, *(f"baseline '{x}'" for x in labels)], rows, cut=len(space.cases) - len(cases))
     is_checked = {bool(each.buildable and each.printing.is_checked) for each in cases if each.design} == {
         True

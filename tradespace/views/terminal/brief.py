@@ -79,7 +79,7 @@ def _lines(section: Section, whole: bool) -> Iterator[str]:
         )
         yield from (Heading(header) if is_merged else header, *rows)
         if table.cut:
-            yield f"{_INDENT}... and {table.cut:,} more, which {'front.csv' if whole else '--full'} gives."
+            yield f"{_INDENT}... and {table.cut:,} more{'' if whole else '; see --full'}."
     for note in section.notes:
         yield from wrapped(note.text, _INDENT)
         yield from _filled(
