@@ -34,11 +34,11 @@ def _changed_models(summaries: list[Summary]) -> dict[str, list[str]]:
             else {}
             for each in records
         ]
-        # An earlier release did not record a model's own files.
-        is_recorded = all(each and each.files for each in records)
+        whole = _versions([each and each.model_hash for each in records])
+        # A file that was only renamed is no change, and an earlier release did not record a model's own.
+        is_recorded = whole and all(each and each.files for each in records)
         keys = dict.fromkeys(key for own in hashes for key in own if is_recorded or key.startswith("data"))
         files = {key: texts for key in keys if (texts := _versions([own.get(key) for own in hashes]))}
-        whole = _versions([each and each.model_hash for each in records])
         is_named = any(key.startswith("model") for key in files) and all(records)
         found |= {f"model {model}".strip(): whole} if whole and not is_named else {}
         found |= files if all(records) else {}

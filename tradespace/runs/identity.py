@@ -1,5 +1,6 @@
 """Whether stored rows come from this model, and whether a folder holds this study."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -63,8 +64,10 @@ def _own_hash(part: Part) -> str:
 
 
 def _own_files(part: Part) -> dict[str, str]:
-    home = next(iter(part.model.data_folders), Path())
-    return {name_from(home, path): file_hash(path) for path in (*part.model.files(), *part.evaluation.files)}
+    """By their names, which stay when the project moves. Only namesakes get their folder's too."""
+    paths = list(dict.fromkeys((*part.model.files(), *part.evaluation.files)))
+    counts = Counter(path.name for path in paths)
+    return {f"{x.parent.name}/" * (counts[x.name] > 1) + x.name: file_hash(x) for x in paths}
 
 
 def _edited_files(record: ModelRecord, part: Part) -> list[str]:

@@ -26,6 +26,7 @@ from tradespace.analysis.trade_space.record import (
 from tradespace.analysis.trade_space.samples import kept_alternatives, kept_others
 from tradespace.analysis.wording import percent, title
 from tradespace.study.goals.weights import WEIGHT_RANGE
+from tradespace.units import pretty
 from tradespace.views.brief.design import cell
 
 from .brief import brief_entries
@@ -151,13 +152,6 @@ class Contents:
             "options": [
                 {"row": frame.index.get_loc(each.index), "letter": each.letter}
                 | {key: clipped(getattr(each, key), 2000) for key in ("description", "why", "trade")}
-                | {
-                    "figures": [
-                        x.column.figure(each.shown[x.name])
-                        for x in space.criteria
-                        if each.shown != each.values
-                    ]
-                }
                 | {"wins": clipped(each.wins, 2000) if decision.choices is None else ""}
                 for each in self._options(found)
             ],
@@ -179,13 +173,13 @@ class Contents:
         }
 
     def _printed(self, found: Recommendation) -> list[str | None] | None:
-        """The recommended design's figures as the brief has them, column by column."""
-        if not (found.printed and found.buildable):
+        """The recommended design's figures as the brief has them: column by column, and without units."""
+        space = self._space
+        if not (space.run and found.printed):
             return None
-        texts = {
-            name: cell(self._space, name, found.printed) for name in self._space.objectives
-        } | found.printing.settings
-        return [clipped(texts[name]) if name in texts else None for name in self._names]
+        texts = {x: cell(space, x, found.printed) for x in space.objectives} | found.printing.settings
+        bare = {x: text.removesuffix(pretty(space.column(x).display)).strip() for x, text in texts.items()}
+        return [clipped(bare[name]) if name in bare else None for name in self._names]
 
     def _shown(self, name: str, value: Any) -> Any:
         if not has_value(value) or isinstance(value, str | bool):

@@ -1,16 +1,13 @@
 // The lettered options, and what would overturn the recommendation. They hold for the page's own preferences.
 
-function optionRow({ row, letter, description, why, figures, trade, wins }, criteria) {
+function optionRow({ row, letter, description, why, trade, wins }, criteria) {
   const className = `clickable ${state.picks.has(row) ? "chosen" : ""}`;
   return element(
     "tr",
     { className, onclick: () => pick(row) },
     element("th", { scope: "row" }, PAGE.isNameless && letter),
     element("td", {}, element("strong", {}, description), element("small", {}, why)),
-    // The recommended design has the figures of its rounded form.
-    criteria.map((column, place) =>
-      figures.length ? element("td", { className: "number" }, figures[place]) : cell(column, row),
-    ),
+    criteria.map((column) => printedCell(column, row, letter === "A" && view.decision.printed)),
     element("td", { className: "soft" }, `${trade} ${wins}`.trim()),
   );
 }

@@ -67,6 +67,12 @@ function briefSection({ id, heading, cells: [header, ...rows], notes }) {
   );
 }
 
+/** The recommended design has the figures of its rounded form, which are `printed`. */
+function printedCell(column, row, printed) {
+  const made = cell(column, row);
+  return printed && printed[column.id] ? fill(made, printed[column.id]) : made;
+}
+
 function figure(column, row, printed) {
   const [low, high] = column.role === "input" ? column.ends : [];
   const isAt = (end) =>
@@ -75,7 +81,7 @@ function figure(column, row, printed) {
   const value = element(
     "dd",
     {},
-    (printed && printed[column.id]) || withUnit(column, cellText(column, row)),
+    withUnit(column, (printed && printed[column.id]) || cellText(column, row)),
     edge && element("small", {}, edge),
   );
   return element("div", { className: column.role }, element("dt", {}, column.name), value);
@@ -131,7 +137,8 @@ function leaderCells(decision, columns) {
     ? "nothing feasible"
     : !PAGE.namesWinner && !view.isReweighted && "no winner is named";
   if (absence) return element("td", { className: "soft", colSpan: columns.length || 4 }, absence);
-  if (PAGE.isRun) return columns.map(({ id }) => cell(decision.columns[id], order[0]));
+  const printed = !view.isReweighted && decision.printed;
+  if (PAGE.isRun) return columns.map(({ id }) => printedCell(decision.columns[id], order[0], printed));
   const tie = ranks[order[1]] === 1 ? " (tied)" : "";
   const texts = [order[0], order[1]].flatMap((row) =>
     row === undefined ? ["", ""] : [decision.names[row] + tie, valueText(view.columns[SCORE], scores[row])],

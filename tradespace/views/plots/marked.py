@@ -90,7 +90,7 @@ def top_entries(space: TradeSpace) -> list[Entry]:
     handle = dot("white", "*", 13, INK)
     if len(space.cases) > 1:
         return [Entry(f"{word} of its {'case' if space.run else 'decision'}", handle)]
-    top = space.tops.astype(object).iloc[0]
+    top = Recommendation(space).printed or space.top_designs[0]
     names = list(dict.fromkeys([*space.objectives, *space.searched]))
     lines = [
         f"{plain(title(name), 28)} = {plain(space.describe(name, top[name]), 28).replace(' ', TIE)}"
