@@ -10,7 +10,7 @@ from tradespace import InputError
 
 def widest(constraint, **more):
     study = {
-        "problem": lambda x, cap: {"size": x, "stress": x * 1e6, "heat": 273.15 + x},
+        "problem": lambda x, cap: {"size": x, "stress": x * 1e6, "temperature": 273.15 + x},
         "inputs": {"x": {"range": [-300, 300], "step": 1}, "cap": 200},
         "objectives": {"size": "maximize"},
         "constraints": constraint,
@@ -26,7 +26,7 @@ def widest(constraint, **more):
         ({"size": {"max": -100, "margin": "10 %"}}, -110),
         ({"size": {"max": "cap", "margin": "25 %"}}, 150),
         ({"size": {"max": "cap", "margin": 3}}, 197),
-        ({"heat": {"max": "80 degC", "margin": "5 degC"}}, 75),
+        ({"temperature": {"max": "80 degC", "margin": "5 degC"}}, 75),
         ({"x": {"min": 50, "max": 100, "margin": 20}}, 80),
     ],
 )
@@ -46,7 +46,7 @@ def test_a_lower_limit_and_a_negative_column_move_the_safe_way():
 @pytest.mark.parametrize(
     ("constraint", "message"),
     [
-        ({"heat": {"max": "80 degC", "margin": "10 %"}}, "no one meaning"),
+        ({"temperature": {"max": "80 degC", "margin": "10 %"}}, "no one meaning"),
         ({"size": {"min": 0, "margin": "10 %"}}, "limit of zero"),
         ({"size": {"max": 5, "margin": -1}}, "negative"),
         ({"size": {"max": 5, "margin": "100 %"}}, "leaves nothing"),

@@ -71,7 +71,9 @@ class Column:
 
     def amount(self, difference: float, digits: int = 4) -> str:
         """A difference that cannot be taken for a share: '2 kg', or '0.5 percentage points'."""
-        number = format_number(difference * abs(self.scale), digits)
+        size = difference * abs(self.scale)
+        # A difference just under 1 is no reliability, whose nines would count.
+        number = format_number(size if abs(size) >= 1 else float(f"{size:.{digits}g}"), digits)
         unit = f"percentage point{'s' * (number != '1')}" if self.is_percentage else pretty(self.display)
         return f"{number} {unit}".strip()
 

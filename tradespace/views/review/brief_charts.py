@@ -44,7 +44,8 @@ def rivals_chart(found: Recommendation) -> Chart | None:
     space, rivals = found.space, [x for x in found.rivals if x.state == "feasible" and x.design]
     if not (rivals and found.printed and space.run):
         return None
-    designs = [(_RECOMMENDED, found.printed), *((x.label, x.design or {}) for x in rivals[: _MOST_BARS - 1])]
+    designs = [(_RECOMMENDED + _for_case(found), found.printed)]
+    designs += [(each.label, each.design or {}) for each in rivals[: _MOST_BARS - 1]]
     if len(space.criteria) > 1:
         return _close_up(found, designs[: len(COLOURS) + 1])
     column = space.criteria[0].column

@@ -216,7 +216,8 @@ def _groups(cases: list[Recommendation]) -> list[tuple[str, pd.DataFrame]]:
 def axis_round(column: str, caption: str, values: np.ndarray) -> ChartAxis:
     """Round ends around the points, since Excel would start from zero and squeeze a narrow range flat."""
     low, high = float(values.min()), float(values.max())
-    if low > 0 and high > 50 * low:
+    # One value near zero is no cause for a log scale.
+    if low > 0 and high > 50 * low and np.median(values) < high / 4:
         return ChartAxis(
             column, caption, 10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high)), True
         )

@@ -61,7 +61,8 @@ def _slides(brief: Brief) -> Iterator[Slide]:
     elif space.run:
         by_case = list(filter(None, [margins_by_case(cases)]))
         yield replace(_of_section(brief.limits), tables=by_case, chart=limit_chart(_most_bound(cases)))
-        yield _of_section(brief.options)
+        charts = filter(None, map(rivals_chart, cases))
+        yield replace(_of_section(brief.options), chart=next(charts, None))
     else:
         yield from map(_of_decision, cases[:_MOST_CASES])
     yield _preferences(brief)

@@ -15,7 +15,7 @@ from tradespace.views.brief.parts import Section, Table
 WIDTH, HEIGHT = 100, 35
 _INDENT, _GAP = "  ", "  "
 #: A table is not cut below so many rows, nor a wrapped column to fewer letters.
-_FEWEST_ROWS, _NARROWEST = 3, 22
+_FEWEST_ROWS, _NARROWEST = 3, 11
 _MOST_ROWS = 12
 
 
