@@ -179,7 +179,7 @@ def test_a_design_that_nobody_rounded_is_given_in_full_where_a_limit_binds(comma
 
 
 def test_a_choice_that_is_inactive_in_a_case_is_not_said_to_have_failed_there(command):
-    out = command("run", "insulation", "--no-report", "--full", "--set", "search.budget=400").out
+    out = command("run", "insulation", "--no-report", "--full", "--set", "search.method=sobol").out
     assert re.search(r"structure sandwich +dual", out) and not re.search(r"structure \w+ +single", out)
     assert "No feasible design" not in command("score", "results/insulation").out
 
