@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 STUDY ?= transmission_line
+BROWSER_TESTS := tests/views/page/test_in_browser.py
 
-.PHONY: run test test-notebooks lint docs bench
+.PHONY: run test test-browser test-notebooks lint docs bench
 
 run: $(VENV)/.has-core
 	$(BIN)/tradespace run $(STUDY)
@@ -11,7 +12,10 @@ run: $(VENV)/.has-core
 # The tests start many processes, and each would compile the package anew where Python writes no bytecode.
 test: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q tradespace
-	$(BIN)/pytest -n auto --dist worksteal --ignore=tests/test_notebooks.py
+	$(BIN)/pytest -n auto --dist worksteal --ignore=tests/test_notebooks.py --ignore=$(BROWSER_TESTS)
+
+test-browser: $(VENV)/.has-test
+	$(BIN)/pytest -n auto $(BROWSER_TESTS)
 
 test-notebooks: $(VENV)/.has-test
 	$(BIN)/pytest -n auto tests/test_notebooks.py
