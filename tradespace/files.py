@@ -219,3 +219,8 @@ def remove(path: Path) -> bool:
 def write_text(path: Path, text: str, beside: bool = False) -> None:
     with replacing(path, beside) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
+
+
+def from_here(path: Path) -> Path:
+    """Relative, where it lies below the current folder."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

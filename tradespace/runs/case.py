@@ -45,6 +45,9 @@ class Case:
         """The designs at these points of the search's unit cube."""
         return self.designs(self.space.decode(points), len(points))
 
+    def one(self, design: Mapping[str, Any]) -> Rows:
+        return self.designs_in({name: [design[name]] for name in self.study.searched}, 1)
+
     def designs_in(self, table: Mapping[Any, Any], count: int) -> Rows:
         """The designs in a table's columns, typed as a search gives them, and with no input empty."""
         searched = {}

@@ -8,10 +8,9 @@ from tradespace.errors import located
 
 from .formulas.syntax import Syntax, parse_formula
 from .goals.entries import names_a_column
-from .goals.reserves import is_share
 from .operating_cases import OperatingCases
 from .schema import ConstraintTable, InputTable, LoopTable, SeriesTable, StudyFile
-from .units.undeclared import written_unit
+from .units.undeclared import is_percentage, written_unit
 
 PREFERENCES = ("score.worth", "score.scales", "search.target")
 _KEYS_OF_AN_ENTRY = {
@@ -90,7 +89,7 @@ def written_units(file: StudyFile) -> Iterator[tuple[str, str, str]]:
         for unit in filter(None, map(written_unit, table.sides.values())):
             if unit[0] not in "*/+-":
                 yield "constraints", key, unit
-        if (unit := written_unit(table.margin)) and not is_share(table.margin):
+        if (unit := written_unit(table.margin)) and not is_percentage(table.margin):
             yield "constraints", key, unit
     for key, loop in file.loops.items():
         for unit in filter(

@@ -24,6 +24,8 @@ class OneDesign:
     values: dict[str, Value] = field(default_factory=dict)
     #: Where each value came from.
     origins: dict[str, str] = field(default_factory=dict)
+    #: For each input that was named, whether its value lies outside its range.
+    given: dict[str, bool] = field(default_factory=dict)
 
     def arguments(self, study: Study) -> dict[str, Any]:
         """What a lone model is given."""
@@ -74,6 +76,7 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
                 )
             span = study.searched.get(column)
             outside = isinstance(span, Range) and not span.low <= float(read) <= span.high
+            design.given[column] = outside
             design.origins[column] = "as given, which is outside its range" if outside else "as given"
     return design
 

@@ -19,7 +19,7 @@ from .inputs.baselines import read_baseline
 from .layout import Layout
 from .mentions import PREFERENCES, with_full_names, written_units
 from .refining import refined
-from .schema import StudyFile, parse
+from .schema import SWEEPS, StudyFile, parse
 from .search_rules import check_method, read_target
 from .settings import confirming_designs, read_paths, read_time_limit, resolved_evaluation, sized_search
 from .units.columns import Column
@@ -161,7 +161,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
 
 
 def _unreachable_equalities(study: Study) -> Iterator[str]:
-    sweeps = study.search.method in ("grid", "sobol", "lhs")
+    sweeps = study.search.method in SWEEPS
     continuous = not all(variable.levels for variable in study.searched.values())
     for bound in study.bounds if sweeps and continuous else ():
         is_default = "tolerance" not in study.resolved["constraints"].get(bound.name, ())

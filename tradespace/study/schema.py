@@ -23,6 +23,7 @@ MAX_EVALUATIONS = 10**8
 DEFAULT_BUDGET = 10_000
 
 Method = Literal["auto", "gradient", "nsga2", "nsga3", "smsemoa", "surrogate", "tpe", "grid", "sobol", "lhs"]
+SWEEPS = ("grid", "sobol", "lhs")
 ScoreMethod = Literal["weighted_sum", "topsis", "tchebycheff"]
 Keep = Literal["failed", "front", "all", "none"]
 Direction = Literal["minimize", "maximize"]

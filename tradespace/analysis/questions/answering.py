@@ -49,7 +49,7 @@ def cost_sentence(summary: Summary, evaluations: int, bound: str = "") -> str:
 
 
 def design_rows(study: Study, design: Design) -> Rows:
-    return Case(study, design[CASE]).designs_in({name: [design[name]] for name in study.searched}, 1)
+    return Case(study, design[CASE]).one(design)
 
 
 def judged(study: Study, results: Rows, judge: Judge | None = None) -> pa.Table:

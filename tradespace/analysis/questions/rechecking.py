@@ -96,6 +96,6 @@ def _as_rows(case: Case, searched: list[str], designs: pd.DataFrame) -> Rows:
     own = {x: designs[x].fillna(study.fixed[x]).to_numpy() for x in searched if x in study.fixed}
     rows = case.designs_in(designs, len(designs)).only(study.searched).with_columns(own)
     inactive = study.inactive(rows.values, len(rows))
-    for name in (x for x in study.searched if (designs[x].isna() & ~inactive.get(x, np.False_)).any()):
-        raise InputError(f"the last model needs {name}, which is inactive in some of its designs")
+    if lacking := [x for x in study.searched if (designs[x].isna() & ~inactive.get(x, np.False_)).any()]:
+        raise InputError(f"the last model needs {lacking[0]}, which is inactive in some of its designs")
     return rows

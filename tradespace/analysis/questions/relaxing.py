@@ -14,11 +14,10 @@ from tradespace.study.definition import Study
 from tradespace.study.goals.entries import names_a_column
 from tradespace.study.loading import resolve
 from tradespace.study.refining import as_written
+from tradespace.study.schema import SWEEPS
 from tradespace.study.units.columns import column_of
 
 from .answering import Tell
-
-_SWEEPS = ("grid", "sobol", "lhs")
 
 
 def relaxed_study(space: TradeSpace, limits: Mapping[str, Any], budget: int | None, tell: Tell) -> Study:
@@ -33,7 +32,7 @@ def relaxed_study(space: TradeSpace, limits: Mapping[str, Any], budget: int | No
             _move(tables, study, key, value)
     # The old target is met already, and would stop the search at once.
     search = tables["search"] = {k: x for k, x in tables["search"].items() if k not in ("from", "target")}
-    if not (summary.is_quick or "refine" in search or search["method"] in _SWEEPS):
+    if not (summary.is_quick or "refine" in search or search["method"] in SWEEPS):
         search["budget"] = max(
             search["budget"] // 2, study.evaluations_per_design * (len(study.baselines) + 1)
         )

@@ -101,9 +101,9 @@ def grid(
     """The two inputs with their values, and a row for each pair of them. The first input runs fastest."""
     run, (_, design) = _run_of(space), chosen_design(space, question.design)
     able = [name for name in space.ranges if has_value(design[name])]
-    for name in (name for name in (x, y) if name and name not in able):
+    if wrong := [name for name in (x, y) if name and name not in able]:
         raise InputError(
-            f"{name} is not a range that this design has; choose from {joined(able, 12) or 'none'}"
+            f"{wrong[0]} is not a range that this design has; choose from {joined(able, 12) or 'none'}"
         )
     others = (name for name in able if name not in (x, y))
     across, up = x or next(others, None), y or next(others, None)

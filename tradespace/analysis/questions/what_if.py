@@ -28,13 +28,13 @@ class WhatIf:
 
     @property
     def is_changed(self) -> bool:
-        return any(x.startswith("as given") for x in self.changed.origins.values())
+        return bool(self.changed.given)
 
 
 def what_if(space: TradeSpace, study: Study, design: str | None, given: Mapping[str, Any]) -> WhatIf:
     """A value of an `each` input picks the case, unless the design is named by its number."""
     asked = one_design(study, given)
-    named = {name for name, origin in asked.origins.items() if origin.startswith("as given")}
+    named = set(asked.given)
     picks_case = not (design or "").strip()[-1:].isdecimal()
     case = _case_of(space, study, {x: y for x, y in asked.each.items() if x in named}) if picks_case else None
     label, original = chosen_design(space, design, case)
@@ -42,6 +42,7 @@ def what_if(space: TradeSpace, study: Study, design: str | None, given: Mapping[
         if picks_case or name not in named:
             asked.each[name] = value
             del asked.origins[name]
+            asked.given.pop(name, None)
     kept = design_rows(study, original).row()
     # An input that was inactive has no value to keep, so it takes the one that `eval` of the study would.
     for name in (name for name in study.searched if name not in named and has_value(original[name])):
@@ -53,9 +54,9 @@ def what_if(space: TradeSpace, study: Study, design: str | None, given: Mapping[
 def predicted(run: Run, asked: WhatIf) -> tuple[dict[str, Any], str]:
     """For a study without a model: the changed design's row, and a sentence that says where it comes from."""
     changed, summary = asked.changed, run.summary
-    for name in (name for name in changed.values if name not in summary.searched):
+    if fixed := [name for name in changed.values if name not in summary.searched]:
         raise InputError(
-            f"{name}: every result has the same value of it, and there is no model to try another"
+            f"{fixed[0]}: every result has the same value of it, and there is no model to try another"
         )
     answers = PredictedAnswers(run, asked.original, NO_MODEL)
     searched = {name: np.array([value]) for name, value in changed.values.items()}

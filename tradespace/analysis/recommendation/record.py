@@ -28,7 +28,7 @@ from tradespace.runs.summary import Buildable
 from .descriptions import Difference, describe, differences, has_value, trade
 from .margins import Margin, margins_of
 from .printing import Printing, printing_of
-from .rivals import Rival, infeasible_options, rivals_of
+from .rivals import Rival, rivals_of
 from .shortlist import Option, shortlist
 from .verdict import (
     TurningPoint,
@@ -132,9 +132,21 @@ class Recommendation:
     def options(self) -> list[Option]:
         return shortlist(self.space, self.case, self.printed)
 
-    @cached_property
+    @property
     def rivals(self) -> list[Rival]:
-        return rivals_of(self.space, self.case) if self.space.names_winner else []
+        return self._rivals if self.space.names_winner else []
+
+    @cached_property
+    def _rivals(self) -> list[Rival]:
+        return rivals_of(self.space, self.case)
+
+    @property
+    def infeasible_options(self) -> str:
+        """A sentence on the options that were tried and never feasible, where others were."""
+        if not (self.space.run and self.case in self.space.top_designs):
+            return ""
+        lacking = [each.label for each in self._rivals if each.state == "infeasible"]
+        return f"No feasible design was found with {joined(lacking, 6)}." if lacking else ""
 
     @property
     def nearest(self) -> Design | None:
@@ -202,7 +214,7 @@ class Recommendation:
     @cached_property
     def remarks(self) -> list[str]:
         """What else to know of the recommended design."""
-        said = [self.at_range_ends, *self.caveats, infeasible_options(self.space, self.case), *self.oddities]
+        said = [self.at_range_ends, *self.caveats, self.infeasible_options, *self.oddities]
         return list(filter(None, said)) if self.design else []
 
     @property

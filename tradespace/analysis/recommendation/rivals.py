@@ -59,14 +59,6 @@ def rivals_of(space: TradeSpace, case: int) -> list[Rival]:
     return beaten + sorted(lacking, key=lambda each: each.design[_MISS] if each.design else np.inf)
 
 
-def infeasible_options(space: TradeSpace, case: int) -> str:
-    """A sentence on the options that were tried and never feasible, where others were."""
-    if not (space.run and case in space.top_designs):
-        return ""
-    lacking = [each.label for each in rivals_of(space, case) if each.state == "infeasible"]
-    return f"No feasible design was found with {joined(lacking, 6)}." if lacking else ""
-
-
 def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
     """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
     column, (value, limit) = space.column(bound.name), map(float, bound.measure(design))
@@ -130,8 +122,10 @@ def _without_best(
 def _untried(space: TradeSpace, run: Run, case: int, design: Design, label: str) -> Rival:
     """A design that breaks a constraint on inputs is never stored, so the constraint is worked out here."""
     if run.summary.screened:
-        study = study_without_model(run)
-        rows = Case(study, case).designs_in({name: [design[name]] for name in study.searched}, 1)
+        if "study" not in space.memo:
+            space.memo["study"] = study_without_model(run)
+        study = space.memo["study"]
+        rows = Case(study, case).one(design)
         if input_violation(study, rows)[0]:
             row = with_derived(study, rows).row()
             if broken := [breach(space, bound, row) for bound in broken_bounds(study.input_bounds, row)]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from tradespace.evaluation.backends.local import Backend
@@ -47,6 +48,7 @@ class Builder:
         self._study, self._journal, self._backend = study, journal, backend
         self._pool, self._stage = pool, stage
         self._is_quick = journal.summary.is_quick
+        self._paid_for: pd.DataFrame | None = None
 
     def prepare(self, run: Run, winners: list[int]) -> None:
         study, summary = self._study, self._journal.summary
@@ -95,8 +97,11 @@ class Builder:
         """Each once. A slow model's slopes come from the designs that the search has paid for."""
         study, seen = self._study, []
         if not self._is_quick:
-            table = run.sample(_MOST_ROWS, [*study.searched, *study.judge.reads(run.front.columns)])
-            table = table[run.case_numbers(table.index) == case.number]
+            if self._paid_for is None:
+                self._paid_for = run.sample(
+                    _MOST_ROWS, [*study.searched, *study.judge.reads(run.front.columns)]
+                )
+            table = self._paid_for[run.case_numbers(self._paid_for.index) == case.number]
             if len(table):
                 rounding.learn({str(name): table[name].to_numpy() for name in table}, len(table))
         for digits in _QUICK_DIGITS if self._is_quick else _SLOW_DIGITS:

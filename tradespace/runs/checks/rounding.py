@@ -12,7 +12,7 @@ from tradespace.runs.case import Case
 from tradespace.study.inputs.variables import Floats, Range
 
 #: Rounding moves no objective by more than this share of itself, and no input either.
-MOST_CHANGE = 0.005
+_MOST_CHANGE = 0.005
 #: An input nearer to zero than this share of its range is rounded as if it were that large.
 _SMALLEST = 1e-3
 #: A value with so few digits is round already.
@@ -44,7 +44,7 @@ class Rounding:
             self._points({name: x.extremes[end] for name, x in self._ranges.items()}) for end in (0, 1)
         )
         is_linear = np.array([not each.log for each in self._ranges.values()], bool)
-        reach = MOST_CHANGE * np.maximum(np.abs(start), _SMALLEST * (high - low) * is_linear)
+        reach = _MOST_CHANGE * np.maximum(np.abs(start), _SMALLEST * (high - low) * is_linear)
         self._low, self._high = np.maximum(low, start - reach), np.minimum(high, start + reach)
         coarsest = 10.0 ** np.floor(np.log10(np.minimum(reach, (high - low) / 100).clip(min=1e-300)))
         own = np.array(list(map(_last_place, start)))
@@ -151,7 +151,7 @@ class Rounding:
         known = {name: np.full(count, np.nan) for name in study.judge.reads(self._row)} | dict(values)
         for name in study.objectives:
             own = self._row[name]
-            allowed = MOST_CHANGE * min(
+            allowed = _MOST_CHANGE * min(
                 abs(own), abs(study.columns[name].shown(own) / study.columns[name].scale)
             )
             change = np.asarray(known[name], float) - own

@@ -24,6 +24,7 @@ from tradespace.study.units.undeclared import (
     as_meant,
     bare_bound_doubt,
     difference_doubt,
+    is_percentage,
     reading,
     sampling_doubt,
     unit_doubt,
@@ -32,7 +33,7 @@ from tradespace.study.units.undeclared import (
 from tradespace.units import conversion, has_offset, si_unit, split_quantity, to_number
 
 from .bounds import WHOLE_TOLERANCE, Bound
-from .reserves import is_share, with_reserve
+from .reserves import with_reserve
 
 #: An equality is met within this share of its value, or for a value of 0 within ZERO_TOLERANCE of its unit.
 RELATIVE_TOLERANCE = 1e-4
@@ -160,7 +161,7 @@ class Goals:
         if len(bounds) == 2 and not (first.other or last.other) and first.value > last.value:
             raise InputError("it leaves nothing between min and max; give a smaller one")
         amount = f"{first.reserve!r} {column.unit}".strip() if column.unit else first.reserve
-        self.resolved_constraints[name]["margin"] = margin if is_share(margin) else amount
+        self.resolved_constraints[name]["margin"] = margin if is_percentage(margin) else amount
         return (first, last)[: len(bounds)]
 
     def _named_cases(self, written: list[str | int] | None) -> tuple[str, ...]:
@@ -239,7 +240,7 @@ class Goals:
 
     def _equality(self, bound: Bound, declared: Input | Output, table: ConstraintTable) -> Bound:
         if (tolerance := table.tolerance) is not None:
-            share = written_unit(tolerance) in ("%", "percent") and bool(si_unit(declared.unit))
+            share = is_percentage(tolerance) and bool(si_unit(declared.unit))
             amount = to_number(tolerance, "" if share else declared.unit, difference=True)
             if amount < 0:
                 raise InputError("tolerance cannot be negative")

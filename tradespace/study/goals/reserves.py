@@ -5,22 +5,18 @@ from typing import Any
 
 from tradespace.errors import InputError
 from tradespace.study.units.columns import Column
-from tradespace.study.units.undeclared import Notes, written_unit
+from tradespace.study.units.undeclared import Notes, is_percentage, written_unit
 from tradespace.units import to_number
 
 from .bounds import Bound
 
 
-def is_share(margin: Any) -> bool:
-    return written_unit(margin) in ("%", "percent")
-
-
 def with_reserve(bound: Bound, margin: Any, column: Column, notes: Notes) -> Bound:
     """The bound moved in by `margin`: a percentage of the limit, or an amount of the column."""
-    size = to_number(margin, "" if is_share(margin) else column.unit, difference=True)
+    size = to_number(margin, "" if is_percentage(margin) else column.unit, difference=True)
     if size < 0:
         raise InputError("it cannot be negative; to allow more, move the limit itself")
-    if is_share(margin):
+    if is_percentage(margin):
         return _with_share(bound, size, column, notes)
     if column.unit and not written_unit(margin) and 0 < size < 1:
         notes.warn(

@@ -8,7 +8,7 @@ from tradespace.errors import InputError
 from tradespace.study.parts import Feedback, Part
 from tradespace.study.schema import LoopTable
 from tradespace.study.units.declarations import Declarations
-from tradespace.study.units.undeclared import as_meant, written_unit
+from tradespace.study.units.undeclared import as_meant, is_percentage
 from tradespace.units import si_unit, to_number
 
 
@@ -33,7 +33,7 @@ def read_feedback(name: str, table: LoopTable, known: Declarations, parts: Seque
         return feedback
     # For a value that is a share itself, 1 % is an amount.
     is_plain = name not in known.unitless and not si_unit(declared.unit)
-    is_share = written_unit(table.tolerance) in ("%", "percent") and not is_plain
+    is_share = is_percentage(table.tolerance) and not is_plain
     amount = to_number(table.tolerance, "" if is_share else declared.unit, difference=True)
     if amount <= 0:
         raise InputError("tolerance must be above zero")

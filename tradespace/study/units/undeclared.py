@@ -72,6 +72,10 @@ def written_unit(value: Any) -> str:
     return parts[1] if isinstance(value, str) and (parts := split_quantity(value)) else ""
 
 
+def is_percentage(value: Any) -> bool:
+    return written_unit(value) in ("%", "percent")
+
+
 def is_counted(unit: str) -> bool:
     return bool(_COUNTED.fullmatch(unit))
 

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from tradespace.analysis.recommendation.descriptions import describe, has_value
 from tradespace.analysis.recommendation.record import BaselineComparison, Recommendation
 from tradespace.analysis.trade_space.record import NAME, SCORE, TradeSpace
 from tradespace.analysis.wording import title
+from tradespace.files import from_here
 from tradespace.names import joined
 
 from .cases import case_cell, case_heading, case_name, case_word, for_case
@@ -49,7 +49,7 @@ def _of_winner(found: Recommendation) -> Section:
         if x.breaks
     ]
     if folder := found.working_folder:
-        place = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+        place = from_here(folder)
         unrounded = ", before rounding," * bool(found.buildable and found.buildable.values)
         notes.append(
             Note("Files", f"The program's files for the recommended design{unrounded} are in {place}")
@@ -131,9 +131,8 @@ def _of_several(cases: Sequence[Recommendation]) -> Section:
             "Cases", f"This brief is of the first {len(cases)} {word}s. `tradespace score` gives them all."
         )
     table = Table([*header, *(f"baseline '{x}'" for x in labels)], rows, cut=len(space.cases) - len(cases))
-    is_checked = {bool(each.buildable and each.printing.is_checked) for each in cases if each.design} == {
-        True
-    }
+    designed = [each for each in cases if each.design]
+    is_checked = bool(designed) and all(each.buildable and each.printing.is_checked for each in designed)
     heading = f"Recommended design of each {word}" if space.run else f"The winner of each {word}"
     return Section(heading + ", evaluated as printed" * is_checked, _across(cases), table=table, notes=notes)
 

@@ -37,8 +37,11 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
         for text in other_notes(run)
     ]
     notes += notes_on("Failures", *(f"{count:,} failed: {why}" for why, count in run.failures[:_MOST_LISTED]))
-    for text in dict.fromkeys(text for found in cases for text in found.caveats):
-        holders = [found for found in cases if text in found.caveats]
+    caveats: dict[str, list[Recommendation]] = {}
+    for found in cases:
+        for text in found.caveats:
+            caveats.setdefault(text, []).append(found)
+    for text, holders in caveats.items():
         said = text if len(holders) > 1 else for_case(holders[0], cases, text)
         notes.append(Note("Figures", said, short=None if holders[0] in cases[:_MOST_LISTED] else ""))
     if calls := [f"{name} {record.calls:,}" for name, record in summary.models.items()]:

@@ -1,7 +1,7 @@
 """The sentences above and below a plot."""
 
 from tradespace.analysis.recommendation.record import Recommendation
-from tradespace.analysis.recommendation.rivals import breach, infeasible_options
+from tradespace.analysis.recommendation.rivals import breach
 from tradespace.analysis.recommendation.verdict import rates_sentence, weights_text
 from tradespace.analysis.trade_space.record import BREAKS, CASE, FAILURE, KIND, NAME, NEAREST, TradeSpace
 from tradespace.analysis.wording import title
@@ -11,7 +11,9 @@ MOST_MISSES = 6
 
 def facts(space: TradeSpace) -> list[str]:
     """The counts and, where a case has nothing feasible, how its nearest design misses."""
-    sentences = [*space.facts, *filter(None, [infeasible_options(space, 0)] if len(space.cases) == 1 else [])]
+    sentences = list(space.facts)
+    if len(space.cases) == 1 and (lacking := Recommendation(space).infeasible_options):
+        sentences.append(lacking)
     for case in space.marks.loc[space.marks[KIND] == NEAREST, CASE][:1]:
         found = Recommendation(space, case)
         sentences.append(

@@ -6,7 +6,6 @@ from typing import Any
 from tradespace.analysis.recommendation.choices import runner_up
 from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.recommendation.record import Recommendation
-from tradespace.analysis.recommendation.rivals import infeasible_options
 from tradespace.analysis.recommendation.shortlist import Option
 from tradespace.analysis.recommendation.verdict import rates_sentence, scale_sentences
 from tradespace.analysis.trade_space.record import CASE, NAME, TradeSpace
@@ -71,14 +70,12 @@ def option_lines(options: Sequence[Option]) -> Iterator[str]:
             yield f"{each.name} ({each.why}): {text}"
 
 
-def case_by_case(
-    space: TradeSpace, most: int | None, more: Mapping[str, Sequence[str]] | None = None
-) -> Iterator[Block]:
-    """The winners of the first `most` cases. `more` has further columns, with a text for every case."""
+def case_by_case(space: TradeSpace, more: Mapping[str, Sequence[str]]) -> Iterator[Block]:
+    """The winner of each case. `more` has further columns, with a text for every case."""
     if not space.names_winner:
         yield "This study shows a trade and names no winner. The plot and front.csv have each case's designs."
         return
-    tops = space.tops[:most]
+    tops = space.tops
     found = [Recommendation(space, case) for case in tops[CASE]]
     labels = [title(space.column(CASE).name), *(space.cases[each.case] for each in found)]
     columns = [column_cells(space.column(name), tops[name].tolist()) for name in space.each] or [labels]
@@ -93,14 +90,12 @@ def case_by_case(
     rates = ["; ".join(rate.brief for rate in each.rates) for each in found]
     if varies := len(set(rates)) > 1:
         columns.append(["exchange rates", *rates])
-    columns += [[header, *(texts[each.case] for each in found)] for header, texts in (more or {}).items()]
+    columns += [[header, *(texts[each.case] for each in found)] for header, texts in more.items()]
     yield from ("The recommended design of each case:", transposed(columns))
-    if len(space.tops) > len(tops):
-        yield f"... and {len(space.tops) - len(tops):,} more cases."
     found = found[:MOST_DETAILED]
     yield from ("", margins_by_case(found), "")
     for each in found:
-        lines = [infeasible_options(space, each.case), *each.baselines]
+        lines = [each.infeasible_options, *each.baselines]
         yield from (f"For {each.ranking.decision.name}: {line}" for line in lines if line)
         if folder := each.working_folder:
             yield f"For {each.ranking.decision.name}, the program's files are in {folder}"
@@ -116,15 +111,15 @@ def case_by_case(
 
 def column_cells(column: Column, values: Sequence[Any]) -> list[str]:
     """A heading with its unit, and then the values. An inactive input's cell is empty."""
-    cells = (
-        ""
-        if not has_value(each)
-        else column.figure(each)
-        if isinstance(each, float)
-        else str(each if isinstance(each, str) else column.shown(each))
-        for each in values
-    )
-    return [f"{title(column.name)}\n{pretty(column.display)}".strip(), *cells]
+
+    def cell(value: Any) -> str:
+        if not has_value(value):
+            return ""
+        if isinstance(value, float):
+            return column.figure(value)
+        return value if isinstance(value, str) else str(column.shown(value))
+
+    return [f"{title(column.name)}\n{pretty(column.display)}".strip(), *map(cell, values)]
 
 
 def transposed(columns: Sequence[Sequence[str]]) -> TextTable:

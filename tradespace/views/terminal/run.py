@@ -1,7 +1,6 @@
 """What `run` prints: the brief, and on request the rest."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from tradespace.analysis.recommendation.descriptions import describe
@@ -10,6 +9,7 @@ from tradespace.analysis.scoring.runs import shown_names
 from tradespace.analysis.settings import input_text
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.trade_space.sources import run_space
+from tradespace.files import from_here
 from tradespace.runs.run import Run
 from tradespace.views.blocks import Block, Heading
 from tradespace.views.brief.cases import for_case
@@ -53,7 +53,7 @@ def print_findings(run: Run, reused: int, command: Sequence[str], full: bool = F
     if reused:
         opening.append(f"{reused:,} of them were stored already and not evaluated again.")
     folder = run.folder
-    place = folder.relative_to(Path.cwd()) if folder and folder.is_relative_to(Path.cwd()) else folder
+    place = from_here(folder) if folder else None
     if full:
         print_lines([*opening, *in_lines(brief.sections, whole=True)])
         names = sorted(path.name for path in folder.iterdir() if path.name[0] != ".") if folder else []

@@ -28,7 +28,7 @@ def page(
     yield from (*dict.fromkeys([*space.notes, *theirs]), "")
     if len(space.cases) > MOST_RECOMMENDED and not (top or space.is_scorecard):
         winners = {name: [each.winner or "" for each in views] for name, views in stakeholders.items()}
-        yield from case_by_case(space, None, winners)
+        yield from case_by_case(space, winners)
         if empty := len(space.cases) - len(space.tops):
             yield f"{empty:,} of the {len(space.cases):,} cases have no feasible design."
         yield "Add --top 5 for each case's ranking and what would overturn it."

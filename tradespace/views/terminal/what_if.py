@@ -10,6 +10,7 @@ from tradespace.analysis.scoring.runs import BOOKKEEPING
 from tradespace.analysis.trade_space.record import CASE, Design, TradeSpace
 from tradespace.study.goals.roundoff import is_constant
 from tradespace.study.inputs.vectors import vector_name
+from tradespace.study.one_design import OneDesign
 from tradespace.views.blocks import Block, Heading
 from tradespace.views.brief.design import cell
 from tradespace.views.brief.parts import capital
@@ -31,10 +32,9 @@ def page(space: TradeSpace, asked: WhatIf, result: dict[str, Any] | None, source
     rows = [["", *labels, *["change", ""] * bool(after)]]
     for name in dict.fromkeys([*inputs, *space.objectives, *_results(space, after or before)]):
         texts = [cell(space, name, each) for each in (before, after)][: len(labels)]
-        origin = asked.changed.origins.get(name, "").removeprefix("as given").removeprefix(", which is ")
         is_idle = name in asked.changed.origins and not texts[-1]
-        remark = "does not apply to this design" if is_idle else origin
-        if any(texts) or (is_idle and asked.changed.origins[name].startswith("as given")):
+        remark = "does not apply to this design" if is_idle else _origin(asked.changed, name)
+        if any(texts) or (is_idle and name in asked.changed.given):
             rows.append([name, *texts, *[_change(space, name, before, after), remark] * bool(after)])
     yield rows
 
@@ -53,6 +53,12 @@ def page(space: TradeSpace, asked: WhatIf, result: dict[str, Any] | None, source
     yield capital(source)
     if not after:
         yield "These are its stored results. To try a change, add name=value."
+
+
+def _origin(design: OneDesign, name: str) -> str:
+    if name in design.given:
+        return "outside its range" if design.given[name] else ""
+    return design.origins.get(name, "")
 
 
 def _results(space: TradeSpace, design: dict[str, Any]) -> list[str]:
