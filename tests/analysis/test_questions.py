@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -119,6 +121,23 @@ def test_a_slow_model_is_called_only_after_the_cost_is_told_and_a_plot_pays_once
     assert command("plot", RUN, "--kind", "tornado").status == 0 and not calls()
 
 
+def test_an_interrupted_plot_of_a_slow_model_carries_on(command, beam):
+    stops = """
+        if Path("stop").exists() and len(Path("calls.log").read_text()) == 4:
+            import os, signal
+            os.kill(int(Path("stop").read_text()), signal.SIGTERM)
+            time.sleep(60)
+        place ="""
+    beam(is_slow=True, model=MODEL.replace("\n        place =", stops))
+    summary = Path(RUN, "summary.json")
+    summary.write_text(json.dumps(json.loads(summary.read_text()) | {"evaluation_seconds": 60}))
+    with subprocess.Popen([sys.executable, "-m", "tradespace", "plot", RUN, "--kind", "tornado"]) as plot:
+        Path("stop").write_text(str(plot.pid))
+    assert plot.returncode and calls() == 4
+    status, _, err = command("plot", RUN, "--kind", "tornado")
+    assert (status, calls()) == (0, 3) and "takes 3 evaluations of the model, or about 3 minutes" in err
+
+
 def test_without_a_model_an_answer_is_labelled_as_predicted_or_refused(command, lab):
     found = json.loads(command("eval", lab, "width=1.2", "--json").out)
     assert found["predicted"] and found["mass"] == pytest.approx(1.2 * 3, rel=0.02)
@@ -232,9 +251,10 @@ def test_compare_names_the_file_and_rechecks_the_old_front_with_the_new_model(co
     beam(model=MODEL.replace("load / (", "1.21 * load / ("))
     out = command("compare", RUN, f"{RUN}-2").out
     assert re.search(r"model file beam.py +version 1 +version 2", out) and not re.search("[0-9a-f]{12}", out)
-    assert not calls()
+    assert "add --recheck" in out and not calls()
     out = command("compare", RUN, f"{RUN}-2", "--recheck").out
     assert f"now breaks stress ≤ 1, at {1.21 * 7 / 2.65**2:.4g}" in out and calls() == 1
+    assert "add --recheck" not in out
     (found,) = tradespace.compare(RUN, f"{RUN}-2", recheck=True).to_dict()["recheck"]
     assert (found["unbeaten"], found["designs"][0]["status"]) == (0, "infeasible")
     status, _, err = command("eval", RUN, "width=2")

@@ -26,7 +26,6 @@ from .wording import title
 
 #: Columns of the joint front: a design's run, and whether it is beaten by no design of any run.
 RUN, UNBEATEN = "\0run", "\0unbeaten"
-RECHECK_HINT = " --recheck finds out."
 
 
 @dataclass(frozen=True)
@@ -184,5 +183,5 @@ def _notes(
         yield (
             "The models differ, so a gain may come from the model and not from the design. "
             "\"Unbeaten\" compares each model's own figures: under another run's model, "
-            "the same design may be worse, or infeasible." + RECHECK_HINT
+            "the same design may be worse, or infeasible."
         )

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-from itertools import chain
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tradespace.analysis.comparison import RECHECK_HINT, RunComparison, compare_runs
+from tradespace.analysis.comparison import RunComparison, compare_runs
 from tradespace.analysis.questions.rechecking import Recheck, rechecks
 from tradespace.analysis.scoring.hints import run_hint
 from tradespace.errors import InputError
@@ -64,8 +63,7 @@ def compare(*runs: str | os.PathLike[str] | HoldsRun, recheck: bool = False) -> 
         return Comparison(record)
     with working_folder():
         found = rechecks(record, to_standard_error)
-    record = replace(record, notes=[note.removesuffix(RECHECK_HINT) for note in record.notes])
-    return Comparison(record, lambda own: chain(views.page(own), views.recheck_page(own, found)), found)
+    return Comparison(record, partial(views.page, rechecked=found), found)
 
 
 def _opened(source: object) -> Run:

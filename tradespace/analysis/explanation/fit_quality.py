@@ -63,33 +63,45 @@ def _score(actual: Floats, predicted: Floats, shares: Floats) -> Fit:
     )
 
 
-def covered_study(model: FittedModel) -> tuple[Study | None, list[str]]:
-    """The study with its ranges cut to those that were tried, and notes. None if they support no finding."""
-    study, space, notes = model.study, model.space, []
-    if len(model.points) < space.dimensions + _SPARE_RESULTS:
-        needed = space.dimensions + _SPARE_RESULTS
-        return None, [f"Withheld, because a fit to these inputs takes at least {needed} results."]
-    searched, tied = dict(study.searched), {name for members in Space.of(study).tied for name in members}
+def gap_in_results(model: FittedModel) -> str:
+    """Why the results support no finding, as a clause. Empty if they do."""
+    space = model.space
+    if len(model.points) < (needed := space.dimensions + _SPARE_RESULTS):
+        return f"a fit to these inputs takes at least {needed} results"
     for axis, (name, variable) in enumerate(zip(space.names, space.variables, strict=True)):
         if not len(tried := model.tried(name)):
             continue
         if len(set(tried.tolist())) == 1 != variable.levels:
-            return None, [f"Withheld, because every result has the same {name}."]
+            return f"every result has the same {name}"
         if isinstance(variable, Options):
             missing = [value for value in variable.values if value not in set(tried.tolist())]
             if missing and space.likeness(axis) is None:
-                return None, [f"Withheld, because no result has {name} = {missing[0]}."]
-        elif name not in tied and np.ptp(variable.encode(tried).clip(0, 1)) < _COVERED:
-            own, column = searched[name], study.columns[name]
-            assert isinstance(own, Range)
-            searched[name] = replace(own, low=float(tried.min()), high=float(tried.max()))
-            ends = f"{column.format(float(tried.min()))} to {column.format(float(tried.max()))}"
-            notes.append(f"The results cover {name} only from {ends}, so the drivers are for that range.")
-    ranges = np.flatnonzero(~space.choices & ~np.isin(space.names, list(tied)))
+                return f"no result has {name} = {missing[0]}"
+    ranges = np.flatnonzero(~space.choices & ~np.isin(space.names, _tied(model.study)))
     correlations = (
         np.triu(np.atleast_2d(np.corrcoef(model.points[:, ranges].T)), 1) if len(ranges) else np.zeros(0)
     )
     for pair in np.argwhere(abs(correlations) > _CONFOUNDED)[:1]:
         first, second = (space.names[axis] for axis in ranges[pair])
-        return None, [f"Withheld, because {first} and {second} were only ever changed together."]
+        return f"{first} and {second} were only ever changed together"
+    return ""
+
+
+def covered_study(model: FittedModel) -> tuple[Study, list[str]]:
+    """The study with its ranges cut to those that were tried, and notes. For results without a gap."""
+    study, notes = model.study, []
+    searched, tied = dict(study.searched), _tied(study)
+    for name, variable in zip(model.space.names, model.space.variables, strict=True):
+        if isinstance(variable, Options) or name in tied or not len(tried := model.tried(name)):
+            continue
+        if np.ptp(variable.encode(tried).clip(0, 1)) < _COVERED:
+            own, column = searched[name], study.columns[name]
+            assert isinstance(own, Range)
+            searched[name] = replace(own, low=float(tried.min()), high=float(tried.max()))
+            ends = f"{column.format(float(tried.min()))} to {column.format(float(tried.max()))}"
+            notes.append(f"The results cover {name} only from {ends}, so the drivers are for that range.")
     return replace(study, searched=searched), notes
+
+
+def _tied(study: Study) -> list[str]:
+    return [name for members in Space.of(study).tied for name in members]

@@ -19,7 +19,7 @@ from tradespace.study.definition import Study
 from .counted_model import Meter
 from .drivers import find_drivers
 from .findings import Case, Drivers, Findings, Fit, Index, Price, Prices, Uncertainty, run_state
-from .fit_quality import GOOD_FIT, covered_study, cross_validate
+from .fit_quality import GOOD_FIT, covered_study, cross_validate, gap_in_results
 from .plan import MOST_CASES
 from .prices import find_prices
 
@@ -89,7 +89,8 @@ def predict_findings(study: Study, run: Run) -> Findings:
     with small_matrices():
         model = fitted_to(study, run)
         study = model.study
-        covered, remarks = covered_study(model)
+        gap = gap_in_results(model)
+        covered, remarks = (None, [f"Withheld, because {gap}."]) if gap else covered_study(model)
         fits = cross_validate(model, covered or study)
         drivers = _drivers(covered, model, fits) if covered else Drivers()
         drivers.notes += remarks

@@ -1,6 +1,7 @@
 """Who answers a question about a run: its model, once the cost has been told, or else a surrogate."""
 
 import json
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tradespace.analysis.explanation.fit_quality import covered_study, cross_validate
+from tradespace.analysis.explanation.fit_quality import covered_study, cross_validate, gap_in_results
 from tradespace.analysis.explanation.origin import study_of
 from tradespace.analysis.explanation.predicted import PredictingMeter, fitted_to, poorly_fitted
 from tradespace.analysis.trade_space.record import CASE, Design
@@ -36,6 +37,8 @@ from tradespace.study.goals.judge import Judge
 Tell = Callable[[str], None]
 NO_MODEL = "the study has no model to ask, so add results: `tradespace suggest` proposes tests"
 _UNITS_OF_TIME = (("hours", 3600), ("minutes", 60), ("s", 1))
+#: A slow model's answers are written about this often, which is all that an interruption can lose.
+_SAVE_SECONDS = 10
 
 
 def cost_sentence(summary: Summary, evaluations: int, bound: str = "") -> str:
@@ -86,11 +89,19 @@ class ModelAnswers:
             if not is_kept:
                 return [evaluate(rows).to_pandas() for rows in batches]
             for rows, own in zip(batches, keys, strict=True):
-                new = [place for place, key in enumerate(own) if key not in kept]
-                results = evaluate(rows.take(new)).to_pylist() if new else []
-                kept |= {own[place]: row for place, row in zip(new, results, strict=True)}
-                self._write(kept)
+                new = {key: place for place, key in enumerate(own) if key not in kept}
+                for part in self._rounds(list(new), each):
+                    results = evaluate(rows.take([new[key] for key in part])).to_pylist()
+                    kept |= dict(zip(part, results, strict=True))
+                    self._write(kept)
         return [pd.DataFrame([kept[key] for key in own]) for own in keys]
+
+    def _rounds(self, keys: list[str], evaluations_each: int) -> list[list[str]]:
+        """Each gives every worker the same number of designs."""
+        summary = self.run.summary
+        seconds = evaluations_each * (summary.evaluation_seconds or _SAVE_SECONDS)
+        size = (summary.workers or 1) * math.ceil(_SAVE_SECONDS / seconds)
+        return [keys[start : start + size] for start in range(0, len(keys), size)]
 
     @contextmanager
     def _evaluating(self, judge: Judge | None) -> Iterator[Callable[[Rows], pa.Table]]:
@@ -136,11 +147,11 @@ class PredictedAnswers:
     def __init__(self, run: Run, design: Design, remedy: str) -> None:
         with small_matrices():
             model = fitted_to(study_without_model(run), run)
-            covered, remarks = covered_study(model)
-            fits = cross_validate(model, covered) if covered else {}
-        if not covered or (poor := poorly_fitted(model, fits)):
-            why = f"the fit of {joined(poor)} is poor" if covered else remarks[0].partition("because ")[2]
-            raise InputError(f"a surrogate cannot answer this, because {why.rstrip('.')}; {remedy}")
+            gap = gap_in_results(model)
+            fits = {} if gap else cross_validate(model, covered_study(model)[0])
+        if gap or (poor := poorly_fitted(model, fits)):
+            why = gap or f"the fit of {joined(poor)} is poor"
+            raise InputError(f"a surrogate cannot answer this, because {why}; {remedy}")
         self.study, self._model, self._meter = model.study, model, PredictingMeter(model)
         self._meter.pin(design_rows(self.study, design), design)
         column = run.summary.column

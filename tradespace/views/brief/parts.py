@@ -1,12 +1,19 @@
 """What a brief is made of. It is all plain text, so a view decides only how it looks."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
+
+#: What a note is about: a heading for it in a table, and the way for a view to pick some notes out.
+Topic = Literal[
+    "Result", "Ranking", "Baseline", "Miss", "Files", "Cases",
+    "Range", "Refined",
+    "Rates", "Weights", "Remedy", "Scoring", "Tie", "Smallest change",
+    "Source", "Search", "Warning", "Run", "Failures", "Figures", "Assumed", "Uncertainty",
+]  # fmt: skip
 
 
 class Note(NamedTuple):
-    #: A word or two, for a view that sets notes out as a table.
-    topic: str
+    topic: Topic
     text: str
     #: A command line that belongs to it.
     command: str = ""
@@ -62,7 +69,7 @@ class Section:
         return replace(self, notes=notes)
 
 
-def notes_on(topic: str, *texts: str) -> list[Note]:
+def notes_on(topic: Topic, *texts: str) -> list[Note]:
     return [Note(topic, text) for text in texts if text]
 
 

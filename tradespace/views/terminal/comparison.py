@@ -1,6 +1,6 @@
 """What `compare` prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tradespace.analysis.comparison import RUN, UNBEATEN, RunComparison
@@ -8,6 +8,7 @@ from tradespace.analysis.questions.rechecking import Recheck
 from tradespace.analysis.recommendation.descriptions import trade
 from tradespace.analysis.recommendation.rivals import breach
 from tradespace.analysis.recommendation.verdict import rates_sentence
+from tradespace.analysis.study_changes import models_differ
 from tradespace.analysis.trade_space.record import CASE, ROW, Design, TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.names import joined
@@ -18,12 +19,15 @@ from tradespace.views.brief.design import cell
 from .recommendation import MOST_DETAILED
 
 
-def page(comparison: RunComparison) -> Iterator[Block]:
+def page(comparison: RunComparison, rechecked: Sequence[Recheck] = ()) -> Iterator[Block]:
     labels = list(comparison.spaces)
     yield Heading("What differs between the studies")
     rows = [[key, *texts] for key, texts in comparison.settings.items()]
     yield [["", *labels], *rows] if rows else "Nothing: the studies and their models are the same."
-    yield from ("", *comparison.notes, "")
+    yield from ("", *comparison.notes)
+    if not rechecked and models_differ([x.run.summary for x in comparison.spaces.values() if x.run]):
+        yield "To send the earlier fronts through the last run's model, add --recheck."
+    yield ""
     if comparison.criteria:
         yield from (Heading("The fronts together"), _fronts(comparison))
         yield "Unbeaten: no design of another run is as good in every objective and better in one."
@@ -41,9 +45,11 @@ def page(comparison: RunComparison) -> Iterator[Block]:
                 yield f"  Against {labels[0]} it has {inputs}.{results}"
         if len(moves) > MOST_DETAILED:
             yield f"... and {len(moves) - MOST_DETAILED:,} more cases, which --json gives."
+    if rechecked:
+        yield from _recheck_page(comparison, rechecked)
 
 
-def recheck_page(comparison: RunComparison, found: list[Recheck]) -> Iterator[Block]:
+def _recheck_page(comparison: RunComparison, found: Sequence[Recheck]) -> Iterator[Block]:
     newest, last = list(comparison.spaces.items())[-1]
     yield from ("", Heading(f"The earlier fronts through the model and the limits of {newest}"))
     header = ["run", "on its front", "evaluated", "feasible", "failed", f"unbeaten by {newest}"]
