@@ -84,3 +84,19 @@ def test_views_show_the_limit_and_the_reserve_and_uncertainty_may_use_it(command
     again = command("run", "results/s/study.toml", "--out", "results/s", "--no-report", "--json")
     (found,) = json.loads(again.out)["recommendations"][0]["constraints"]
     assert [found[key] for key in ("limit", "reserve", "margin", "binds")] == [2e8, 2e7, 2e7, True]
+
+
+def test_a_table_of_cases_and_a_plots_key_keep_the_reserve_apart_from_the_limit(command, write):
+    write("m.py", "def f(x, k): return {'size': x, 'stress': k * x * 1e6}")
+    write(
+        "s.toml",
+        """
+        problem = "m.py:f"
+        inputs = { x = { range = [0, 300], step = 1 }, k = { each = [1, 2] } }
+        objectives.size = "maximize"
+        constraints.stress = { max = "200 MPa", margin = "10 %" }
+        """,
+    )
+    assert command("run", "s.toml", "--no-report", "--full").out.count("180 MPa, binds at its reserve") == 2
+    (key,) = tradespace.load("results/s").plot(x="size", y="stress").legends
+    assert "stress ≤ 200 MPa with 10 % in\nreserve (180 MPa)" in [each.get_text() for each in key.get_texts()]

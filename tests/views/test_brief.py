@@ -214,6 +214,23 @@ def test_a_margin_tells_points_from_shares_and_round_off_is_none(command, write)
     assert "30 % none binds" in out
 
 
+def test_a_limit_that_rounding_has_left_behind_says_so(command, write):
+    write("m.py", "def f(x): return {'cost': x, 'stress': (0.3331 / x) ** 12}")
+    write(
+        "s.toml",
+        """
+        problem = "m.py:f"
+        inputs.x.range = [0.3, 0.5]
+        objectives.cost = "minimize"
+        search.budget = 300
+        constraints.stress.max = 1
+        """,
+    )
+    out = command("run", "s.toml", "--no-report").out
+    assert printed_designs(out) == [{"x": "0.334"}]
+    assert f"({100 * (1 - (0.3331 / 0.334) ** 12):.2g} %)  binds before rounding" in out
+
+
 def test_the_one_flip_leads_to_a_really_different_design(command, write):
     write("m.py", "def f(x): return {'a': x**2, 'b': (1 - x) ** 2}")
     write(

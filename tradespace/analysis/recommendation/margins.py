@@ -15,6 +15,8 @@ from tradespace.units import format_number
 _SAMPLED = 2000
 #: A search stops this near to a limit that it is at.
 _ROUND_OFF = 1e-5
+#: With more room than this share of its limit, a rounded design no longer looks to be at it.
+_IN_SIGHT = 0.01
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Margin:
         value = column.format(self.value) + f" at {column.name}" * is_entry
         value += f" against {column.format(self.limit)}" if bound.other else ""
         value += f" in {self.case}" * bool(self.case and not is_entry)
-        binds = "binds" + " at its reserve" * bool(self.reserve)
+        has_moved = not bound.equality and self.margin - self.reserve > _IN_SIGHT * self._scale
+        binds = "binds" + " at its reserve" * bool(self.reserve) + " before rounding" * has_moved
         return title(bound.describe(column)), value, self._room, binds * self.binds
 
     @property
@@ -62,10 +65,14 @@ class Margin:
         return self.margin / abs(self.limit) if has_size else None
 
     @property
+    def _scale(self) -> float:
+        return abs(self.limit) or self.size
+
+    @property
     def _room(self) -> str:
         if self.bound.equality:
             return ""
-        if not self.margin or (self.binds and self.margin <= _ROUND_OFF * (abs(self.limit) or self.size)):
+        if not self.margin or (self.binds and self.margin <= _ROUND_OFF * self._scale):
             return "none"
         amount = self.column.amount(self.margin, 2 if self.binds and not self.reserve else 4)
         return amount if self.share is None else f"{amount} ({format_number(100 * self.share, 2)} %)"

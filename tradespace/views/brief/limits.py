@@ -38,8 +38,8 @@ def margins_by_case(cases: Sequence[Recommendation]) -> list[list[str]]:
 
 
 def _in_one_cell(margin: Margin) -> str:
-    _, value, room, _ = margin.texts
-    return f"{value}, binds" if margin.binds else f"{value}, margin {room}"
+    _, value, room, binds = margin.texts
+    return f"{value}, {binds or f'margin {room}'}"
 
 
 def _case_by_case(cases: Sequence[Recommendation]) -> Table:

@@ -55,7 +55,7 @@ function drawVerdict() {
 
 function briefSection({ id, heading, cells: [header, ...rows], notes }) {
   const cells = (tag, texts) =>
-    texts.map((text) => element(tag, { className: /^binds($| at)/.test(text) ? "best" : "" }, text));
+    texts.map((text) => element(tag, { className: /^binds($| at| before)/.test(text) ? "best" : "" }, text));
   const body = rows.map((texts) => element("tr", {}, cells("td", texts)));
   const table = header && element("table", { id }, tableParts(cells("th", header), body));
   return element(

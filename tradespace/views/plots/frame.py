@@ -1,5 +1,6 @@
 """What surrounds every plot: a title and facts above, the key to the right, and notes below."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -12,10 +13,12 @@ from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
 
 from .captions import facts
-from .style import INK, SOFT_INK, plain
+from .style import INK, SOFT_INK, TIE, plain
 
 _MARGIN = 0.15
 _KEY_WRAP = 30
+#: A line of the key is not broken after a relation, or between a number and its unit.
+_UNBROKEN = re.compile(r"(?<=[≤≥>]) |(?<=\d) ")
 
 
 class Entry(NamedTuple):
@@ -75,7 +78,7 @@ def _add_key(figure: Figure, key: Sequence[Entry]) -> tuple[float, float]:
         return 0.0, 0.0
     legend = figure.legend(
         [entry.handle or Line2D([], [], ls="") for entry in key],
-        [plain(entry.text, 3 * _KEY_WRAP, _KEY_WRAP + 8 * entry.detail) for entry in key],
+        list(map(_wrapped, key)),
         loc="upper left",
         fontsize=9,
         handlelength=1.4,
@@ -89,6 +92,11 @@ def _add_key(figure: Figure, key: Sequence[Entry]) -> tuple[float, float]:
             text.set(weight="bold")
     width, height = _size(legend)
     return width + 1.7 * _MARGIN, height + _MARGIN
+
+
+def _wrapped(entry: Entry) -> str:
+    tied = plain(_UNBROKEN.sub(TIE, entry.text), 3 * _KEY_WRAP, _KEY_WRAP + 8 * entry.detail)
+    return tied.replace(TIE, " ")
 
 
 def _paragraph(figure: Figure, words: str, room: float, **look: Any) -> Text:

@@ -219,7 +219,7 @@ class Scene:
                 position = scale.column.shown(bound.value)
                 is_line = scale.name == bound.name and not (scale.levels or bound.other)
                 if is_line and scale.low < position < scale.high:
-                    text = f"{title(bound.name)} {bound.requirement(scale.column).replace(' ', TIE)}"
+                    text = title(bound.describe(scale.column))
                     number = [*self._bounds, text].index(text)
                     dashes: Any = _DASHES[number % len(_DASHES)]
                     self._bounds[text] = line(position, color=SOFT_INK, lw=1, ls=dashes, zorder=3)

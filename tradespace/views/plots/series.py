@@ -49,9 +49,7 @@ def series(space: TradeSpace, question: Question, y: str | None = None) -> Figur
     key += [Entry(text, line) for text, line in limits.items()]
     what = joined([title(up.name) for (_, up), _ in panels], 3)
     whose = "each case's recommended design" if len(space.cases) > 1 else "the designs of the shortlist"
-    return framed(
-        figure, space.name, what, [f"For {designs[0] if len(designs) == 1 else whose}."], key, notes
-    )
+    return framed(figure, space.name, what, [f"For {whose}."] * (len(designs) > 1), key, notes)
 
 
 def _limits(axes: Axes, space: TradeSpace, column: Column) -> dict[str, Line2D]:
