@@ -40,6 +40,7 @@ STUDY = """
     height = { range = [1, 4] }
     load = { value = 7, uniform = [6, 8] }
 """
+EVEN = MODEL.replace("5 + int(height)", "5")
 RUN = "results/beam"
 
 
@@ -81,6 +82,10 @@ def calls():
     return count
 
 
+def marked(axes, fill):
+    return [x.get_xdata()[0] for x in axes.lines if (x.get_marker(), x.get_markerfacecolor()) == ("^", fill)]
+
+
 def texts(figure):
     return " ".join(" ".join(each.get_text() for each in figure.findobj(Text)).split())
 
@@ -108,6 +113,42 @@ def test_eval_takes_a_case_a_letter_or_a_number(command, beam):
     for name in ("Z", "99999"):
         status, _, err = command("eval", RUN, "--design", name)
         assert status == 2 and "--design" in err
+
+
+def test_eval_says_that_the_recommended_design_binds_as_the_brief_does(command, beam):
+    beam()
+    assert re.search(r"stress ≤ 1 .*, binds", command("eval", RUN).out)
+
+
+def test_the_scenarios_of_a_robust_study_follow_a_changed_input(command, beam):
+    robust = STUDY.replace("stress.max = 1", "stress = { max = 1, probability = 0.75 }")
+    beam(study=robust.replace("budget = 40", "samples = 20, budget = 2000"))
+    found = json.loads(command("eval", RUN, "load=7.5", "--json").out)
+    # The design holds to a load of 7.5, which is now the middle of 6.5 to 8.5.
+    assert (found["status"], found["original"]["stress_probability"]) == ("infeasible", 0.75)
+    assert found["stress_probability"] == pytest.approx(0.5, abs=0.051)
+    status, out, _ = command("eval", "beam.toml", "width=1", "height=2.75", "load=7.5")
+    assert status == 1 and "with its scenarios moved as far" in out
+    out = command("explain", RUN, "--relax", "stress=2").out
+    assert "What if stress ≤ 2 in 75 % of scenarios?" in out
+
+
+def test_an_input_that_a_change_makes_active_takes_no_value_from_a_baseline_without_it(command, write):
+    write("m.py", "def f(shape, wall=0): return {'cost': 1 + wall}")
+    write(
+        "s.toml",
+        """
+        problem = "m.py:f"
+        inputs.shape.choices = ["solid", "tube"]
+        inputs.wall = { range = [0.1, 0.4], when.shape = "tube" }
+        objectives.cost = "minimize"
+        baselines.now.shape = "solid"
+        search.budget = 50
+        """,
+    )
+    command("run", "s.toml", "--no-report")
+    for source in ("results/s", "s.toml"):
+        assert json.loads(command("eval", source, "shape=tube", "--json").out)["cost"] == 1.25
 
 
 def test_a_slow_model_is_called_only_after_the_cost_is_told_and_a_plot_pays_once(command, beam):
@@ -171,6 +212,21 @@ def test_relax_searches_again_from_the_stored_results_and_is_paid_for_once(comma
     assert narrower["values"]["mass"] == pytest.approx(3.5**0.5, rel=1e-3)
 
 
+def test_relax_is_not_paid_for_again_after_new_preferences_and_builds_on_itself_after_new_rows(beam):
+    two = 'objectives.stress="minimize"', "inputs.load=7", 'search.method="auto"', "search.budget=200"
+    beam(*two, "score.worth={ mass = 1, stress = 1 }")
+    tradespace.explain(RUN, relax={"stress": 2})
+    (first,) = Path(RUN, "relaxed").iterdir()
+    beam(*two, "score.worth={ mass = 1, stress = 1.001 }")
+    tradespace.explain(RUN, relax={"stress": 2})
+    assert calls() < 10 and list(Path(RUN, "relaxed").iterdir()) == [first]
+    beam(*two, "score.worth={ mass = 1, stress = 1 }", "search.budget=220")
+    tradespace.explain(RUN, relax={"stress": 2})
+    (second,) = set(Path(RUN, "relaxed").iterdir()) - {first}
+    old, new = (tradespace.load(each).evaluations for each in (first, second))
+    assert set(old["mass"]) <= set(new[new["origin"] != ""]["mass"])
+
+
 @pytest.mark.parametrize(
     ("limit", "message"),
     [("stres=2", "did you mean 'stress'"), ("width=2", "width.max or width.min"), ("stress.min=0", "no min")],
@@ -213,7 +269,33 @@ def test_a_tornado_moves_each_input_alone(beam):
     # The height moves by 0.3, the width by 0.2 from its end, and the load by 0.9.
     wanted = [7 / 2.35**2, 7 / 2.95**2, stress, stress / 1.2, 6.1 / 2.65**2, 7.9 / 2.65**2]
     assert [stress + bar.get_width() for bar in axes.patches] == pytest.approx(wanted)
-    assert [bool(bar.get_hatch()) for bar in axes.patches] == [True, False, False, False, False, True]
+    assert marked(axes, "#b00020") == pytest.approx([wanted[0], wanted[5]])
+
+
+def test_a_tornado_marks_a_reserve_and_a_move_that_changes_only_a_limit(beam):
+    beam("constraints.stress={ max = 1.25, margin = 0.25 }")
+    (axes,) = tradespace.load(RUN).plot("tornado").axes
+    # The lower height gives a stress of 1.27, and the higher load one of 1.12 with the same mass.
+    assert marked(axes, "#b00020") == pytest.approx([2.35]) and marked(axes, "white") == pytest.approx([2.65])
+
+
+def test_inputs_that_cannot_move_alone_are_refused_with_their_constraint(command, beam):
+    beam('derived.girth="width + height"', "constraints.girth.equals=4.123", "inputs.load=7")
+    for kind in ("tornado", "contour"):
+        status, _, err = command("plot", RUN, "--kind", kind)
+        assert (status, calls()) == (2, 0) and "breaks the constraint on girth" in err
+
+
+def test_a_series_draws_a_limit_that_is_another_column(beam):
+    beam(
+        'derived.allowed="0.5 * width"',
+        'constraints.bending={ max = "allowed", margin = "10 %" }',
+        model=EVEN,
+    )
+    curve, limit = tradespace.load(RUN).plot("series").axes[0].lines
+    width = tradespace.load(RUN).front["width"].iloc[0]
+    assert limit.get_ydata() == pytest.approx([0.5 * width] * 5, rel=0.005)
+    assert curve.get_ydata()[0] == pytest.approx(0.45 * width, rel=0.02)
 
 
 def test_a_series_is_drawn_for_the_shortlist_and_stays_out_of_the_table(beam):
@@ -259,3 +341,14 @@ def test_compare_names_the_file_and_rechecks_the_old_front_with_the_new_model(co
     assert (found["unbeaten"], found["designs"][0]["status"]) == (0, "infeasible")
     status, _, err = command("eval", RUN, "width=2")
     assert status == 2 and "beam.py has changed" in err
+
+
+def test_compare_names_a_changed_figure_of_a_catalogue(command, write):
+    write("m.py", "def f(part_mass): return {'mass': part_mass}")
+    write("s.toml", 'problem = "m.py:f"\ninputs.part.catalogue = "p.csv"\nobjectives.mass = "minimize"')
+    for folder, rows in {"a": "x,1\ny,2", "b": "x,3\ny,2", "c": "x,1\ny,2\nz,5"}.items():
+        write("p.csv", f"name,mass [kg]\n{rows}")
+        command("run", "s.toml", "--out", folder, "--no-report")
+    out = command("compare", "a", "b").out
+    assert re.search(r"part_mass of x +1 kg +3 kg", out) and "add --recheck" in out
+    assert "add --recheck" not in command("compare", "a", "c").out

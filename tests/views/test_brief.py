@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
+from scipy.optimize import linprog
 
 import tradespace
 
@@ -164,6 +165,77 @@ def test_rounding_keeps_a_design_that_lies_in_a_corner_feasible(slopes, limit):
     assert max(built["first"], built["second"]) <= limit * (1 + 1e-12)
     assert built["gain"] >= 0.995 * best
     assert max(map(len, printed["inputs"].values())) <= 8
+
+
+def test_a_mixture_in_a_sharp_corner_is_rounded_and_its_long_limits_fit_the_screen(command, write):
+    shares = {
+        "cost": (0.2, 0.5, 1.3, 0.05),
+        "protein": (0.09, 0.45, 0.62, 0),
+        "calcium": (0.0003, 0.003, 0.05, 0.38),
+        "fibre": (0.022, 0.07, 0.005, 0),
+    }
+    write(
+        "m.py",
+        f"""
+        def f(a, b, c, d):
+            return {{k: w * a + x * b + y * c + z * d for k, (w, x, y, z) in {shares}.items()}}
+        """,
+    )
+    write(
+        "s.toml",
+        """
+        problem = "m.py:f"
+        inputs = { a.range = [0, 1], b.range = [0, 1], c.range = [0, 0.2], d.range = [0, 0.1] }
+        derived.total = "a + b + c + d"
+        objectives.cost = "minimize"
+        search.budget = 2000
+        [constraints]
+        total.equals = 1
+        protein = { min = "22 %", margin = "5 %" }
+        calcium = { min = "0.8 %", max = "1.2 %", margin = 0.0005 }
+        fibre.max = "3.5 %"
+        """,
+    )
+    out = command("run", "s.toml", "--no-report").out
+    (design,) = printed_designs(out)
+    assert max(map(len, out.splitlines())) <= 100 and max(map(len, design.values())) <= 7
+    mix, rows = np.array(list(design.values()), float), np.array(list(shares.values()))
+    limits, ends = np.array([-rows[1], -rows[2], rows[2], rows[3]]), [-0.231, -0.0085, 0.0115, 0.035]
+    best = linprog(rows[0], limits, ends, [[1] * 4], [1], [(0, 1), (0, 1), (0, 0.2), (0, 0.1)])
+    assert (limits @ mix <= ends).all() and mix.sum() == pytest.approx(1, abs=1.0001e-4)
+    assert rows[0] @ mix == pytest.approx(best.fun, rel=0.005)
+
+
+def test_a_step_that_is_not_round_in_the_display_unit_is_printed_in_the_models(command, write):
+    write("m.py", "def f(wall): return {'mass': wall}")
+    write(
+        "s.toml",
+        """
+        problem = "m.py:f"
+        inputs.wall = { range = ["3 mm", "9 mm"], step = "1 mm" }
+        objectives.mass = "minimize"
+        units.wall = "in"
+        """,
+    )
+    out = command("run", "s.toml", "--no-report").out
+    assert printed_designs(out) == [{"wall": "0.003 m"}] and "in full" not in out
+
+
+def test_an_option_that_was_barely_tried_is_not_written_off(command, bar):
+    out = " ".join(command(*bar(), "--set", "search={ method = 'sobol', budget = 16 }").out.split())
+    tries = tradespace.load("results/bar").evaluations["metal"].value_counts()
+    assert re.search(rf"metal lead .*; only {tries['lead']} designs with it were tried", out)
+    assert "may be far better" in out
+    assert "tried" not in command(*bar(), "--set", "search={ method = 'sobol', budget = 128 }").out
+
+
+def test_a_constraint_with_a_probability_is_shown_as_it_was_written(command, bar):
+    limit = "constraints.stress={ max = 1, margin = 0.1, probability = 0.75 }"
+    words = *bar(), "--set", limit, "--set", "search={ samples = 20, budget = 2000 }"
+    out = " ".join(command(*words).out.split())
+    assert re.search(r"stress ≤ 1 with 0.1 in reserve \(0.9\) in 75 % of scenarios met in \d+ %", out)
+    (found,) = json.loads(command(*words, "--json").out)["recommendations"][0]["constraints"]
+    assert (found["constraint"], found["limit"]) == ("stress robust margin ≥ 0", 0)
 
 
 def test_a_design_that_nobody_rounded_is_given_in_full_where_a_limit_binds(command, bar):

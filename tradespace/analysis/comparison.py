@@ -181,7 +181,7 @@ def _notes(
         yield "The runs have different cases. Designs are compared only within a case."
     if models_differ(summaries):
         yield (
-            "The models differ, so a gain may come from the model and not from the design. "
+            "The models differ, or their data, so a gain may come from those and not from the design. "
             "\"Unbeaten\" compares each model's own figures: under another run's model, "
             "the same design may be worse, or infeasible."
         )

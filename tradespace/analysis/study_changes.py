@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from tradespace.runs.summary import Summary
+from tradespace.study.goals.bounds import Bound
 
 from .settings import input_text, stated_bounds
 from .wording import amount_text
 
+_MOST_FIGURES = 8
+
 
 def models_differ(summaries: list[Summary]) -> bool:
+    """Or their data, so that one design may have other results in each."""
+    if _changed_parts(summaries):
+        return True
     if not _hashes_compare(summaries):
         return len({each.problem for each in summaries}) > 1
     files = {file for each in summaries for file in each.data_files.items()}
@@ -45,6 +51,28 @@ def _changed_models(summaries: list[Summary]) -> dict[str, list[str]]:
     return found
 
 
+def _changed_parts(summaries: list[Summary]) -> dict[str, list[str]]:
+    """Each figure of a catalogue that differs between the runs which have it."""
+    figures = [
+        {
+            (part, column): value
+            for entry in summary.study["inputs"].values()
+            if isinstance(entry, dict) and (catalogue := entry.get("catalogue"))
+            for column, values in catalogue["columns"].items()
+            for part, value in zip(catalogue["parts"], values, strict=True)
+        }
+        for summary in summaries
+    ]
+    return {
+        f"{key[1]} of {key[0]}": [
+            summary.column(key[1]).exact(own[key]) if key in own else "not listed"
+            for summary, own in zip(summaries, figures, strict=True)
+        ]
+        for key in dict.fromkeys(key for own in figures for key in own)
+        if len({str(own[key]) for own in figures if key in own}) > 1
+    }
+
+
 def _versions(hashes: list[Any]) -> list[str]:
     """Empty where all are the same."""
     distinct = list(dict.fromkeys(filter(None, hashes)))
@@ -66,7 +94,9 @@ def differing_settings(summaries: list[Summary]) -> dict[str, list[str]]:
                     text if value == values[0] else f"{text} (changed)"
                     for value, text in zip(values, texts, strict=True)
                 ]
-    return found
+    parts = list(_changed_parts(summaries).items())
+    rest = {f"and {len(parts) - _MOST_FIGURES:,} more figures of parts": ["differ"] * len(summaries)}
+    return found | dict(parts[:_MOST_FIGURES]) | (rest if len(parts) > _MOST_FIGURES else {})
 
 
 def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
@@ -81,7 +111,7 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
         bounds = [
             each.describe(column)
             for each in stated_bounds(summary)
-            if each.name == name and each.kind == "constraint"
+            if each.kind == "constraint" and name == _constrained(summary, each)
         ]
         yield f"constraints.{name}", (value, ", ".join(bounds) or str(value))
     for label, design in study.get("baselines", {}).items():
@@ -95,6 +125,10 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
     for table, entries in (study | {"score": score}).items():
         if table not in ("inputs", "constraints", "units", "baselines") and isinstance(entries, dict):
             yield from _flattened(table, entries)
+
+
+def _constrained(summary: Summary, bound: Bound) -> str:
+    return summary.column(bound.name).of if bound.stands_for else bound.name
 
 
 def _flattened(key: str, value: Any) -> Iterator[tuple[str, tuple[Any, str]]]:

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from tradespace.analysis.comparison import compare_runs
-from tradespace.analysis.explanation.findings import run_state
 from tradespace.analysis.explanation.plan import check_budget
 from tradespace.analysis.questions.answering import Tell, cost_sentence
 from tradespace.analysis.questions.relaxing import relaxed_study
@@ -15,6 +16,7 @@ from tradespace.models.hashing import combined_hash
 from tradespace.runs.execution import Progress
 from tradespace.runs.run import Run
 from tradespace.runs.store.folder import RELAXED
+from tradespace.runs.store.formats import SUMMARY_FILE
 from tradespace.study.definition import Study
 from tradespace.views.terminal import relaxed
 
@@ -50,8 +52,9 @@ def relax_run(
     """The new run is kept inside the old one's folder, so that the same question is paid for once."""
     with working_folder() as home:
         study, _, cost = planned(run, limits, budget, tell)
-        moved = [json.dumps(study.resolved[table], sort_keys=True) for table in ("inputs", "constraints")]
-        folder = run.folder and home / run.folder / RELAXED / combined_hash([run_state(run), *moved])[:8]
+        folder, earlier = _folders(run, study, home / run.folder) if run.folder else (None, [])
+        if study.start_from:
+            study = replace(study, start_from=(*study.start_from, *earlier))
         tell(cost)
         workers = workers or (None if scheduler else run.summary.workers)
         new, _ = run_study(
@@ -60,3 +63,13 @@ def relax_run(
     return Comparison(
         compare_runs({run.summary.name: run, f"{run.summary.name}, relaxed": new}), relaxed.page
     )
+
+
+def _folders(run: Run, study: Study, own: Path) -> tuple[Path, list[Path]]:
+    """This question's folder, and those from when the run had other rows. Preferences play no part."""
+    summary = run.summary
+    moved = [json.dumps(study.resolved[table], sort_keys=True) for table in ("inputs", "constraints")]
+    question = combined_hash([summary.study_hash, *moved])[:8]
+    folder = own / RELAXED / f"{question}-{combined_hash([summary.counts.evaluations, summary.edits])[:4]}"
+    asked = (each.parent for each in folder.parent.glob(f"{question}-*/{SUMMARY_FILE}"))
+    return folder, sorted(each.resolve() for each in asked if each != folder)

@@ -69,12 +69,18 @@ def pipeline(
         stage = Fan.over(
             completing(stage),
             study.search.samples + 1,
-            lambda rows: {name: np.r_[rows.constants[name], values] for name, values in drawn.items()},
+            partial(_scenarios, study, drawn),
             partial(over_scenarios, study),
         )
     if screened and study.input_bounds:
         stage = Shortcut(stage, partial(turn_away, study))
     return completing(stage)
+
+
+def _scenarios(study: Study, drawn: Mapping[str, Floats], rows: Rows) -> Columns:
+    """Each design as it stands, and then the sample. Where a question moves an input, its spread follows."""
+    own = {name: rows.column(name)[:, None] for name in drawn}
+    return {name: np.hstack([x, drawn[name] + (x - study.fixed[name])]) for name, x in own.items()}
 
 
 def _inputs(study: Study, rows: Rows) -> Columns:

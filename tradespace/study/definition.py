@@ -41,6 +41,10 @@ class Statistic:
     percentile: float | None = None
 
 
+def share_column(constrained: str) -> str:
+    return f"{constrained}_probability"
+
+
 @dataclass(frozen=True)
 class Chance:
     """A constraint that must hold with a given probability.
@@ -55,11 +59,15 @@ class Chance:
 
     @property
     def share_column(self) -> str:
-        return f"{self.of}_probability"
+        return share_column(self.of)
 
     @property
     def margin_column(self) -> str:
         return f"{self.of}_robust_margin"
+
+    def describe(self, column: Column) -> str:
+        sides = dict.fromkeys(bound.requirement(column) for bound in self.bounds)
+        return f"{self.of} {' and '.join(sides)} in {100 * self.probability:g} % of scenarios"
 
     def margins(self, columns: Mapping[str, Any]) -> np.ndarray:
         """Each sample's distance to the nearer bound: negative only for a miss, and NaN without a result."""

@@ -10,6 +10,7 @@ from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Value
 
 from .definition import Study
+from .inputs.baselines import is_used
 from .inputs.values import read_value
 from .inputs.variables import Options, Range
 from .inputs.vectors import entry_names
@@ -24,8 +25,8 @@ class OneDesign:
     values: dict[str, Value] = field(default_factory=dict)
     #: Where each value came from.
     origins: dict[str, str] = field(default_factory=dict)
-    #: For each input that was named, whether its value lies outside its range.
-    given: dict[str, bool] = field(default_factory=dict)
+    #: For each input that was named, what to know of its value. Mostly that is nothing.
+    given: dict[str, str] = field(default_factory=dict)
 
     def arguments(self, study: Study) -> dict[str, Any]:
         """What a lone model is given."""
@@ -47,7 +48,7 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
     design = OneDesign()
     for name, values in study.each.items():
         design.each[name], design.origins[name] = values[0], "the first of its values"
-    label, baseline = next(iter(study.baselines.items()), ("", {}))
+    label, baseline = _first_baseline(study)
     for name, variable in study.searched.items():
         if name in baseline:
             design.values[name], design.origins[name] = baseline[name], f"from the baseline '{label}'"
@@ -74,11 +75,26 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
                 read = (design.each if column in study.each else design.values)[column] = _read(
                     study, column, entry
                 )
-            span = study.searched.get(column)
-            outside = isinstance(span, Range) and not span.low <= float(read) <= span.high
-            design.given[column] = outside
-            design.origins[column] = "as given, which is outside its range" if outside else "as given"
+            remark = design.given[column] = _remark(study, column, read)
+            design.origins[column] = f"as given, {remark}" if remark else "as given"
     return design
+
+
+def _remark(study: Study, name: str, value: Value) -> str:
+    if isinstance(span := study.searched.get(name), Range) and not span.low <= float(value) <= span.high:
+        return "outside its range"
+    return "with its scenarios moved as far" if study.robust and name in study.uncertain else ""
+
+
+def _first_baseline(study: Study) -> tuple[str, dict[str, Value]]:
+    """Without the stand-in that it has for an input which it leaves inactive."""
+    label, design = next(iter(study.baselines.items()), ("", {}))
+    return label, {
+        name: value
+        for name, value in design.items()
+        if value != study.wiring.idle.get(name)
+        or is_used(study.conditions.get(name, ()), study.fixed | design, study.each)
+    }
 
 
 def _read(study: Study, name: str, value: Any) -> Value:

@@ -136,7 +136,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         uncertain=inputs.uncertain,
         wiring=wiring,
         objectives=goals.objectives,
-        bounds=tuple(goals.bounds),
+        bounds=goals.worded_bounds(columns),
         statistics=tuple(goals.statistics),
         chances=tuple(goals.chances),
         columns=columns,

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from tradespace.analysis.recommendation.descriptions import Difference
-from tradespace.analysis.recommendation.margins import margins_of
+from tradespace.analysis.recommendation.margins import Margin, margins_of
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.ranking import Ranking, best_first
 from tradespace.analysis.scoring.rates import ExchangeRate, exchange_rates, rate_at
 from tradespace.analysis.trade_space.record import CASE, NAME, RANK, SCORE, TradeSpace
 from tradespace.analysis.trade_space.sources import ranked_details
+from tradespace.analysis.wording import title
 
 #: So many cases get a shortlist. Every case gets its ranking.
 MOST_RECOMMENDED = 12
@@ -112,7 +113,7 @@ def recommendation_entry(found: Recommendation) -> dict[str, Any]:
             for each in found.options
         ],
         "constraints": [
-            {"name": each.column.name, "constraint": each.texts[0]}
+            {"name": each.column.name, "constraint": _as_judged(each)}
             | {key: getattr(each, key) for key in ("value", "limit", "margin", "binds")}
             | ({"reserve": each.reserve} if each.reserve else {})
             | ({"operating_case": each.case} if each.case else {})
@@ -228,3 +229,8 @@ def ranking_frame(space: TradeSpace, stakeholders: Mapping[str, Sequence[Ranking
                 pd.DataFrame({"decision": decision.name, "name": each.name, "excluded": each.reason}, [case])
             )
     return pd.concat(frames).sort_index(kind="stable", ignore_index=True)
+
+
+def _as_judged(margin: Margin) -> str:
+    """The bound that its `value` and `limit` are of, even where that stands for one with a probability."""
+    return title(f"{margin.bound.name} {margin.bound.requirement(margin.column)}")

@@ -12,12 +12,15 @@ from tradespace.analysis.explanation.predicted import wants_surrogate
 from tradespace.analysis.recommendation.descriptions import has_value
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.trade_space.record import CASE, Design, TradeSpace
+from tradespace.analysis.wording import title
 from tradespace.errors import InputError
+from tradespace.evaluation.pipeline import input_violation, with_derived, with_inputs
 from tradespace.evaluation.rows import Rows
 from tradespace.names import joined
 from tradespace.runs.checks.scenarios import scenario_judge
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
+from tradespace.study.goals.bounds import Bound, broken_bounds
 from tradespace.study.inputs.variables import Floats, Range
 from tradespace.study.inputs.vectors import case_entry, entry_names, vector_name
 from tradespace.study.units.columns import Column, column_of
@@ -56,6 +59,9 @@ class Swing(NamedTuple):
     #: The input's lower and higher value, and a row of results for each.
     ends: Floats
     results: pd.DataFrame
+    #: For each: whether it breaks a limit or fails, and else whether it uses some of a reserve.
+    breaks: list[bool]
+    uses_reserve: list[bool]
 
 
 class Curve(NamedTuple):
@@ -63,6 +69,8 @@ class Curve(NamedTuple):
     operating_case: str
     along: Floats
     values: Floats
+    #: Each bound on it that is another column, with that column's value or entries for this design.
+    limits: list[tuple[Bound, Floats]]
 
 
 def _run_of(space: TradeSpace) -> Run:
@@ -92,7 +100,16 @@ def _within_budget(question: Question, evaluations: int) -> None:
 
 def _varied(base: Rows, study: Study, changes: dict[str, Any], count: int) -> Rows:
     searched = {name: base.columns[name].repeat(count) for name in study.searched}
-    return Rows.of(base.constants, searched | changes, count)
+    rows = Rows.of(base.constants, searched | changes, count)
+    is_moved = np.any([~np.isclose(x, base.column(name), 1e-9, 0) for name, x in changes.items()], axis=0)
+    if len(moved := with_inputs(study, rows).take(is_moved)) and input_violation(study, moved).all():
+        broken = broken_bounds(study.input_bounds, with_derived(study, moved).row())
+        names = joined(list(dict.fromkeys(title(each.name) for each in broken))) or "the inputs"
+        raise InputError(
+            f"this plot holds the other inputs, so each of its designs breaks the constraint on {names}. "
+            "To move several together, name them all in `tradespace eval`"
+        )
+    return rows
 
 
 def grid(
@@ -140,9 +157,14 @@ def swings(space: TradeSpace, question: Question) -> tuple[Around, list[Swing]]:
     for place, (name, own) in enumerate(ends.items()):
         changes[name][2 * place : 2 * place + 2] = own
     (table,) = answers([_varied(base, study, changes, 2 * len(ends))], scenario_judge(study))
+    bounds = (*study.bounds, *(bound for chance in study.chances for bound in chance.bounds))
+    reserved, rows = [x for x in bounds if x.as_stated != x], table.to_dict("records")
+    breaks = [row["status"] != "ok" for row in rows]
+    uses = [row["status"] == "ok" and bool(broken_bounds(reserved, row)) for row in rows]
     return around, [
-        Swing(name, name in study.uncertain, own, table[2 * place : 2 * place + 2])
+        Swing(name, name in study.uncertain, own, table[pair], breaks[pair], uses[pair])
         for place, (name, own) in enumerate(ends.items())
+        for pair in [slice(2 * place, 2 * place + 2)]
     ]
 
 
@@ -190,7 +212,10 @@ def curves(
                         f"series.{name}: it has {len(up)} values and {along} has {len(across)} for {label}; "
                         "a curve needs as many of each, and at least two"
                     )
-                found.setdefault((column(along), column(name)), []).append(Curve(label, case, across, up))
+                held = (x for x in space.bounds if x.name == name and x.other and case in ("", *x.cases))
+                limits = [(x, _entries(design, x.other or "", case)) for x in held]
+                curve = Curve(label, case, across, up, [x for x in limits if len(x[1]) in (1, len(up))])
+                found.setdefault((column(along), column(name)), []).append(curve)
     if not found:
         raise InputError(missing[0])
     return found, missing

@@ -7,6 +7,7 @@ import numpy as np
 from tradespace.analysis.settings import stated_bounds
 from tradespace.analysis.trade_space.record import Design, TradeSpace
 from tradespace.analysis.wording import title
+from tradespace.study.definition import share_column
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column
@@ -38,6 +39,8 @@ class Margin:
     #: What a margin is small against, where the limit is zero.
     size: float = 1.0
     is_broken: bool = False
+    #: For a constraint with a probability, the share of the search's scenarios that meet it.
+    met: float | None = None
 
     @property
     def texts(self) -> tuple[str, str, str, str]:
@@ -47,6 +50,7 @@ class Margin:
         value = column.format(self.value) + f" at {column.name}" * is_entry
         value += f" against {column.format(self.limit)}" if bound.other else ""
         value += f" in {self.case}" * bool(self.case and not is_entry)
+        value = value if self.met is None else met_in(self.met)
         has_moved = not bound.equality and self.margin - self.reserve > _IN_SIGHT * self._scale
         binds = "binds" + " at its reserve" * bool(self.reserve) + " before rounding" * has_moved
         return title(bound.describe(column)), value, self._room, binds * self.binds
@@ -55,7 +59,8 @@ class Margin:
     def standing(self) -> str:
         """The margin and whether it binds, for a design that may well break the limit."""
         if self.is_broken:
-            return "in its reserve" if self.margin >= 0 and self.reserve else f"broken, at {self.texts[1]}"
+            broken = f"broken, {'at ' * (self.met is None)}{self.texts[1]}"
+            return "in its reserve" if self.margin >= 0 and self.reserve else broken
         return ", ".join(filter(None, self.texts[2:]))
 
     @property
@@ -76,6 +81,14 @@ class Margin:
             return "none"
         amount = self.column.amount(self.margin, 2 if self.binds and not self.reserve else 4)
         return amount if self.share is None else f"{amount} ({format_number(100 * self.share, 2)} %)"
+
+
+def share_met(column: Column, bound: Bound, design: Design) -> float | None:
+    return design.get(share_column(column.of)) if bound.stands_for else None
+
+
+def met_in(share: float) -> str:
+    return f"met in {format_number(100 * share)} %"
 
 
 def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = None) -> list[Margin]:
@@ -100,8 +113,9 @@ def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = Non
                 float(bound.as_stated.margin(design)),
                 bound.reserve or bound.reserve_share * abs(limit),
             )
+            met = share_met(column, bound, design)
             margins.append(
-                Margin(bound, column, value, limit, room, reserve, binds, case, size or 1.0, is_broken)
+                Margin(bound, column, value, limit, room, reserve, binds, case, size or 1.0, is_broken, met)
             )
     return margins
 

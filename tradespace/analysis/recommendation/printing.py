@@ -1,9 +1,11 @@
 """The digits in which a design's inputs are given, and whether its results are for exactly those."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from tradespace.analysis.trade_space.record import Design, TradeSpace
 from tradespace.runs.summary import Buildable
+from tradespace.study.units.columns import Column
 
 from .descriptions import has_value
 
@@ -14,7 +16,7 @@ _REMEDY = "`tradespace run` with these preferences finds round ones that are saf
 class Printing:
     #: Each active searched input, as text that `eval` reads.
     settings: dict[str, str] = field(default_factory=dict)
-    #: Those of them that take more digits than people care to read.
+    #: Those of them that four digits in the display unit would not give exactly.
     in_full: dict[str, str] = field(default_factory=dict)
     is_checked: bool = True
     #: A sentence, unless they are both round and checked.
@@ -26,9 +28,10 @@ def printing_of(
 ) -> Printing:
     assert space.run
     has_model, names = space.run.summary.has_model, [x for x in space.searched if has_value(design[x])]
-    exact = {name: space.column(name).exact(design[name]) for name in names}
-    short = {name: space.describe(name, design[name]) for name in names}
-    in_full = {name: text for name, text in exact.items() if text != short[name]}
+    columns = {name: _roundest(space.column(name), design[name]) for name in names}
+    exact = {name: column.exact(design[name]) for name, column in columns.items()}
+    short = {name: column.format(design[name]) for name, column in columns.items()}
+    in_full = {name: text for name, text in exact.items() if text != space.describe(name, design[name])}
     if buildable and not buildable.evaluated:
         return Printing(
             exact,
@@ -36,10 +39,16 @@ def printing_of(
             False,
             "Its inputs are rounded, and were not evaluated so: noise would hide the change.",
         )
-    if not (in_full and has_model):
+    if exact == short or not has_model:
         return Printing(exact, in_full)
     # Unless a rounded design has been tried, any digit may be what keeps it within a limit.
     if buildable or is_at_a_limit:
         why = "no rounder ones are known to be safe." if buildable else f"a limit binds; {_REMEDY}"
         return Printing(exact, in_full, True, f"Its inputs are given in full, since {why}")
     return Printing(short, {}, False, f"Its inputs are rounded here, and were not evaluated so; {_REMEDY}")
+
+
+def _roundest(column: Column, value: Any) -> Column:
+    """A step of 1 mm is no round number of inches, so such a value stays in the model's unit."""
+    declared = replace(column, display=column.unit, scale=1.0, offset=0.0) if column.unit else column
+    return next((each for each in (column, declared) if each.exact(value) == each.format(value)), column)

@@ -1,7 +1,8 @@
 """Why each other option lost: by its best design or, where it has no feasible one, by its nearest miss."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -20,9 +21,12 @@ from tradespace.study.refining import COARSE
 
 from .choices import contenders
 from .descriptions import describe, differences, has_value
+from .margins import met_in, share_met
 
 #: Of a longer list, such as a catalogue, a search tries only some, and only the leaders are named.
 _MOST_OPTIONS, _LEADERS = 12, 6
+#: With fewer designs than this for each other input, an option's best may be far from what it can do.
+_FAIR_TRIES = 10
 _MISS = "\0miss"
 
 
@@ -34,6 +38,8 @@ class Rival:
     why: str
     #: Its best design, or its nearest miss.
     design: Design | None = None
+    #: Whether so few of its designs were tried that it may be much better than it looks.
+    is_barely_tried: bool = False
 
 
 def rivals_of(space: TradeSpace, case: int) -> list[Rival]:
@@ -53,15 +59,21 @@ def rivals_of(space: TradeSpace, case: int) -> list[Rival]:
         ]
         if space.run and len(options) <= _MOST_OPTIONS:
             found = set(designs[name].iloc[firsts])
-            lacking += _without_best(space, case, name, [x for x in options if x not in found], winner)
+            others = _without_best(space, case, name, [x for x in options if x not in found], winner)
+            lacking += [_with_doubt(space, case, name, each) for each in others]
     best = [(name, designs_in(designs.iloc[[place]])[0]) for place, name in sorted(places)]
-    beaten = [_beaten(space, case, _label(space, name, design[name]), design) for name, design in best]
+    beaten = [
+        _with_doubt(space, case, name, _beaten(space, case, _label(space, name, design[name]), design))
+        for name, design in best
+    ]
     return beaten + sorted(lacking, key=lambda each: each.design[_MISS] if each.design else np.inf)
 
 
 def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
     """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
     column, (value, limit) = space.column(bound.name), map(float, bound.measure(design))
+    if (met := share_met(column, bound, design)) is not None:
+        return f"{title(bound.describe(column))}, which is {met_in(met)}"
     against = f" against {column.apart(limit, value)}" * bool(bound.other)
     return f"{title(bound.describe(column))}, at {column.apart(value, limit)}{against}"
 
@@ -92,6 +104,29 @@ def _beaten(space: TradeSpace, case: int, label: str, design: Design) -> Rival:
     else:
         why = f"worse in {joined(costs, 3)}"
     return Rival(label, "feasible", why, design)
+
+
+def _with_doubt(space: TradeSpace, case: int, choice: str, rival: Rival) -> Rival:
+    run, design = space.run, rival.design
+    if not (run and design) or run.convergence[case].state == "exhausted":
+        return rival
+    count = _tries(space, run)[case, choice, design[choice]]
+    if count >= _FAIR_TRIES * sum(has_value(design[name]) for name in space.searched if name != choice):
+        return rival
+    tried = "1 design with it was" if count == 1 else f"{count:,} designs with it were"
+    return replace(rival, why=f"{rival.why}; only {tried} tried", is_barely_tried=True)
+
+
+def _tries(space: TradeSpace, run: Run) -> Counter[tuple[int, str, Any]]:
+    """The number of designs, by case, choice and option."""
+    if "tries" not in space.memo:
+        counts: Counter[tuple[int, str, Any]] = Counter()
+        for piece in run.pieces(list(space.choices)):
+            for name in space.choices:
+                sizes = piece.groupby([run.case_numbers(piece.index), name], sort=False).size()
+                counts.update({(case, name, option): size for (case, option), size in sizes.items()})
+        space.memo["tries"] = counts
+    return space.memo["tries"]
 
 
 def _without_best(

@@ -24,13 +24,18 @@ class Fan(Stage):
     def over(
         cls, stage: Stage, width: int, variants: Callable[[Rows], Columns], summary: Callable[[Rows], Rows]
     ) -> "Fan":
-        """Copies that differ only in the columns of `variants`, and a `summary` with a row a design."""
+        """Copies that differ only in the columns of `variants`, and a `summary` with a row a design.
+
+        A variant has `width` values for all designs, or a row of them for each.
+        """
 
         def copy(rows: Rows) -> Rows:
             columns = {
                 k: np.repeat(values, width) for k, values in rows.columns.items() if k not in BOOKKEEPING
             }
-            columns |= {name: np.tile(values, len(rows)) for name, values in variants(rows).items()}
+            columns |= {
+                k: np.broadcast_to(x, (len(rows), width)).flatten() for k, x in variants(rows).items()
+            }
             return Rows.of(rows.constants, columns, len(rows) * width)
 
         return cls(stage, width, copy, lambda rows, copies: rows.with_results(summary(copies)))

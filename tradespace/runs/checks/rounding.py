@@ -1,7 +1,6 @@
 """Round numbers near a design that should keep it within its limits, by a linear model of them."""
 
 from collections.abc import Mapping
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -17,13 +16,13 @@ _MOST_CHANGE = 0.005
 _SMALLEST = 1e-3
 #: A value with so few digits is round already.
 _FEW_DIGITS = 4
-#: The share by which a slope of the model may be out.
-_DOUBT = 0.25
+#: The share by which a slope of the model may be out. Limits that meet at a sharp angle need the second.
+_DOUBTS = (0.25, 0.02)
 #: A predicted miss of this share of a step's effect is round-off.
 _NO_MISS = 1e-4
 #: The stored designs nearest to an optimum often lie on one line, so a fit of slopes takes many.
 _ROWS_AN_INPUT = 12
-_MOST_PAIRED = 12
+_MOST_NODES = 200
 
 
 class Rounding:
@@ -95,23 +94,14 @@ class Rounding:
         least, most = np.ceil(self._low / steps - 1e-6), np.floor(self._high / steps + 1e-6)
         if (least > most).any():
             return None
-        counts, moves = np.rint(self._start / steps).clip(least, most), _moves(len(steps))
-        sizes = (steps @ np.abs(self._slopes)).clip(min=1e-300)
-        doubts = np.abs(self._slopes) * _DOUBT * ~self._is_exact
         excess = self._excess + self._in_hand / 10**more_digits
-        for _ in range(10 + 5 * len(steps)):
-            tried = (counts + moves).clip(least, most)
-            changes = tried * steps - self._start
-            with np.errstate(over="ignore"):
-                misses = (excess + changes @ self._slopes + np.abs(changes) @ doubts).clip(min=0) / sizes
-                penalties = np.where(misses > _NO_MISS, misses**2, 0).sum(axis=1)
-            best = np.lexsort([np.abs(changes / steps).sum(axis=1), penalties])[0]
-            if not penalties[best]:
-                design = self._designs(np.array([[float(f"{x:.13g}") for x in tried[best] * steps]]))
+        slopes = steps[:, None] * self._slopes
+        for doubt in _DOUBTS:
+            doubts = np.abs(slopes) * doubt * ~self._is_exact
+            counts = _nearest_safe(self._start / steps, least, most, excess, slopes, doubts)
+            if counts is not None:
+                design = self._designs(np.array([[float(f"{x:.13g}") for x in counts * steps]]))
                 return design if self._is_admissible(design) else None
-            if penalties[best] >= penalties[0]:
-                break
-            counts = tried[best]
         return None
 
     def is_unchanged(self, design: Rows) -> bool:
@@ -169,8 +159,27 @@ def _last_place(value: float) -> float:
     return 10.0 ** (int(exponent) - count + 1) if 0 < count <= _FEW_DIGITS else 0.0
 
 
-def _moves(inputs: int) -> Floats:
-    """Standing still comes first. Where two limits meet, only a move of two inputs may please both."""
-    single = np.vstack([np.eye(inputs), -np.eye(inputs)])
-    paired = [first + second for first, second in combinations(single, 2)] if inputs <= _MOST_PAIRED else []
-    return np.vstack([np.zeros(inputs), single, *paired])
+def _nearest_safe(
+    start: Floats, least: Floats, most: Floats, excess: Floats, slopes: Floats, doubts: Floats
+) -> Floats | None:
+    """Whole numbers near `start` that leave no excess, even if the slopes are out by `doubts`."""
+    nearest, sizes = np.rint(start).clip(least, most), np.abs(slopes).sum(axis=0).clip(min=1e-300)
+    offset = nearest - start
+    with np.errstate(over="ignore"):
+        room = _NO_MISS - (excess + offset @ slopes) / sizes
+    slopes, doubts = slopes / sizes, doubts / sizes
+    if (np.abs(offset) @ doubts <= room).all():
+        return nearest
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    # The unknowns are each input's steps from the nearest, and then its distance from the start.
+    count, unit, matters = len(start), np.eye(len(start)), room < 2 * (most - least + 1).max()
+    terms = np.block([[slopes.T[matters], doubts.T[matters]], [unit, -unit], [-unit, -unit]])
+    found = milp(
+        np.repeat([0, 1], count),
+        integrality=np.repeat([1, 0], count),
+        bounds=Bounds(np.r_[least - nearest, np.zeros(count)], np.r_[most - nearest, np.full(count, np.inf)]),
+        constraints=LinearConstraint(terms, ub=np.r_[room[matters].clip(min=-1e15), -offset, offset]),
+        options={"mip_rel_gap": 0.3, "node_limit": _MOST_NODES},
+    )
+    return None if found.x is None else nearest + np.rint(found.x[:count])

@@ -67,7 +67,8 @@ def earlier_results(
         flags = " ".join(f"--from {shlex.quote(name)}" for name in whole)
         models = joined(list(found.calls), 6) or "this model"
         tell(
-            f"{count:,} evaluations of {models} are stored in {folders}. Any that comes up "
+            f"{count:,} evaluation{'s' * (count != 1)} of {models} {'is' if count == 1 else 'are'} stored in "
+            f"{folders}. Any that comes up "
             "again is taken from there."
             + f" To have the search start from all of them, add: {flags}"
             * bool(whole)

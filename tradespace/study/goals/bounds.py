@@ -54,6 +54,8 @@ class Bound:
     reserve: float = 0.0
     #: Where that was given as a share of the limit. Of another column, the share is taken design by design.
     reserve_share: float = 0.0
+    #: For the bound on a robust margin, the constraint that it stands for, in words.
+    stands_for: str = ""
 
     @property
     def sign(self) -> int:
@@ -173,11 +175,16 @@ class Bound:
         values, limits = zip(*(self._compared(design, *pair) for pair in names), strict=True)
         return _end_to_end(values), _end_to_end(limits)
 
+    def limit_from(self, other: np.ndarray) -> np.ndarray:
+        """Where a bound that is another column stands, for values of that column."""
+        limits = other * self.factor + self.value
+        return (
+            limits * (1 - self.sign * self.reserve_share * np.sign(limits)) if self.reserve_share else limits
+        )
+
     def _compared(self, design: Any, name: str, other: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         values = stacked(name, design)
-        limits = stacked(other, design) * self.factor + self.value if other else self.value
-        if other and self.reserve_share:
-            limits = limits * (1 - self.sign * self.reserve_share * np.sign(limits))
+        limits = self.limit_from(stacked(other, design)) if other else self.value
         try:
             values, limits = np.broadcast_arrays(values, limits)
         except ValueError:  # two vectors of different lengths
@@ -197,7 +204,7 @@ class Bound:
             return np.where(np.isinf(limits), self.sign * (values - limits), shares)
 
     def describe(self, column: Column) -> str:
-        return f"{self.name} {self.requirement(column)}"
+        return self.stands_for or f"{self.name} {self.requirement(column)}"
 
     def requirement(self, column: Column) -> str:
         """What follows the name: '≤ 20 mm'."""
@@ -232,7 +239,7 @@ class Bound:
             f"{self.name}, against {entry}," if self.other and entry.startswith(f"{self.other}[") else entry
         )
         miss = f"{subject} is {column.apart(value, limit)}, which misses {bound} by {gap}"
-        return f"{miss}. {self.description}" if self.description else miss
+        return f"{miss}. {self.description}" if self.description and not self.stands_for else miss
 
 
 def _end_to_end(parts: Iterable[np.ndarray]) -> np.ndarray:

@@ -284,6 +284,11 @@ class Goals:
                 return False
         return True
 
+    def worded_bounds(self, columns: Mapping[str, Column]) -> tuple[Bound, ...]:
+        """The units that a constraint is shown in are known only once all are read."""
+        words = {x.margin_column: x.describe(columns[self._known.key(x.of)]) for x in self.chances}
+        return tuple(replace(x, stands_for=words[x.name]) if x.name in words else x for x in self.bounds)
+
     def robust_columns(self, columns: Mapping[str, Column]) -> dict[str, Column]:
         made = {}
         for each in self.statistics:

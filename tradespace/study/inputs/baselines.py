@@ -1,6 +1,6 @@
 """Resolving `[baselines]`: designs to start from and to compare with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from tradespace.study.formulas.wiring import Wiring
 from tradespace.study.units.declarations import Declarations
 from tradespace.study.units.undeclared import as_meant
 
-from .conditions import holds
+from .conditions import Condition, holds
 from .entries import Inputs
 from .values import read_value
 from .variables import Options, Variable
@@ -48,12 +48,16 @@ def read_baseline(
                         "a baseline sets only searched inputs, and shares the others with the study"
                     )
     for column in [column for column in inputs.searched if column not in design]:
-        condition = wiring.conditions.get(column, ())
-        known_values = inputs.fixed | design | {name: np.array(x) for name, x in inputs.each.items()}
-        if all(holds((pair,), known_values).any() for pair in condition):
+        if is_used(wiring.conditions.get(column, ()), inputs.fixed | design, inputs.each):
             raise InputError(f"give it a value for every searched input; {column} has none")
         design[column] = wiring.idle[column]
     return {column: design[column] for column in inputs.searched}
+
+
+def is_used(condition: Condition, design: Mapping[str, Value], each: Mapping[str, Sequence[Value]]) -> bool:
+    """Whether an input with this condition is active for a design in any case."""
+    values = {**design, **{name: np.array(x) for name, x in each.items()}}
+    return all(holds((pair,), values).any() for pair in condition)
 
 
 def _read(column: str, value: Any, known: Declarations, variable: Variable) -> Value:

@@ -16,6 +16,8 @@ from .parts import Section, Table, capital, notes_on
 #: With more criteria than this, a score stands for them.
 _MOST_CRITERIA = 4
 _MOST_INPUTS, _INPUTS = 10, "inputs that differ"
+_BARELY_TRIED = "An option with few tries may be far better."
+_FAIR_TRIAL = " To judge one, run the study with it fixed."
 _REFINED = (
     "Only options that may win are finished on the fine setting, so these may have better designs. "
     f"The run in the folder {COARSE} compares them all."
@@ -42,7 +44,12 @@ def options_section(cases: Sequence[Recommendation]) -> Section:
     header, *rows = map(list, zip(*(column for column in columns if any(column[1:])), strict=True))
     optional = header.index(_INPUTS) if _INPUTS in header else None
     table = Table(header, rows, [turn for _, turn, _ in listed], optional, is_list=True)
-    notes = notes_on("Refined", _REFINED) if space.run and COARSE in space.run.summary.study else []
+    if space.run and COARSE in space.run.summary.study:
+        notes = notes_on("Refined", _REFINED)
+    elif space.run and any(rival.is_barely_tried for *_, rival in listed):
+        notes = notes_on("Search", _BARELY_TRIED + _FAIR_TRIAL * space.run.summary.has_model)
+    else:
+        notes = []
     return Section("Other options", _finding(cases), table=table, notes=notes)
 
 

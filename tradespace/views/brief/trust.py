@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tradespace.analysis.explanation.findings import percent
+from tradespace.analysis.explanation.predicted import wants_surrogate
 from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.wording import title
 from tradespace.names import joined
@@ -57,9 +58,8 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
             subject = "The design" if len(cases) == 1 else subject
             finding = f"{subject} is feasible in only {percent(least.feasible)} of the uncertain scenarios"
     elif uncertain_inputs(summary.study) and any(found.design for found in cases):
-        notes += notes_on(
-            "Uncertainty", "It was not tried under its uncertain inputs; `tradespace explain` does that."
-        )
+        how = f"; `tradespace explain{' --budget N' * wants_surrogate(run)}` does that" * summary.has_model
+        notes += notes_on("Uncertainty", f"It was not tried under its uncertain inputs{how}.")
     return Section(_HEADING, finding, notes=notes)
 
 

@@ -1,10 +1,11 @@
 """The outputs that are curves, for each design of the shortlist."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from tradespace.analysis.questions.surroundings import Question, curves
+from tradespace.analysis.questions.surroundings import Curve, Question, curves
 from tradespace.analysis.trade_space.record import TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.names import joined
@@ -14,6 +15,7 @@ from .frame import Entry, framed
 from .style import INK, PALETTE, SOFT_INK, axis_label, new_figure
 
 _DASHES = ("-", "--", ":", "-.")
+_LIMIT = (0, (6, 3))
 _MOST_PANELS = 6
 
 
@@ -41,6 +43,7 @@ def series(space: TradeSpace, question: Question, y: str | None = None) -> Figur
                 dashes.get(curve.operating_case, "-"),
                 **look,
             )
+            limits |= _own_limits(axes, curve, across, up, colours[curve.design])
         axes.set(xlabel=axis_label(across.name, across.display), ylabel=axis_label(up.name, up.display, 28))
         axes.margins(x=0)
         limits |= _limits(axes, space, up)
@@ -56,6 +59,20 @@ def _limits(axes: Axes, space: TradeSpace, column: Column) -> dict[str, Line2D]:
     lines = {}
     for bound in (each for each in space.bounds if each.name == column.name and not each.other):
         edge, stated = column.shown(bound.value), column.shown(bound.as_stated.value)
-        lines[title(bound.describe(column))] = axes.axhline(stated, color="#b00020", lw=1, ls=(0, (6, 3)))
+        lines[title(bound.describe(column))] = axes.axhline(stated, color="#b00020", lw=1, ls=_LIMIT)
         axes.axhspan(edge, stated, color="#b00020", alpha=0.08, lw=0)
+    return lines
+
+
+def _own_limits(axes: Axes, curve: Curve, across: Column, up: Column, colour: str) -> dict[str, Line2D]:
+    """A limit that is another column differs between designs, so it has each one's colour."""
+    lines, places = {}, across.shown(curve.along)
+    for bound, other in curve.limits:
+        edge, stated = (
+            np.broadcast_to(up.shown(each.limit_from(other)), len(places))
+            for each in (bound, bound.as_stated)
+        )
+        axes.plot(places, stated, color=colour, lw=1, ls=_LIMIT)
+        axes.fill_between(places, edge, stated, color=colour, alpha=0.08, lw=0)
+        lines[title(bound.describe(up))] = Line2D([], [], color=SOFT_INK, lw=1, ls=_LIMIT)
     return lines

@@ -10,12 +10,12 @@ from tradespace.analysis.trade_space.record import CASE, TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.errors import InputError
 
-from .frame import Entry, framed
+from .frame import Entry, dot, framed
 from .scales import PlotAxis, numbers
 from .style import INK, PALETTE, new_figure, plain
 
 _MOST_BARS, _MOST_PANELS = 16, 4
-_COLOURS, _HATCH = (PALETTE[5], PALETTE[1]), "////"
+_COLOURS, _ALARM = (PALETTE[5], PALETTE[1]), "#b00020"
 
 
 def tornado(space: TradeSpace, question: Question, x: str | None = None) -> Figure:
@@ -31,8 +31,8 @@ def tornado(space: TradeSpace, question: Question, x: str | None = None) -> Figu
         for column in [space.column(name)]
     }
     reaches = [np.nan_to_num(np.abs(own)).max(axis=1) for own in changes.values()]
-    sizes = np.max([each / (each.max() or 1) for each in reaches], axis=0)
-    is_breaking = np.array([(each.results["status"] != "ok").any() for each in found])
+    sizes = np.max([each / (each.max() or 1) for each in reaches], axis=0).round(9)
+    is_breaking = np.array([any(each.breaks + each.uses_reserve) for each in found])
     order = [place for place in np.argsort(-sizes, kind="stable") if sizes[place] or is_breaking[place]]
     order = order[:_MOST_BARS] or [0]
     shown = [found[place] for place in order]
@@ -48,9 +48,8 @@ def tornado(space: TradeSpace, question: Question, x: str | None = None) -> Figu
         Entry(text, Patch(color=x))
         for text, x in zip(("Input lowered", "Input raised"), _COLOURS, strict=True)
     ]
-    key += [Entry("Breaks a limit", Patch(fc="white", ec=INK, hatch=_HATCH, lw=0.5))] * bool(
-        is_breaking.any()
-    )
+    key += [Entry("Breaks a limit", dot(_ALARM, "^", 8, _ALARM))] * any(any(x.breaks) for x in shown)
+    key += [Entry("Uses a reserve", dot("white", "^", 8, _ALARM))] * any(any(x.uses_reserve) for x in shown)
     case = f" for {space.rankings[around.design[CASE]].decision.name}" * bool(space.each)
     lead = f"Each input is moved alone. The line is the design itself ({around.label}{case})."
     notes = [f"A searched input moves by {100 * SWING:g} % of its range, or to its end."]
@@ -78,13 +77,15 @@ def _bars(
     column = space.column(name)
     centre = column.shown(around.design[name])
     for row, (swing, own) in enumerate(zip(shown, changes, strict=True)):
-        for end, (change, status) in enumerate(zip(own, swing.results["status"], strict=True)):
+        for end, change in enumerate(own):
             height = row + (end - 0.5) * 0.36
             if np.isnan(change):
                 axes.plot(centre, height, "x", color=_COLOURS[end], mew=2, zorder=4)
-            else:
-                hatch = None if status == "ok" else _HATCH
-                axes.barh(height, change, 0.36, centre, color=_COLOURS[end], hatch=hatch, ec=INK, lw=0)
+                continue
+            axes.barh(height, change, 0.36, centre, color=_COLOURS[end], lw=0)
+            if swing.breaks[end] or swing.uses_reserve[end]:
+                fill = _ALARM if swing.breaks[end] else "white"
+                axes.plot(centre + change, height, "^", ms=8, mfc=fill, mec=_ALARM, zorder=4)
     axes.axvline(centre, color=INK, lw=1)
     axes.grid(False, axis="y")
     reach = 1.08 * np.nan_to_num(np.abs(changes)).max() or 0.01 * abs(centre) or 1

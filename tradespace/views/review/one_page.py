@@ -120,6 +120,7 @@ def _draw(figure: Figure, chart: Chart, top: float, height: float) -> None:
             f"#{series.colour}",
             marker=marker,
             lw=0,
+            clip_on=not series.labels,
             label=plain(series.name, 26),
         )
         for label, point in zip(series.labels, series.points, strict=False):

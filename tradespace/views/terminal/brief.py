@@ -4,8 +4,9 @@ import shlex
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 from tradespace.names import joined
 from tradespace.views.blocks import Block, Heading
@@ -14,9 +15,10 @@ from tradespace.views.brief.parts import Section, Table
 #: One screen.
 WIDTH, HEIGHT = 100, 35
 _INDENT, _GAP = "  ", "  "
-#: A table is not cut below so many rows, nor a wrapped column to fewer letters.
-_FEWEST_ROWS, _NARROWEST = 3, 11
-_MOST_ROWS = 12
+#: A table is not cut below so many rows.
+_FEWEST_ROWS, _MOST_ROWS = 3, 12
+#: A column is not wrapped to fewer letters. The last is mostly a remark, and so gives way first.
+_NARROWEST, _NARROWEST_LAST = 24, 11
 
 
 def on_one_screen(sections: Sequence[Section], room: int) -> list[str]:
@@ -52,15 +54,14 @@ def as_blocks(sections: Sequence[Section]) -> Iterator[Block]:
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
+    return _cut(indent + text, WIDTH, indent + _INDENT)
+
+
+def _cut(text: str, width: int, hang: str) -> list[str]:
     """A percentage stays with its sign, and a long word such as a path stays whole."""
     tied = text.replace(" %", "\0%")
     lines = textwrap.wrap(
-        tied,
-        WIDTH,
-        initial_indent=indent,
-        subsequent_indent=indent + _INDENT,
-        break_long_words=False,
-        break_on_hyphens=False,
+        tied, max(width, 1), subsequent_indent=hang, break_long_words=False, break_on_hyphens=False
     )
     return [line.replace("\0%", " %") for line in lines]
 
@@ -99,21 +100,24 @@ def _filled(items: list[str], mark: str, indent: str, ending: str = "") -> list[
 
 
 def _table_lines(table: Table, corner: str, whole: bool) -> Iterator[str]:
-    """The last column wraps."""
     cells = [[corner, *table.header[1:]], *([_INDENT + row[0], *row[1:]] for row in table.rows)]
     cells = [[text.replace("\n", " ") for text in row] for row in cells]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    left = sum(widths[:-1]) + len(_GAP) * (len(widths) - 1)
-    if left + widths[-1] > WIDTH and table.optional is not None and not whole:
+    widths = _widths(cells)
+    excess = sum(widths) + len(_GAP) * (len(widths) - 1) - WIDTH
+    if excess > 0 and table.optional is not None and not whole:
         yield from _table_lines(table.narrowed(), corner, whole)
         return
-    room = WIDTH - left if WIDTH - left >= _NARROWEST else widths[-1]
-    for row in cells:
-        start = "".join(
-            text + " " * (width - cell_len(text)) + _GAP
-            for text, width in zip(row[:-1], widths, strict=False)
-        )
-        first, *rest = textwrap.wrap(
-            row[-1], max(room, 1), break_long_words=False, break_on_hyphens=False
-        ) or [""]
-        yield from ((start + first).rstrip(), *(" " * left + line for line in rest))
+    floors = [_NARROWEST] * (len(widths) - 1) + [_NARROWEST_LAST]
+    spare = [max(width - floor, 0) for width, floor in zip(widths, floors, strict=True)]
+    for _ in range(excess if excess <= sum(spare) else 0):
+        widest = spare.index(max(spare))
+        spare[widest], widths[widest] = spare[widest] - 1, widths[widest] - 1
+    hangs = [2 * _INDENT] + [""] * (len(widths) - 1)
+    lines = [line for row in cells for line in zip_longest(*map(_cut, row, widths, hangs), fillvalue="")]
+    widths = _widths(lines)
+    for line in lines:
+        yield _GAP.join(map(set_cell_size, line, widths)).rstrip()
+
+
+def _widths(cells: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(*cells, strict=True)]

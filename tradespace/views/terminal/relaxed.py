@@ -1,5 +1,6 @@
 """What `explain --relax` prints: the best design with a limit moved, beside the one that was recommended."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from tradespace.analysis.comparison import RunComparison
@@ -59,9 +60,10 @@ def _side_by_side(before: Recommendation, after: Recommendation) -> Iterator[Blo
     margins: list[dict[tuple[str, str], Margin]] = [
         {(x.bound.name, x.bound.side): x for x in each.margins} for each in both
     ]
-    rows += [
-        [f"margin on {key[0]}", *(own[key].standing if key in own else "" for own in margins)]
-        for key in dict.fromkeys(key for own in margins for key in own)
-    ]
+    keys = list(dict.fromkeys(key for own in margins for key in own))
+    ends = Counter(name for name, _ in keys)
+    for key in keys:
+        label = f"margin on {key[0]}" + f".{key[1]}" * (ends[key[0]] > 1)
+        rows.append([label, *(own[key].standing if key in own else "" for own in margins)])
     if after.design:
         yield [["", "as it is", "with the change"], *(row for row in rows if any(row[1:]))]

@@ -7,7 +7,7 @@ from tradespace.analysis.questions.what_if import WhatIf
 from tradespace.analysis.recommendation.descriptions import differences, has_value, trade
 from tradespace.analysis.recommendation.margins import margins_of
 from tradespace.analysis.scoring.runs import BOOKKEEPING
-from tradespace.analysis.trade_space.record import CASE, Design, TradeSpace
+from tradespace.analysis.trade_space.record import CASE, INDEX, Design, TradeSpace
 from tradespace.study.goals.roundoff import is_constant
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.one_design import OneDesign
@@ -41,7 +41,12 @@ def page(space: TradeSpace, asked: WhatIf, result: dict[str, Any] | None, source
     designs = [
         {k: float("nan") if x is None else x for k, x in each.items()} for each in (before, after) if each
     ]
-    margins = [{x.texts[0]: x.standing for x in margins_of(space, design)} for design in designs]
+    top = space.top_designs.get(asked.original[CASE])
+    unrounded = [top if top and top[INDEX] == asked.original[INDEX] else None, None]
+    margins = [
+        {x.texts[0]: x.standing for x in margins_of(space, *pair)}
+        for pair in zip(designs, unrounded, strict=False)
+    ]
     if limits := list(dict.fromkeys(limit for own in margins for limit in own)):
         yield from (
             "",
@@ -56,9 +61,7 @@ def page(space: TradeSpace, asked: WhatIf, result: dict[str, Any] | None, source
 
 
 def _origin(design: OneDesign, name: str) -> str:
-    if name in design.given:
-        return "outside its range" if design.given[name] else ""
-    return design.origins.get(name, "")
+    return design.given.get(name, design.origins.get(name, ""))
 
 
 def _results(space: TradeSpace, design: dict[str, Any]) -> list[str]:
