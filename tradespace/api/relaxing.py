@@ -70,6 +70,6 @@ def _folders(run: Run, study: Study, own: Path) -> tuple[Path, list[Path]]:
     summary = run.summary
     moved = [json.dumps(study.resolved[table], sort_keys=True) for table in ("inputs", "constraints")]
     question = combined_hash([summary.study_hash, *moved])[:8]
-    folder = own / RELAXED / f"{question}-{combined_hash([summary.counts.evaluations, summary.edits])[:4]}"
+    folder = own / RELAXED / f"{question}-{combined_hash([summary.counts.evaluations, summary.edits])[:8]}"
     asked = (each.parent for each in folder.parent.glob(f"{question}-*/{SUMMARY_FILE}"))
     return folder, sorted(each.resolve() for each in asked if each != folder)

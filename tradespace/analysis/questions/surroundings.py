@@ -101,7 +101,7 @@ def _within_budget(question: Question, evaluations: int) -> None:
 def _varied(base: Rows, study: Study, changes: dict[str, Any], count: int) -> Rows:
     searched = {name: base.columns[name].repeat(count) for name in study.searched}
     rows = Rows.of(base.constants, searched | changes, count)
-    is_moved = np.any([~np.isclose(x, base.column(name), 1e-9, 0) for name, x in changes.items()], axis=0)
+    is_moved = np.any([~np.isclose(x, base.column(name), atol=0) for name, x in changes.items()], axis=0)
     if len(moved := with_inputs(study, rows).take(is_moved)) and input_violation(study, moved).all():
         broken = broken_bounds(study.input_bounds, with_derived(study, moved).row())
         names = joined(list(dict.fromkeys(title(each.name) for each in broken))) or "the inputs"

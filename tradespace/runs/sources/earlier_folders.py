@@ -68,8 +68,7 @@ def earlier_results(
         models = joined(list(found.calls), 6) or "this model"
         tell(
             f"{count:,} evaluation{'s' * (count != 1)} of {models} {'is' if count == 1 else 'are'} stored in "
-            f"{folders}. Any that comes up "
-            "again is taken from there."
+            f"{folders}. Any that comes up again is taken from there."
             + f" To have the search start from all of them, add: {flags}"
             * bool(whole)
         )
