@@ -212,6 +212,13 @@ def test_relax_searches_again_from_the_stored_results_and_is_paid_for_once(comma
     assert narrower["values"]["mass"] == pytest.approx(3.5**0.5, rel=1e-3)
 
 
+def test_a_looser_limit_gives_no_worse_a_design_where_the_stored_results_cannot_be_reused(beam):
+    beam("constraints.stress.probability=0.75", "search.samples=8", "search.budget=900")
+    found = tradespace.explain(RUN, relax={"stress": 1.001}, budget=36)
+    before, after = (each["values"]["mass"] for each in found.to_dict()["recommendations"])
+    assert after <= before
+
+
 def test_relax_is_not_paid_for_again_after_new_preferences_and_builds_on_itself_after_new_rows(beam):
     two = 'objectives.stress="minimize"', "inputs.load=7", 'search.method="auto"', "search.budget=200"
     beam(*two, "score.worth={ mass = 1, stress = 1 }")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from tradespace.analysis.explanation.origin import study_of
@@ -17,7 +18,7 @@ from tradespace.study.refining import as_written
 from tradespace.study.schema import SWEEPS
 from tradespace.study.units.columns import column_of
 
-from .answering import Tell
+from .answering import Tell, design_rows
 
 
 def relaxed_study(space: TradeSpace, limits: Mapping[str, Any], budget: int | None, tell: Tell) -> Study:
@@ -32,22 +33,35 @@ def relaxed_study(space: TradeSpace, limits: Mapping[str, Any], budget: int | No
             _move(tables, study, key, value)
     # The old target is met already, and would stop the search at once.
     search = tables["search"] = {k: x for k, x in tables["search"].items() if k not in ("from", "target")}
-    if not (summary.is_quick or "refine" in search or search["method"] in SWEEPS):
-        search["budget"] = max(
-            search["budget"] // 2, study.evaluations_per_design * (len(study.baselines) + 1)
-        )
     if budget:
         search.get("refine", search)["budget"] = budget
     if study.evaluation.files:
         tables["evaluation"]["files"] = list(map(str, study.evaluation.files))
     tables["score"] |= _same_scales(space)
-    relaxed = resolve(tables, study.folder, summary.name, study.models)
+    resolved = partial(resolve, tables, study.folder, summary.name, study.models)
+    relaxed = resolved()
     # A table of results would be taken for the coarse setting's.
     is_unstored = relaxed.coarse and not run.folder
     if why := "the run was not stored" if is_unstored else sampling_difference(relaxed, summary):
         tell(f"The stored results cannot be reused, since {why}.")
-        return relaxed
-    return replace(relaxed, start_from=(run.folder.resolve() if run.folder else run.table(),))
+        tables["baselines"] = _old_winners(space, relaxed) | tables.get("baselines", {})
+        return resolved()
+    if not (budget or summary.is_quick or "refine" in search or search["method"] in SWEEPS):
+        search["budget"] = max(
+            search["budget"] // 2, study.evaluations_per_design * (len(study.baselines) + 1)
+        )
+    return replace(resolved(), start_from=(run.folder.resolve() if run.folder else run.table(),))
+
+
+def _old_winners(space: TradeSpace, study: Study) -> dict[str, dict[str, Any]]:
+    """As baselines, so that a looser limit cannot give a worse answer. They get up to half of the budget."""
+    rows = (design_rows(study, design).row() for design in space.top_designs.values())
+    designs = dict.fromkeys(tuple(row[name] for name in study.searched) for row in rows)
+    most = study.search.budget // study.evaluations_per_design // 2 - len(study.baselines)
+    return {
+        f"old_winner_{number}": dict(zip(study.searched, values, strict=True))
+        for number, values in enumerate(list(designs)[: max(most, 0)], 1)
+    }
 
 
 def _same_scales(space: TradeSpace) -> dict[str, Any]:
