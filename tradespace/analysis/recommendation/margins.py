@@ -56,6 +56,11 @@ class Margin:
         return title(bound.describe(column)), value, self._room, binds * self.binds
 
     @property
+    def subject(self) -> str:
+        """The name that the study constrains."""
+        return self.column.of if self.bound.stands_for else self.bound.name
+
+    @property
     def standing(self) -> str:
         """The margin and whether it binds, for a design that may well break the limit."""
         if self.is_broken:

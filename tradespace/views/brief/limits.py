@@ -63,9 +63,9 @@ def _case_by_case(cases: Sequence[Recommendation]) -> Table:
 
 
 def _finding(margins: list[Margin]) -> str:
-    if binding := list(dict.fromkeys(title(each.bound.name) for each in margins if each.binds)):
+    if binding := list(dict.fromkeys(title(each.subject) for each in margins if each.binds)):
         return f"The limit{'s' * (len(binding) > 1)} on {joined(binding, 3)} bind{'s' * (len(binding) == 1)}"
     nearest = min((x for x in margins if x.share is not None), key=lambda x: x.share or 0, default=None)
     if nearest is None:
         return "No limit binds"
-    return f"No limit binds; the nearest, on {title(nearest.bound.name)}, has a margin of {nearest.texts[2]}"
+    return f"No limit binds; the nearest, on {title(nearest.subject)}, has a margin of {nearest.texts[2]}"

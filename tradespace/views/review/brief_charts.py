@@ -1,6 +1,7 @@
 """The chart that shows each finding of a brief. None where there is nothing to see."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -120,7 +121,8 @@ def limit_chart(found: Recommendation) -> FrontChart | None:
         if mask.any()
     ]
     spread = np.vstack([points[chosen], own, [0, own[1]]])
-    across = heading(margin.column).replace("[%]", "[percentage points]")
+    named = replace(margin.column, name=margin.subject) if bound.stands_for else margin.column
+    across = heading(named).replace("[%]", "[percentage points]")
     x = axis_round("", f"margin on {across}{_for_case(found)}", spread[:, 0])
     y = axis_round(criterion.name, heading(criterion.column), spread[:, 1])
     mark = PointSeries(_RECOMMENDED, [tuple(own.tolist())], INK, [""])
@@ -142,5 +144,5 @@ def chance_chart(cases: Sequence[Recommendation]) -> BarChart | None:
     else:
         chances = tried[0][1]
         shares = [("every limit", chances.feasible), *((title(x), y) for x, y in chances.meets.items())]
-    bars = [(label, round(100 * share, 0)) for label, share in shares[:_MOST_BARS]]
+    bars = [(label, round(100 * share, 1)) for label, share in shares[:_MOST_BARS]]
     return BarChart("", "met in this share of the scenarios [%]", bars, end=100)

@@ -58,7 +58,7 @@ def _side_by_side(before: Recommendation, after: Recommendation) -> Iterator[Blo
         if x not in space.searched
     ]
     margins: list[dict[tuple[str, str], Margin]] = [
-        {(x.bound.name, x.bound.side): x for x in each.margins} for each in both
+        {(x.subject, x.bound.side): x for x in each.margins} for each in both
     ]
     keys = list(dict.fromkeys(key for own in margins for key in own))
     ends = Counter(name for name, _ in keys)
