@@ -219,6 +219,8 @@ def test_a_step_that_is_not_round_in_the_display_unit_is_printed_in_the_models(c
     )
     out = command("run", "s.toml", "--no-report").out
     assert printed_designs(out) == [{"wall": "0.003 m"}] and "in full" not in out
+    page = tradespace.load("results/s").report("r.html").read_text("utf-8")
+    assert f'"{3 / 25.4:.14g}"' in page and '"0.003 m"' not in page
 
 
 def test_an_option_that_was_barely_tried_is_not_written_off(command, bar):

@@ -177,7 +177,9 @@ class Contents:
         space = self._space
         if not (space.run and found.printed):
             return None
-        texts = {x: cell(space, x, found.printed) for x in space.objectives} | found.printing.settings
+        texts = {x: cell(space, x, found.printed) for x in (*space.objectives, *found.printing.settings)}
+        # The page adds the display unit, which the brief's own text need not be in.
+        texts |= {x: space.column(x).exact(found.printed[x]) for x in found.printing.in_full}
         bare = {x: text.removesuffix(pretty(space.column(x).display)).strip() for x, text in texts.items()}
         return [clipped(bare[name]) if name in bare else None for name in self._names]
 
