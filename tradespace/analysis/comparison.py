@@ -26,6 +26,11 @@ from .wording import title
 
 #: Columns of the joint front: a design's run, and whether it is beaten by no design of any run.
 RUN, UNBEATEN = "\0run", "\0unbeaten"
+_MODELS_DIFFER = (
+    "The models differ, or their data, so a gain may come from those and not from the design. "
+    "\"Unbeaten\" compares each model's own figures: under another run's model, "
+    "the same design may be worse, or infeasible."
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,7 @@ class RunComparison:
     notes: list[str]
     #: For each run. Cases with the same values have the same name.
     case_names: dict[str, list[str]]
+    models_differ: bool
 
 
 def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
@@ -71,14 +77,17 @@ def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
     front = pd.concat([rows for rows in frames if len(rows)] or frames[:1], ignore_index=True)
     losses = losses_of(front, {each.name: each.maximize for each in criteria})
     front[UNBEATEN] = nondominated_within(losses, pd.factorize(front[CASE])[0]) if criteria else False
+    summaries = [run.summary for run in runs.values()]
+    is_changed = models_differ(summaries)
     return RunComparison(
         spaces,
-        differing_settings([run.summary for run in runs.values()]),
+        differing_settings(summaries),
         criteria,
         front,
         list(_moves(spaces, fronts, criteria, cases)),
-        list(_notes(runs, criteria, cases)),
+        [*_notes(runs, criteria, cases), *[_MODELS_DIFFER] * is_changed],
         cases,
+        is_changed,
     )
 
 
@@ -136,12 +145,11 @@ def _moves(
     for label, space in spaces.items():
         tops = fronts[label].drop_duplicates(CASE)[: None if space.names_winner else 0]
         winners = {design[CASE]: design for design in tops.to_dict("records")}
-        printed = pd.DataFrame(
-            [Recommendation(space, case).printed for case in winners], columns=space.front.columns
-        )
+        recommended = [Recommendation(space, case) for case in range(len(cases[label]))]
+        printed = pd.DataFrame([recommended[case].printed for case in winners], columns=space.front.columns)
         shown = {x[CASE]: x for x in in_units_of(first, replace(space, front=printed)).to_dict("records")}
         for case, name in enumerate(cases[label]):
-            design, found = winners.get(case), Recommendation(space, case)
+            design, found = winners.get(case), recommended[case]
             reference = references.get(name, references.get(""))
             if space is first:
                 references[name] = (design, shown[case]) if design else None
@@ -179,9 +187,3 @@ def _notes(
         yield f"The objectives differ. The fronts are compared on these of the first run's: {names}."
     if len(set(map(frozenset, cases.values()))) > 1:
         yield "The runs have different cases. Designs are compared only within a case."
-    if models_differ(summaries):
-        yield (
-            "The models differ, or their data, so a gain may come from those and not from the design. "
-            "\"Unbeaten\" compares each model's own figures: under another run's model, "
-            "the same design may be worse, or infeasible."
-        )

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from tradespace.runs.summary import Summary
-from tradespace.study.goals.bounds import Bound
 
 from .settings import input_text, stated_bounds
 from .wording import amount_text
@@ -111,7 +110,7 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
         bounds = [
             each.describe(column)
             for each in stated_bounds(summary)
-            if each.kind == "constraint" and name == _constrained(summary, each)
+            if each.kind == "constraint" and name == each.subject(summary.column(each.name))
         ]
         yield f"constraints.{name}", (value, ", ".join(bounds) or str(value))
     for label, design in study.get("baselines", {}).items():
@@ -125,10 +124,6 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
     for table, entries in (study | {"score": score}).items():
         if table not in ("inputs", "constraints", "units", "baselines") and isinstance(entries, dict):
             yield from _flattened(table, entries)
-
-
-def _constrained(summary: Summary, bound: Bound) -> str:
-    return summary.column(bound.name).of if bound.stands_for else bound.name
 
 
 def _flattened(key: str, value: Any) -> Iterator[tuple[str, tuple[Any, str]]]:

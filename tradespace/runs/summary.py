@@ -213,6 +213,11 @@ class StudyRecord(BaseModel):
         return ", ".join(f"{name} = {self.column(name).format(value)}" for name, value in values.items())
 
     @property
+    def series(self) -> dict[str, str]:
+        """Each output that is a curve, with the one that it runs along."""
+        return {name: entry["along"] for name, entry in self.study.get("series", {}).items()}
+
+    @property
     def searched_units(self) -> dict[str, str]:
         return {name: self.column(name).display for name in self.searched}
 

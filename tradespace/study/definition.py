@@ -158,6 +158,11 @@ class Study:
         return bool(self.statistics or self.chances)
 
     @property
+    def chance_bounds(self) -> tuple[Bound, ...]:
+        """Those that hold with a probability. `bounds` has only the robust margins that stand for them."""
+        return tuple(bound for chance in self.chances for bound in chance.bounds)
+
+    @property
     def plain_objectives(self) -> dict[str, str]:
         """The output or input behind each objective: `mass` for a robust study's `mass_p95`."""
         made_from = {statistic.name: statistic.of for statistic in self.statistics}

@@ -172,7 +172,7 @@ def _indices(values: Floats, seed: int) -> list[Index]:
 
 def _infeasible(study: Study, columns: Mapping[str, object], count: int) -> np.ndarray:
     bounds = [bound for bound in study.bounds if bound.columns(columns)]
-    bounds += [bound for chance in study.chances for bound in chance.bounds]
+    bounds += study.chance_bounds
     return Judge({}, bounds)(columns, count).violation > 0
 
 

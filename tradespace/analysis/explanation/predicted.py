@@ -65,9 +65,9 @@ class PredictingMeter(Meter):
     as_searched = once
 
 
-def fitted_to(study: Study, run: Run) -> FittedModel:
+def fitted_to(study: Study, run: Run, ranked: pd.DataFrame) -> FittedModel:
     """The results hold one value of each uncertain input, so the fit knows of none."""
-    table = pd.concat([ranked_front(run)[: 10 * MOST_CASES], run.sample(_MOST_ROWS)])
+    table = pd.concat([ranked[: 10 * MOST_CASES], run.sample(_MOST_ROWS)])
     study = replace(study, uncertain={})
     return FittedModel(study, _results(study, run, table[~table.index.duplicated()]), leading=0)
 
@@ -87,7 +87,7 @@ def poorly_fitted(model: FittedModel, fits: Mapping[str, Fit]) -> list[str]:
 def predict_findings(study: Study, run: Run) -> Findings:
     ranked, uncertain = ranked_front(run), list(study.uncertain)
     with small_matrices():
-        model = fitted_to(study, run)
+        model = fitted_to(study, run, ranked)
         study = model.study
         gap = gap_in_results(model)
         covered, remarks = (None, [f"Withheld, because {gap}."]) if gap else covered_study(model)

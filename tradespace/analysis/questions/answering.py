@@ -14,6 +14,7 @@ import pyarrow as pa
 from tradespace.analysis.explanation.fit_quality import covered_study, cross_validate, gap_in_results
 from tradespace.analysis.explanation.origin import study_of
 from tradespace.analysis.explanation.predicted import PredictingMeter, fitted_to, poorly_fitted
+from tradespace.analysis.scoring.fronts import ranked_front
 from tradespace.analysis.trade_space.record import CASE, Design
 from tradespace.analysis.without_model import study_without_model
 from tradespace.errors import InputError
@@ -146,7 +147,7 @@ class PredictedAnswers:
 
     def __init__(self, run: Run, design: Design, remedy: str) -> None:
         with small_matrices():
-            model = fitted_to(study_without_model(run), run)
+            model = fitted_to(study_without_model(run), run, ranked_front(run))
             gap = gap_in_results(model)
             fits = {} if gap else cross_validate(model, covered_study(model)[0])
         if gap or (poor := poorly_fitted(model, fits)):

@@ -50,7 +50,8 @@ def relaxed_study(space: TradeSpace, limits: Mapping[str, Any], budget: int | No
         search["budget"] = max(
             search["budget"] // 2, study.evaluations_per_design * (len(study.baselines) + 1)
         )
-    return replace(resolved(), start_from=(run.folder.resolve() if run.folder else run.table(),))
+        relaxed = resolved()
+    return replace(relaxed, start_from=(run.folder.resolve() if run.folder else run.table(),))
 
 
 def _old_winners(space: TradeSpace, study: Study) -> dict[str, dict[str, Any]]:

@@ -157,8 +157,8 @@ def swings(space: TradeSpace, question: Question) -> tuple[Around, list[Swing]]:
     for place, (name, own) in enumerate(ends.items()):
         changes[name][2 * place : 2 * place + 2] = own
     (table,) = answers([_varied(base, study, changes, 2 * len(ends))], scenario_judge(study))
-    bounds = (*study.bounds, *(bound for chance in study.chances for bound in chance.bounds))
-    reserved, rows = [x for x in bounds if x.as_stated != x], table.to_dict("records")
+    reserved = [x for x in (*study.bounds, *study.chance_bounds) if x.as_stated != x]
+    rows = table.to_dict("records")
     breaks = [row["status"] != "ok" for row in rows]
     uses = [row["status"] == "ok" and bool(broken_bounds(reserved, row)) for row in rows]
     return around, [
@@ -173,7 +173,7 @@ def curves(
 ) -> tuple[dict[tuple[Column, Column], list[Curve]], list[str]]:
     """By the columns across and up, for the shortlist or else each case's winner. Then what is missing."""
     run = _run_of(space)
-    series = {name: entry["along"] for name, entry in run.summary.study.get("series", {}).items()}
+    series = run.summary.series
     if not series:
         raise InputError(
             'the study names no curve; add one, as in [series] level = { along = "time" }, and run it'

@@ -1,6 +1,7 @@
 """Where a design stands against each constraint."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -50,15 +51,14 @@ class Margin:
         value = column.format(self.value) + f" at {column.name}" * is_entry
         value += f" against {column.format(self.limit)}" if bound.other else ""
         value += f" in {self.case}" * bool(self.case and not is_entry)
-        value = value if self.met is None else met_in(self.met)
+        value = value if self.met is None else _met_in(self.met)
         has_moved = not bound.equality and self.margin - self.reserve > _IN_SIGHT * self._scale
         binds = "binds" + " at its reserve" * bool(self.reserve) + " before rounding" * has_moved
         return title(bound.describe(column)), value, self._room, binds * self.binds
 
     @property
     def subject(self) -> str:
-        """The name that the study constrains."""
-        return self.column.of if self.bound.stands_for else self.bound.name
+        return self.bound.subject(self.column)
 
     @property
     def standing(self) -> str:
@@ -88,11 +88,20 @@ class Margin:
         return amount if self.share is None else f"{amount} ({format_number(100 * self.share, 2)} %)"
 
 
-def share_met(column: Column, bound: Bound, design: Design) -> float | None:
+def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
+    """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
+    column, (value, limit) = space.column(bound.name), map(float, bound.measure(design))
+    if (met := _share_met(column, bound, design)) is not None:
+        return f"{title(bound.describe(column))}, which is {_met_in(met)}"
+    against = f" against {column.apart(limit, value)}" * bool(bound.other)
+    return f"{title(bound.describe(column))}, at {column.apart(value, limit)}{against}"
+
+
+def _share_met(column: Column, bound: Bound, design: Design) -> float | None:
     return design.get(share_column(column.of)) if bound.stands_for else None
 
 
-def met_in(share: float) -> str:
+def _met_in(share: float) -> str:
     return f"met in {format_number(100 * share)} %"
 
 
@@ -118,7 +127,7 @@ def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = Non
                 float(bound.as_stated.margin(design)),
                 bound.reserve or bound.reserve_share * abs(limit),
             )
-            met = share_met(column, bound, design)
+            met = _share_met(column, bound, design)
             margins.append(
                 Margin(bound, column, value, limit, room, reserve, binds, case, size or 1.0, is_broken, met)
             )

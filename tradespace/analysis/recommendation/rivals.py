@@ -15,13 +15,13 @@ from tradespace.evaluation.pipeline import input_violation, with_derived
 from tradespace.names import joined
 from tradespace.runs.case import Case
 from tradespace.runs.run import Run
-from tradespace.study.goals.bounds import Bound, broken_bounds
+from tradespace.study.goals.bounds import broken_bounds
 from tradespace.study.goals.judge import PENALTY, Judge
 from tradespace.study.refining import COARSE
 
 from .choices import contenders
 from .descriptions import describe, differences, has_value
-from .margins import met_in, share_met
+from .margins import breach
 
 #: Of a longer list, such as a catalogue, a search tries only some, and only the leaders are named.
 _MOST_OPTIONS, _LEADERS = 12, 6
@@ -67,15 +67,6 @@ def rivals_of(space: TradeSpace, case: int) -> list[Rival]:
         for name, design in best
     ]
     return beaten + sorted(lacking, key=lambda each: each.design[_MISS] if each.design else np.inf)
-
-
-def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
-    """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
-    column, (value, limit) = space.column(bound.name), map(float, bound.measure(design))
-    if (met := share_met(column, bound, design)) is not None:
-        return f"{title(bound.describe(column))}, which is {met_in(met)}"
-    against = f" against {column.apart(limit, value)}" * bool(bound.other)
-    return f"{title(bound.describe(column))}, at {column.apart(value, limit)}{against}"
 
 
 def _label(space: TradeSpace, choice: str, option: Any) -> str:

@@ -25,9 +25,7 @@ def shown_names(run: Run) -> list[str]:
     between operating cases on the front."""
     front, cases = run.front, run.summary.operating
     differing = {name for name in front.columns if cases.is_summary(name, front) and front[name].isna().any()}
-    curves = {
-        x for name, entry in run.summary.study.get("series", {}).items() for x in (name, entry["along"])
-    }
+    curves = {*run.summary.series, *run.summary.series.values()}
     unkept = {name for name in front.columns if cases.base(name) in curves and front[name].isna().all()}
     return [
         name

@@ -36,7 +36,7 @@ def scenario_judge(study: Study) -> Judge:
     """For rows of one scenario each, against the limits themselves: a reserve is there to be used."""
     margins = {chance.margin_column for chance in study.chances}
     bounds = [bound for bound in study.bounds if bound.name not in margins]
-    bounds = [x.as_stated for x in (*bounds, *(bound for chance in study.chances for bound in chance.bounds))]
+    bounds = [x.as_stated for x in (*bounds, *study.chance_bounds)]
     objectives = {plain: study.objectives[name] for name, plain in study.plain_objectives.items()}
     return Judge(objectives, bounds)
 

@@ -203,6 +203,10 @@ class Bound:
             shares = self.shortfall(values, limits if self.other else None) / self.yardstick(limits)
             return np.where(np.isinf(limits), self.sign * (values - limits), shares)
 
+    def subject(self, column: Column) -> str:
+        """The name that the study constrains."""
+        return column.of if self.stands_for else self.name
+
     def describe(self, column: Column) -> str:
         return self.stands_for or f"{self.name} {self.requirement(column)}"
 

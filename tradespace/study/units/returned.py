@@ -32,7 +32,7 @@ def check_returned_units(study: Study, returned: Mapping[str, str]) -> None:
                 elif term.unit and not same_kind(term.unit, units.get(name, term.unit)):
                     expected = units[name] or "plain numbers"
                     raise InputError(f"it is in {term.unit}, and the study takes it to be in {expected}")
-    for bound in (*study.bounds, *(bound for chance in study.chances for bound in chance.bounds)):
+    for bound in (*study.bounds, *study.chance_bounds):
         sides = [units.get(study.operating.base(name)) for name in bound.names]
         known = [unit for unit in sides if unit is not None]
         if len(known) == 2 and (said := origin(*bound.names)) and not same_kind(*known):

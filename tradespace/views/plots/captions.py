@@ -1,7 +1,7 @@
 """The sentences above and below a plot."""
 
+from tradespace.analysis.recommendation.margins import breach
 from tradespace.analysis.recommendation.record import Recommendation
-from tradespace.analysis.recommendation.rivals import breach
 from tradespace.analysis.recommendation.verdict import rates_sentence, weights_text
 from tradespace.analysis.trade_space.record import BREAKS, CASE, FAILURE, KIND, NAME, NEAREST, TradeSpace
 from tradespace.analysis.wording import title

@@ -18,9 +18,9 @@ from tradespace.views.brief.parts import capital
 
 from .frame import Entry, dot, framed
 from .scales import PlotAxis, numbers, tick_text
-from .style import INK, PALETTE, RAMP, SOFT_INK, axis_label, new_figure
+from .style import ALARM, INK, PALETTE, RAMP, SOFT_INK, axis_label, new_figure
 
-_LIMIT_COLOURS = ("#b00020", INK, PALETTE[1], "#7a0177", "#8c2d04", PALETTE[5])
+_LIMIT_COLOURS = (ALARM, INK, PALETTE[1], "#7a0177", "#8c2d04", PALETTE[5])
 _SHADE, _FAILED = (1, 1, 1, 0.72), "#555555"
 _LEVELS = 10
 

@@ -12,7 +12,7 @@ from tradespace.names import joined
 from tradespace.study.units.columns import Column
 
 from .frame import Entry, framed
-from .style import INK, PALETTE, SOFT_INK, axis_label, new_figure
+from .style import ALARM, INK, PALETTE, SOFT_INK, axis_label, new_figure
 
 _DASHES = ("-", "--", ":", "-.")
 _LIMIT = (0, (6, 3))
@@ -59,8 +59,8 @@ def _limits(axes: Axes, space: TradeSpace, column: Column) -> dict[str, Line2D]:
     lines = {}
     for bound in (each for each in space.bounds if each.name == column.name and not each.other):
         edge, stated = column.shown(bound.value), column.shown(bound.as_stated.value)
-        lines[title(bound.describe(column))] = axes.axhline(stated, color="#b00020", lw=1, ls=_LIMIT)
-        axes.axhspan(edge, stated, color="#b00020", alpha=0.08, lw=0)
+        lines[title(bound.describe(column))] = axes.axhline(stated, color=ALARM, lw=1, ls=_LIMIT)
+        axes.axhspan(edge, stated, color=ALARM, alpha=0.08, lw=0)
     return lines
 
 

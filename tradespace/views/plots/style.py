@@ -33,7 +33,7 @@ PALETTE: tuple[str, ...] = tuple(
 MARKERS = ("o", "s", "^", "v", "P", "p", "<", ">", "h")
 #: Viridis without its palest end, which is lost on white.
 RAMP = mpl.colors.ListedColormap(mpl.colormaps["viridis"](range(236)))
-INK, SOFT_INK, MUTED = "#222222", "#666666", "#bcc1c7"
+INK, SOFT_INK, MUTED, ALARM = "#222222", "#666666", "#bcc1c7", "#b00020"
 #: Keeps a number on one line with its unit.
 TIE = "\N{NO-BREAK SPACE}"
 

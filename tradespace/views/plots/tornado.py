@@ -12,10 +12,10 @@ from tradespace.errors import InputError
 
 from .frame import Entry, dot, framed
 from .scales import PlotAxis, numbers
-from .style import INK, PALETTE, new_figure, plain
+from .style import ALARM, INK, PALETTE, new_figure, plain
 
 _MOST_BARS, _MOST_PANELS = 16, 4
-_COLOURS, _ALARM = (PALETTE[5], PALETTE[1]), "#b00020"
+_COLOURS = (PALETTE[5], PALETTE[1])
 
 
 def tornado(space: TradeSpace, question: Question, x: str | None = None) -> Figure:
@@ -48,8 +48,8 @@ def tornado(space: TradeSpace, question: Question, x: str | None = None) -> Figu
         Entry(text, Patch(color=x))
         for text, x in zip(("Input lowered", "Input raised"), _COLOURS, strict=True)
     ]
-    key += [Entry("Breaks a limit", dot(_ALARM, "^", 8, _ALARM))] * any(any(x.breaks) for x in shown)
-    key += [Entry("Uses a reserve", dot("white", "^", 8, _ALARM))] * any(any(x.uses_reserve) for x in shown)
+    key += [Entry("Breaks a limit", dot(ALARM, "^", 8, ALARM))] * any(any(x.breaks) for x in shown)
+    key += [Entry("Uses a reserve", dot("white", "^", 8, ALARM))] * any(any(x.uses_reserve) for x in shown)
     case = f" for {space.rankings[around.design[CASE]].decision.name}" * bool(space.each)
     lead = f"Each input is moved alone. The line is the design itself ({around.label}{case})."
     notes = [f"A searched input moves by {100 * SWING:g} % of its range, or to its end."]
@@ -84,8 +84,8 @@ def _bars(
                 continue
             axes.barh(height, change, 0.36, centre, color=_COLOURS[end], lw=0)
             if swing.breaks[end] or swing.uses_reserve[end]:
-                fill = _ALARM if swing.breaks[end] else "white"
-                axes.plot(centre + change, height, "^", ms=8, mfc=fill, mec=_ALARM, zorder=4)
+                fill = ALARM if swing.breaks[end] else "white"
+                axes.plot(centre + change, height, "^", ms=8, mfc=fill, mec=ALARM, zorder=4)
     axes.axvline(centre, color=INK, lw=1)
     axes.grid(False, axis="y")
     reach = 1.08 * np.nan_to_num(np.abs(changes)).max() or 0.01 * abs(centre) or 1

@@ -16,6 +16,7 @@ from .charts import (
     COLOURS,
     INK,
     MUTED,
+    RECOMMENDED,
     RED,
     BarChart,
     Chart,
@@ -29,13 +30,10 @@ from .charts import (
 from .contents import heading
 
 _SAMPLED, _MOST_POINTS, _MOST_BARS = 5000, 300, 12
-_RECOMMENDED = "recommended"
 
 
 def main_chart(cases: Sequence[Recommendation]) -> Chart | None:
-    chart = next(iter(charts_of(list(cases))), None)
-    if isinstance(chart, FrontChart) and len(cases) == 1 and cases[0].printed:
-        return front_chart(list(cases), [("", cases[0].printed)], _RECOMMENDED)
+    chart = next(iter(charts_of(list(cases), cases[0].printed if len(cases) == 1 else None)), None)
     if isinstance(chart, BarChart) and chart.scored and len(cases) > 1:
         return None
     return limit_chart(cases[0]) if isinstance(chart, BarChart) and len(chart.bars) < 2 else chart
@@ -45,7 +43,7 @@ def rivals_chart(found: Recommendation) -> Chart | None:
     space, rivals = found.space, [x for x in found.rivals if x.state == "feasible" and x.design]
     if not (rivals and found.printed and space.run):
         return None
-    designs = [(_RECOMMENDED + _for_case(found), found.printed)]
+    designs = [(RECOMMENDED + _for_case(found), found.printed)]
     designs += [(each.label, each.design or {}) for each in rivals[: _MOST_BARS - 1]]
     if len(space.criteria) > 1:
         return _close_up(found, designs[: len(COLOURS) + 1])
@@ -61,7 +59,7 @@ def flip_chart(found: Recommendation) -> Chart | None:
         return BarChart("", "comes first under this share of all weights [%]", bars)
     if not found.printed:
         return None
-    designs, flip = [(_RECOMMENDED + _for_case(found), found.printed)], found.nearest_flip
+    designs, flip = [(RECOMMENDED + _for_case(found), found.printed)], found.nearest_flip
     if flip:
         ranked = space.ranked_of(found.case)
         designs.append(("next winner", designs_in(ranked[ranked[ROW] == flip.flip.row])[0]))
@@ -125,7 +123,7 @@ def limit_chart(found: Recommendation) -> FrontChart | None:
     across = heading(named).replace("[%]", "[percentage points]")
     x = axis_round("", f"margin on {across}{_for_case(found)}", spread[:, 0])
     y = axis_round(criterion.name, heading(criterion.column), spread[:, 1])
-    mark = PointSeries(_RECOMMENDED, [tuple(own.tolist())], INK, [""])
+    mark = PointSeries(RECOMMENDED, [tuple(own.tolist())], INK, [""])
     return FrontChart("", x, y, [*(clear_of([mark], each, [x, y]) for each in series), mark])
 
 

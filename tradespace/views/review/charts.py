@@ -24,6 +24,7 @@ INK, MUTED = "222222", "BCC1C7"
 Point = tuple[float, float]
 
 RED = "B00020"
+RECOMMENDED = "recommended"
 #: As shares of the two axes.
 _MARK_SIZE = (0.018, 0.028)
 #: A model may give the largest float as a penalty, and an axis has to reach beyond its points.
@@ -82,8 +83,11 @@ class BarChart:
 Chart = FrontChart | BarChart
 
 
-def charts_of(cases: list[Recommendation]) -> list[Chart]:
-    """The front where there is a trade to see, and otherwise bars. Scores get a chart for each case."""
+def charts_of(cases: list[Recommendation], only: Design | None = None) -> list[Chart]:
+    """The front where there is a trade to see, and otherwise bars. Scores get a chart for each case.
+
+    A front has its shortlist marked, or `only` the recommended design.
+    """
     space, decision = cases[0].space, cases[0].ranking.decision
     if space.front.empty:
         return []
@@ -92,6 +96,8 @@ def charts_of(cases: list[Recommendation]) -> list[Chart]:
     is_short = len(space.criteria) != 2 and len(decision.values) <= _MOST_BARS and not space.run
     if space.is_scorecard or decision.method == "raw_sum" or is_short or len(space.criteria) == 1:
         return [_scores(each) for each in cases if each.options]
+    if only:
+        return [front_chart(cases, [("", only)], RECOMMENDED)]
     letters = zip(option_labels(cases[0]), (each.values for each in cases[0].options), strict=True)
     return [front_chart(cases, list(letters) if len(cases) == 1 else [], "shortlist")]
 
@@ -158,7 +164,7 @@ def front_chart(cases: list[Recommendation], named: list[tuple[str, Design]], na
             series.insert(0, PointSeries("dominated", points(space.ranked.drop(space.front.index)), MUTED))
     elif space.names_winner:
         tops = space.tops[space.tops[CASE] < MOST_LEVELS].to_dict("records")
-        marks = [marked("recommended", [("", each) for each in tops], INK)]
+        marks = [marked(RECOMMENDED, [("", each) for each in tops], INK)]
     spread = np.array([point for each in series + marks for point in each.points])
     axes = [
         axis_round(

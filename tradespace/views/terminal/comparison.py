@@ -6,9 +6,8 @@ from typing import Any
 from tradespace.analysis.comparison import RUN, UNBEATEN, RunComparison
 from tradespace.analysis.questions.rechecking import Recheck
 from tradespace.analysis.recommendation.descriptions import trade
-from tradespace.analysis.recommendation.rivals import breach
+from tradespace.analysis.recommendation.margins import breach
 from tradespace.analysis.recommendation.verdict import rates_sentence
-from tradespace.analysis.study_changes import models_differ
 from tradespace.analysis.trade_space.record import CASE, ROW, Design, TradeSpace
 from tradespace.analysis.wording import title
 from tradespace.names import joined
@@ -25,7 +24,7 @@ def page(comparison: RunComparison, rechecked: Sequence[Recheck] = ()) -> Iterat
     rows = [[key, *texts] for key, texts in comparison.settings.items()]
     yield [["", *labels], *rows] if rows else "Nothing: the studies and their models are the same."
     yield from ("", *comparison.notes)
-    if not rechecked and models_differ([x.run.summary for x in comparison.spaces.values() if x.run]):
+    if comparison.models_differ and not rechecked:
         yield "To send the earlier fronts through the last run's model, add --recheck."
     yield ""
     if comparison.criteria:
