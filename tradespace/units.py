@@ -20,6 +20,8 @@ _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _NAMED_SI = ("", *"m kg s K A W V Pa N J Hz ohm F H T W/m^2 W/kg".split())  # noqa: SIM905
 # To Pint, Nm is a yarn count, mil an angle, ftlb a femto-troy-pound and dBi a current.
 _TORQUE = re.compile(r"\b([mckM]?N)([mc]?m)\b")
+# Alone, "rev" is more often a revision.
+_REVOLUTIONS = re.compile(r"(?<=/)revs?\b|\brevs?(?=/)")
 _MEANT = {"mil": "thou", "mils": "thou", "ftlb": "(ft*lbf)", "inlb": "(in*lbf)", "dBi": "dB", "dBc": "dB"}
 _LEVELS = {
     "decibel": "dB",
@@ -72,6 +74,7 @@ def parse_unit(unit: str) -> Any:
     if len(text) > MAX_UNIT_LENGTH or not _UNIT.fullmatch(text):
         raise malformed
     text = re.sub(r"\w+", lambda word: _MEANT.get(word[0], word[0]), _TORQUE.sub(r"(\1*\2)", text))
+    text = _REVOLUTIONS.sub("turn", text)
     try:
         powers = _registry().parse_units_as_container(text)
     except pint.UndefinedUnitError as error:

@@ -25,6 +25,7 @@ def needs_of(study: Study, part: Part) -> Needs:
         arguments=tuple(part.arguments),
         outputs=needed,
         scalars=tuple(name for name in own if any(x.column in scalars for x in own[name])),
+        vectors=tuple(name for name in own if any(base(x.column) in study.vector_outputs for x in own[name])),
         labelled=[name for name in own if any(x.column in study.labelled for x in own[name])],
         units={name: x.source or units[x.column] for name in own if (x := own[name][-1]).column in units},
         timeout=part.evaluation.timeout,

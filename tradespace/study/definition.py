@@ -19,6 +19,7 @@ from .goals.judge import Judge
 from .inputs.catalogue import Catalogue
 from .inputs.conditions import Condition, holds
 from .inputs.variables import Distribution, Variable
+from .inputs.vectors import vector_name
 from .operating_cases import OperatingCases
 from .parts import Circuit, Part, Step
 from .schema import Direction, ScoreTable, SearchTable
@@ -289,6 +290,14 @@ class Study:
         made = {formula.name: formula.reads for formula in (*self.wiring.ties, *self.wiring.derived)}
         made |= {statistic.name: (statistic.of,) for statistic in self.statistics}
         return made | {c.margin_column: tuple(n for b in c.bounds for n in b.names) for c in self.chances}
+
+    @cached_property
+    def vector_outputs(self) -> tuple[str, ...]:
+        """The outputs that the study takes by their entries, so that a list of one is still a vector."""
+        named = (*self.objectives, *(name for x in (*self.bounds, *self.chance_bounds) for name in x.names))
+        picked = (vector_name(name) for name in named if vector_name(name) != name)
+        read = (name for formula in self.wiring.derived for name in formula.syntax.vectors)
+        return self.outputs_for([*picked, *read, *self.series, *self.series.values()])
 
     @cached_property
     def input_names(self) -> set[str]:

@@ -113,7 +113,11 @@ class Layout:
         for key, entry in self.objectives.items():
             with located(f"objectives.{key}"):
                 directions[key] = read_direction(entry)[0]
-        self.wiring = self.linker.wiring(fed_by, directions)
+        held = self.file.constraints.items()
+        equalities = [
+            key for key, x in held if x.equals is not None or (x.min is not None and x.min == x.max)
+        ]
+        self.wiring = self.linker.wiring(fed_by, directions, equalities)
 
     def _lone(self, mentioned: Collection[str]) -> Part:
         known = self.known

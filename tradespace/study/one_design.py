@@ -8,6 +8,7 @@ import numpy as np
 
 from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Value
+from tradespace.units import is_difference
 
 from .definition import Study
 from .inputs.baselines import is_used
@@ -15,7 +16,8 @@ from .inputs.values import read_value
 from .inputs.variables import Options, Range
 from .inputs.vectors import entry_names
 from .units.columns import column_of
-from .units.undeclared import as_meant
+from .units.kinds import Kind
+from .units.undeclared import as_meant, written_unit
 
 
 @dataclass
@@ -75,12 +77,16 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
                 read = (design.each if column in study.each else design.values)[column] = _read(
                     study, column, entry
                 )
-            remark = design.given[column] = _remark(study, column, read)
+            remark = design.given[column] = _remark(study, column, entry, read)
             design.origins[column] = f"as given, {remark}" if remark else "as given"
     return design
 
 
-def _remark(study: Study, name: str, value: Value) -> str:
+def _remark(study: Study, name: str, typed: Any, value: Value) -> str:
+    if column_of(study.columns, name).kind is Kind.KELVIN and is_difference(
+        written_unit(as_meant(name, typed))
+    ):
+        return "read as a difference"
     if isinstance(span := study.searched.get(name), Range) and not span.low <= float(value) <= span.high:
         return "outside its range"
     return "with its scenarios moved as far" if study.robust and name in study.uncertain else ""

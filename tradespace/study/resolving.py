@@ -15,6 +15,7 @@ from .definition import Study
 from .formulas.wiring import Wiring
 from .goals.entries import Goals, statistic_name
 from .goals.preferences import resolve_score, resolved_score
+from .inactive_inputs import inactive_doubts
 from .inputs.baselines import read_baseline
 from .layout import Layout
 from .mentions import PREFERENCES, with_full_names, written_units
@@ -157,7 +158,9 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         steps=layout.steps,
         outline=layout.outline,
     )
-    return replace(study, warnings=(*study.warnings, *_unreachable_equalities(study)))
+    return replace(
+        study, warnings=(*study.warnings, *inactive_doubts(study), *_unreachable_equalities(study))
+    )
 
 
 def _unreachable_equalities(study: Study) -> Iterator[str]:

@@ -78,6 +78,8 @@ class InputTable(Table):
     sheet: str | None = None
     size: Annotated[int, Field(ge=1, le=MAX_INPUTS)] | None = None
     when: dict[str, Any] = {}
+    #: The value that it has where `when` does not hold.
+    inactive: Any = None
     per_case: bool = False
 
     @model_validator(mode="after")
@@ -88,6 +90,8 @@ class InputTable(Table):
             raise ValueError('labels is a list of texts, as in { labels = ["316 L", "304 L"] }')
         if isinstance(self.value, list) and not self.value:
             raise ValueError("its list of values is empty")
+        if self.inactive is not None and not self.when:
+            raise ValueError("inactive is its value where `when` does not hold; add `when`, or remove it")
         return self
 
 

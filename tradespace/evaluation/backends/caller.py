@@ -93,7 +93,7 @@ class Caller:
         began = time.perf_counter()
         try:
             with np.errstate(all="ignore"):
-                answer = read_outputs(self._model.evaluate(call), job)
+                answer = read_outputs(self._model.evaluate(call), job, form)
             answer.form = form
         except Halt as halt:
             answer = Answer(reason=str(halt), fault="run")

@@ -23,6 +23,8 @@ class Needs:
     #: The outputs that must be there, and those of them that must not be vectors.
     outputs: tuple[str, ...] = ()
     scalars: tuple[str, ...] = ()
+    #: Those for which a list of one entry is a vector, and not a number in brackets.
+    vectors: tuple[str, ...] = ()
     #: Those that a formula compares with a label, and so may be text.
     labelled: Collection[str] = ()
     #: The inputs that an objective or a constraint names, so that no output may take their name.

@@ -12,7 +12,7 @@ from tradespace.errors import InputError, suggestion
 from tradespace.evaluation.rows import BOOKKEEPING
 from tradespace.models.protocol import Halt, NoResult
 
-from .jobs import Answer, Job
+from .jobs import Answer, Form, Job
 
 MAX_VECTOR_ENTRIES = 10_000
 
@@ -25,7 +25,7 @@ class BadOutput(NoResult):
     """An output that is needed is not one real number a design."""
 
 
-def read_outputs(result: Any, job: Job) -> Answer:
+def read_outputs(result: Any, job: Job, form: Form) -> Answer:
     answer, count, needed = Answer(), len(job.rows), job.needs.outputs
     for key, value in _items(result):
         name = f"model_{key}" if key in BOOKKEEPING else str(key)
@@ -38,11 +38,14 @@ def read_outputs(result: Any, job: Job) -> Answer:
             if (name := f"model_{name}") not in needed:
                 answer.left_out.append(name)
                 continue
-        if type(value) is np.ndarray and value.shape == (count,) and value.dtype == np.float64:
+        # A batch has an axis for its designs, so a vector has two.
+        vector_axes = (1 if form == "numbers" else 2) if name in job.needs.vectors else None
+        is_column = type(value) is np.ndarray and value.shape == (count,) and value.dtype == np.float64
+        if is_column and vector_axes != 1:
             answer.outputs[name] = value.copy()
         elif count == 1 and isinstance(value, float):
             answer.outputs[name] = np.array([value])
-        elif columns := _as_columns(name, _without_unit(name, value, job, answer), job):
+        elif columns := _as_columns(name, _without_unit(name, value, job, answer), job, vector_axes):
             answer.outputs |= columns
         else:
             answer.left_out.append(name)
@@ -105,8 +108,11 @@ def _is_quantity(value: Any) -> bool:
     return hasattr(value, "magnitude") and hasattr(value, "units")
 
 
-def _as_columns(name: str, value: Any, job: Job) -> dict[str, NDArray[Any]]:
-    """An output of any other shape is left out, unless the study needs it."""
+def _as_columns(name: str, value: Any, job: Job, vector_axes: int | None) -> dict[str, NDArray[Any]]:
+    """An output of any other shape is left out, unless the study needs it.
+
+    With `vector_axes` axes it is a vector even if it has one entry.
+    """
     count = len(job.rows)
     needed = any(name in (wanted, wanted.partition("[")[0]) for wanted in job.needs.outputs)
     if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.dtype.kind in "biuf":
@@ -118,7 +124,8 @@ def _as_columns(name: str, value: Any, job: Job) -> dict[str, NDArray[Any]]:
     if array.size == 1 or array.shape in ((count,), (count, 1)):
         column = np.broadcast_to(array.reshape(-1), count)
         if (numbers := _as_reals(column)) is not None:
-            return {name: numbers}
+            is_vector = array.ndim == vector_axes and name not in job.needs.scalars
+            return {f"{name}[0]" if is_vector else name: numbers}
         if (not needed or name in job.needs.labelled) and all(isinstance(entry, str) for entry in column):
             return {name: column.astype(object)}
     elif needed and name not in job.needs.scalars and 0 < array.size <= count * MAX_VECTOR_ENTRIES:

@@ -9,18 +9,21 @@ from tradespace.errors import InputError, located, suggestion
 from tradespace.models.definition import Choice, Input, Output
 from tradespace.models.system import System
 from tradespace.study.inputs.entries import Inputs
-from tradespace.study.inputs.values import read_value
+from tradespace.study.inputs.values import check_whole_numbers, read_value
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.inputs.when import possible_values, resolve_conditions
 from tradespace.study.operating_cases import downstream
 from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
-from tradespace.study.units.undeclared import meant_unit, names_a_difference
-from tradespace.units import has_offset, is_difference, is_logarithmic, si_unit
+from tradespace.study.units.kinds import Kind, difference_unit, kind_of
+from tradespace.study.units.undeclared import names_a_difference, written_unit
+from tradespace.units import is_difference, is_logarithmic, si_unit
 
+from .conversions import scales_of
 from .formula import Formula, build_term, column_term
-from .links import Socket, fed_to
+from .links import Socket, fed_to, unit_line
 from .syntax import Syntax, parse_formula
-from .terms import Term, in_unit
+from .temperatures import as_difference
+from .terms import Term, in_unit, quantity_text
 from .wiring import Wiring, in_order
 
 #: A formula that takes the logarithm itself already gives the dB that its bound is written in.
@@ -56,16 +59,17 @@ class Linker:
                 needs = (self.outputs.get(read, () if read in known.inputs else (read,)) for read in reads)
                 self.outputs[name] = tuple(dict.fromkeys(output for each in needs for output in each))
                 known.warn_if_mixed(name, reads)
-                if set("*/^") & set(texts[name]):
-                    for read in reads:
-                        if has_offset(known.model_units.get(read, "")):
-                            known.notes.tell(
-                                name, f"{read} is taken in K wherever it is multiplied or divided."
-                            )
+                if any(
+                    kind_of(leaf.unit or written_unit(leaf.text)) is Kind.DEGREES
+                    for leaf in parsed[name].leaves.values()
+                ) or any(x.written_kind is Kind.DEGREES for x in operands.values()):
+                    self._say_what_names_decide(name, reads)
                 if socket:
                     term = self._feed(name, term, socket, texts[name], reads)
                 else:
                     term = self._tie(name, term) if tied else self._derive(name, term, texts[name], reads)
+                for remark in term.final_remarks:
+                    (known.notes.warn if remark.doubtful else known.notes.tell)(name, remark.text)
                 integer = bool(tied or socket) and term.whole
                 self.formulas[name] = Formula(
                     name, texts[name], parsed[name], operands, term, integer, known.operating
@@ -104,10 +108,24 @@ class Linker:
         behind = (self._unitless(self.formulas[x].reads) if x in self.formulas else [x] for x in reads)
         return list(dict.fromkeys(x for names in behind for x in names if x in self._known.unitless))
 
+    def say_what_names_decide(self, name: str) -> None:
+        self._say_what_names_decide(name, self.formulas[name].reads)
+
+    def _say_what_names_decide(self, name: str, reads: Iterable[str]) -> None:
+        for column in filter(names_a_difference, self._unitless(reads)):
+            self._known.notes.warn(
+                name,
+                f"{column} is read as a temperature difference, going by its name. To say so, add "
+                f"{unit_line(column, 'delta_degC')}; if it is a temperature, add {unit_line(column, 'K')}.",
+            )
+
     def _operand(self, name: str) -> Term:
         known, term = self._known, self._column(name)
         written = self._shown.get(name, getattr(known.find(name), "display", None)) or ""
         is_derived = name in self.formulas and name not in known.inputs
+        if term.unit is not None and (name in self._shown or not is_derived):
+            scales = term.scales | scales_of(term.unit, written)
+            term = replace(term, written=written if written not in ("", term.unit) else None, scales=scales)
         if is_derived or not known.is_assumed(name) or term.unit is None or not is_logarithmic(written):
             return term
         self.decibels[name] = written
@@ -116,7 +134,9 @@ class Linker:
     def _column(self, name: str) -> Term:
         known, inputs = self._known, self._inputs
         if name in self.formulas:
-            return replace(self.formulas[name].term, run=column_term(name).run, constant=None)
+            return replace(
+                self.formulas[name].term, run=column_term(name).run, constant=None, remarks=(), text=name
+            )
         declared, columns = known.find(name), inputs.columns.get(name)
         size = None if columns is None else len(columns) if inputs.is_vector(name) else 0
         values = (possible_values(inputs, columns[0]) or ()) if columns else ()
@@ -136,12 +156,14 @@ class Linker:
         if getattr(variable, "integer", False) and not takes(known.model, name):
             known.unitless.discard(name)  # the study's own whole number is a count
         if name in known.unitless:
-            return column_term(name, size=size, whole=whole, difference=names_a_difference(name) or None)
-        absolute = has_offset(declared.display or declared.unit) or (
-            declared.unit == "K" and not names_a_difference(name) and not known.is_assumed(name)
+            return column_term(name, size=size, whole=whole, warmth=0 if names_a_difference(name) else None)
+        absolute = Kind.DEGREES in (kind_of(declared.unit), kind_of(declared.display or "")) or (
+            kind_of(declared.unit) is Kind.KELVIN
+            and not names_a_difference(name)
+            and not known.is_assumed(name)
         )
-        difference = declared.difference or (False if absolute else None)
-        return column_term(name, unit=declared.unit, size=size, whole=whole, difference=difference)
+        warmth = 0 if declared.difference else 1 if absolute else None
+        return column_term(name, unit=declared.unit, size=size, whole=whole, warmth=warmth)
 
     def _tie(self, name: str, term: Term) -> Term:
         known, table = self._known, self._inputs.tables[name]
@@ -170,6 +192,9 @@ class Linker:
         if name not in known.unitless:
             whole = term.whole and (term.bare or term.unit == declared.unit)
             term = replace(in_unit(term, declared.unit, declared.difference), whole=whole)
+        if table.integer and term.written:
+            rounding = f"round(..., {quantity_text(1, term.written)}) in the formula"
+            known.notes.warn(name, check_whole_numbers(declared, term.written, rounding))
         integer = table.integer or getattr(declared, "integer", False)
         return replace(term, whole=term.whole or integer)
 
@@ -187,14 +212,10 @@ class Linker:
             known.unitless.add(name)
             declared = known.number(name, self._written.get(name))
             if name not in known.unitless:
-                term = replace(
-                    term, unit=declared.unit, bare=False, difference=declared.difference or term.difference
-                )
-        elif term.difference is None and is_difference(meant_unit(name, written)):
-            term = replace(term, difference=True)
-        degrees = [unit for read in reads if has_offset(unit := known.model_units.get(read, ""))]
-        if degrees and term.unit == "K" and not term.difference:
-            term = replace(in_unit(term, degrees[0]), difference=False)
+                warmth = 0 if declared.difference else term.warmth
+                term = replace(term, unit=declared.unit, bare=False, warmth=warmth, written=declared.display)
+        if term.kind and term.kind.is_thermal:
+            term = self._as_stored(name, term, reads)
         if is_logarithmic(shown):
             term = in_unit(term, shown)
         display = None if term.unit == shown else getattr(known.declared.get(name), "display", None)
@@ -207,7 +228,27 @@ class Linker:
         )
         return term
 
-    def wiring(self, fed_by: Mapping[str, Iterable[str]], objectives: Mapping[str, str]) -> Wiring:
+    def _as_stored(self, name: str, term: Term, reads: list[str]) -> Term:
+        """Settle what the formula leaves open by what the study writes. A temperature keeps its scale."""
+        known = self._known
+        if term.warmth not in (0, 1):
+            if is_difference(known.meant_unit(name, self._written.get(name, ""))):
+                term = replace(as_difference(term, in_doubt=False), warmth=0)
+            elif kind_of(self._shown.get(name, "")) is Kind.DEGREES:
+                term = replace(term, warmth=term.warmth or 1)
+        scales = [unit for x in reads if kind_of(unit := known.model_units.get(x, "")) is Kind.DEGREES]
+        if not scales or term.unit != "K" or term.difference:
+            return term
+        if term.warmth is None:
+            term = replace(term, warmth=1).remark(
+                f'it is taken to be a temperature. To say so, add [units] {name} = "{scales[0]}"; if it is a '
+                f'difference, add [units] {name} = "{difference_unit(scales[0])}".'
+            )
+        return replace(in_unit(term, scales[0]), written=None)
+
+    def wiring(
+        self, fed_by: Mapping[str, Iterable[str]], objectives: Mapping[str, str], equalities: Iterable[str]
+    ) -> Wiring:
         """`fed_by` has, for each output, the columns that its model reads."""
         known, inputs = self._known, self._inputs
         reads = {name: formula.syntax.case_by_case for name, formula in self.formulas.items()}
@@ -217,7 +258,7 @@ class Linker:
             with located(f"inputs.{name}"):
                 if name in known.inputs:
                     inputs.spread(name)
-        conditions, idle = resolve_conditions(known, inputs, self.formulas)
+        conditions, idle = resolve_conditions(known, inputs, self.formulas, equalities)
         needed = {name for name in self.formulas if name in known.inputs}
         for name, formula in reversed(self.formulas.items()):
             needed |= set(formula.reads) if name in needed else set()

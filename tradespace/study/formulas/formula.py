@@ -17,8 +17,10 @@ from tradespace.units import is_difference, parse_unit, split_quantity
 from .arithmetic import add, multiply, power
 from .case_functions import in_case, over_cases
 from .functions import PARTIAL_FUNCTIONS, call, compare, negative, truth, where
-from .syntax import CASE_FUNCTIONS, Leaf, Syntax
-from .terms import Term, alike, apply, cancelled, constant, numeric
+from .matching import alike
+from .plain_numbers import value_in
+from .syntax import CASE_FUNCTIONS, VALUE, Leaf, Syntax
+from .terms import Term, apply, cancelled, constant, mapped, numeric
 
 _PICK_BY_NUMBER = "pick an entry with a whole number, as in thickness[0] or thickness[-1]"
 _TESTS = {
@@ -48,6 +50,10 @@ class Formula:
     @property
     def reads(self) -> tuple[str, ...]:
         return tuple(self.operands)
+
+    @property
+    def subtracts(self) -> bool:
+        return any(isinstance(node, ast.Sub | ast.USub) for node in ast.walk(self.syntax.tree))
 
     @property
     def may_lack_a_value(self) -> bool:
@@ -111,13 +117,16 @@ def _operand(values: Any, count: int) -> np.ndarray:
 
 
 def column_term(name: str, **traits: Any) -> Term:
-    return Term(lambda lookup: lookup(name), **traits)
+    return Term(lambda lookup: lookup(name), text=name, **traits)
 
 
 def build_term(syntax: Syntax, column: Callable[[str], Term], operating: OperatingCases) -> Term:
     """Only what is listed here can be in a formula. `column` gives the term for a name."""
 
     def build(node: ast.expr, beside: Term | None = None) -> Term:
+        return replace(read(node, beside), text=syntax.text_of(node))
+
+    def read(node: ast.expr, beside: Term | None) -> Term:
         match node:
             case ast.Name(id=key):
                 return _leaf(syntax.leaves[key], column, beside)
@@ -127,6 +136,9 @@ def build_term(syntax: Syntax, column: Callable[[str], Term], operating: Operati
                 return numeric(build(node.operand))
             case ast.UnaryOp(op=ast.Not()):
                 return truth(np.logical_not, numeric(build(node.operand)))
+            case ast.BinOp(left=ast.UnaryOp(op=ast.USub(), operand=taken), op=ast.Add()):
+                first, second = build(taken), build(node.right)
+                return add(second, first, -1) if first.is_temperature else add(negative(first), second, 1)
             case ast.BinOp():
                 return _arithmetic(node.op, build(node.left), build(node.right))
             case ast.BoolOp():
@@ -138,6 +150,10 @@ def build_term(syntax: Syntax, column: Callable[[str], Term], operating: Operati
                 return truth(lambda *x: reduce(np.logical_and, x), *tests) if len(tests) > 1 else tests[0]
             case ast.IfExp():
                 return where(build(node.test), build(node.body), build(node.orelse))
+            case ast.Call(args=[measured, ast.Name(id=key)], keywords=[]) if syntax.function(node) == VALUE:
+                return value_in(build(measured), syntax.leaves[key].text)
+            case ast.Call() if syntax.function(node) == VALUE:
+                raise InputError("value takes a value and a unit, as in value(t, degC) or value(v, 'km/h')")
             case ast.Call(func=ast.Name(id=key), keywords=[]) if syntax.leaves[key].kind == "name":
                 name, terms = syntax.leaves[key].text, [build(argument) for argument in node.args]
                 return over_cases(name, terms, operating) if name in CASE_FUNCTIONS else call(name, terms)
@@ -187,7 +203,7 @@ def _quantity(number: float, unit: str, whole: bool = False) -> Term:
     if not unit:
         return constant(np.float64(number), bare=True, whole=whole)
     parse_unit(unit)
-    return constant(np.float64(number), unit, difference=is_difference(unit) or None)
+    return constant(np.float64(number), unit, warmth=0 if is_difference(unit) else None)
 
 
 def _arithmetic(sign: ast.operator, left: Term, right: Term) -> Term:
@@ -199,7 +215,7 @@ def _arithmetic(sign: ast.operator, left: Term, right: Term) -> Term:
         case ast.Pow():
             return power(left, right)
         case ast.FloorDiv():
-            return call("floor", [multiply(left, right, -1)])
+            return call("floor", [replace(multiply(left, right, -1), text=f"{left.text} / {right.text}")])
     terms, traits = alike([left, right], "divides")
     return apply(_remainder, terms, **traits)
 
@@ -220,6 +236,8 @@ def _entry(vector: Term, index: Term) -> Term:
         raise InputError(f"the vector has no entry {position}; its entries are 0 to {vector.size - 1}")
 
     def pick(values: np.ndarray) -> Any:
-        return values[position] if values.ndim == 2 and -len(values) <= position < len(values) else np.nan
+        """One number counts as a vector of one."""
+        entries = values if values.ndim == 2 else values[None]
+        return entries[position] if -len(entries) <= position < len(entries) else np.nan
 
-    return replace(vector, run=apply(pick, [vector], None).run, size=0)
+    return mapped(pick, vector, size=0)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from tradespace.errors import InputError, suggestion
-from tradespace.study.goals.roundoff import ROUND_OFF
-from tradespace.units import has_offset, is_logarithmic
+from tradespace.study.units.kinds import Kind, difference_unit
 
-from .arithmetic import is_level, power
-from .syntax import CASE_FUNCTIONS
-from .terms import Term, alike, apply, cancelled, constant, in_si, in_unit, numeric, plain
+from .arithmetic import power
+from .matching import alike
+from .plain_numbers import as_angle, as_argument, as_exponent, rounded
+from .syntax import CASE_FUNCTIONS, VALUE
+from .temperatures import as_difference, scaled_warmth
+from .terms import SOME, Term, apply, cancelled, constant, in_si, in_unit, mapped, numeric
 
 
 def truth(test: Callable[..., Any], *terms: Term) -> Term:
@@ -62,7 +64,8 @@ def where(condition: Term, yes: Term, no: Term) -> Term:
 
 def _reduced(function: Callable[..., Any], vector: Term, **traits: Any) -> Term:
     """Over a vector's entries. One number counts as a vector of one."""
-    traits = {"bare": numeric(vector).bare, "difference": vector.difference, "size": 0} | traits
+    kept = {"bare": numeric(vector).bare, "warmth": vector.warmth, "written": vector.written}
+    traits = kept | {"scales": vector.scales, "size": 0} | traits
     return apply(
         lambda x: function(x if np.ndim(x) == 2 else np.asarray(x)[None], axis=0),
         [vector],
@@ -80,7 +83,7 @@ def _extreme(pairwise: Any, *terms: Term) -> Term:
 
 def _linear(term: Term) -> Term:
     """On a scale whose zero is nothing."""
-    return in_si(term) if term.unit and has_offset(term.unit) and not term.difference else term
+    return in_si(term) if term.kind is Kind.DEGREES else term
 
 
 def _over_entries(function: Callable[..., Any], *terms: Term, **traits: Any) -> Term:
@@ -93,12 +96,26 @@ def _over_entries(function: Callable[..., Any], *terms: Term, **traits: Any) -> 
 
 
 def _sum(*terms: Term) -> Term:
-    if any(map(is_level, terms)):
+    if levels := [term.unit or "" for term in terms if term.kind is Kind.LEVEL]:
         # Two sources of 20 dBm give 23 dBm.
-        return in_unit(_sum(*map(in_si, terms)), next(filter(is_level, terms)).unit or "")
-    return _over_entries(
-        np.sum, *terms, whole=all(term.whole for term in terms) and len({t.unit for t in terms}) == 1
-    )
+        return in_unit(_sum(*map(in_si, terms)), levels[0])
+    whole = all(term.whole for term in terms) and len({t.unit for t in terms}) == 1
+    total, size = _over_entries(np.sum, *terms, whole=whole), terms[0].size
+    count = len(terms) if len(terms) > 1 else None if size is None else size or 1
+    return replace(total, warmth=scaled_warmth(total.warmth, count))
+
+
+def _norm(*terms: Term) -> Term:
+    length = _over_entries(np.linalg.norm, *map(as_difference, terms))
+    return replace(length, warmth=length.warmth and SOME)
+
+
+def _spread(*terms: Term) -> Term:
+    return _as_steps(_over_entries(np.std, *terms))
+
+
+def _as_steps(term: Term) -> Term:
+    return replace(term, warmth=0, written=term.written and difference_unit(term.written))
 
 
 def _rms(values: Any, axis: int) -> Any:
@@ -108,40 +125,33 @@ def _rms(values: Any, axis: int) -> Any:
 def _diff(vector: Term) -> Term:
     if numeric(vector).size in (0, 1):
         raise InputError("diff needs a vector of two entries or more")
-    unit = "dB" if vector.unit and is_logarithmic(vector.unit) else vector.unit
+    unit = "dB" if vector.kind and vector.kind.is_logarithmic else vector.unit
+
+    def steps(values: Any) -> Any:
+        return np.diff(values, axis=0) if np.ndim(values) == 2 and len(values) > 1 else values * np.nan
+
     size = vector.size and vector.size - 1
-    return apply(
-        lambda x: np.diff(x, axis=0) if np.ndim(x) == 2 else x * np.nan,
-        [vector],
-        unit,
-        size=size,
-        difference=True,
-    )
-
-
-def _whole(name: str, function: Any, nudge: int, term: Term) -> Term:
-    """floor(0.3 / 0.1) is 3."""
-    term = plain(term, name)
-    return apply(
-        lambda x: function(x + nudge * ROUND_OFF * np.abs(x)), [term], term.unit, bare=term.bare, whole=True
-    )
+    return _as_steps(apply(steps, [vector], unit, size=size, written=vector.written))
 
 
 def _pure(name: str, function: Any, unit: str, term: Term) -> Term:
-    return apply(function, [plain(term, name)], "" if term.bare else unit, bare=term.bare)
+    read = as_angle if name in ("sin", "cos", "tan") else as_exponent if name == "exp" else as_argument
+    return apply(function, [read(term, name)], "" if term.bare else unit, bare=term.bare)
 
 
 def _atan2(up: Term, across: Term) -> Term:
     return apply(np.arctan2, alike([up, across], "compares")[0], "rad")
 
 
-def _same(function: Any, term: Term) -> Term:
-    changed = apply(function, [numeric(term)], None)
-    return replace(term, run=changed.run, constant=changed.constant, level=None)
+def _size(term: Term) -> Term:
+    """Nobody takes the size of a temperature, so that of t - 37 is a difference."""
+    term = as_difference(numeric(term), in_doubt=False)
+    is_open = term.kind is Kind.KELVIN and term.warmth is None
+    return mapped(np.abs, _as_steps(term) if is_open else term, level=None)
 
 
 def negative(term: Term) -> Term:
-    return _same(np.negative, term)
+    return mapped(np.negative, as_difference(numeric(term), in_doubt=False), level=None)
 
 
 def _clip(term: Term, low: Term, high: Term) -> Term:
@@ -164,22 +174,22 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Term], int]] = {
     },
     "ln": (partial(_pure, "ln", np.log, ""), 1),
     "atan2": (_atan2, 2),
-    "abs": (partial(_same, np.abs), 1),
+    "abs": (_size, 1),
     "sign": (lambda term: apply(np.sign, [numeric(term)], "", bare=True, whole=True), 1),
     "sqrt": (lambda term: power(term, constant(0.5, bare=True)), 1),
     "pow": (power, 2),
-    "floor": (partial(_whole, "floor", np.floor, 1), 1),
-    "ceil": (partial(_whole, "ceil", np.ceil, -1), 1),
-    "round": (partial(_whole, "round", np.rint, 1), 1),
+    "floor": (partial(rounded, "floor", np.floor, 1), 0),
+    "ceil": (partial(rounded, "ceil", np.ceil, -1), 0),
+    "round": (partial(rounded, "round", np.rint, 1), 0),
     "clip": (_clip, 3),
     "where": (where, 3),
     **dict.fromkeys(("min", "minimum"), (partial(_extreme, np.minimum), 0)),
     **dict.fromkeys(("max", "maximum"), (partial(_extreme, np.maximum), 0)),
     "sum": (_sum, 0),
     "mean": (partial(_over_entries, np.mean), 0),
-    "std": (partial(_over_entries, np.std, difference=True), 0),
+    "std": (_spread, 0),
     "rms": (partial(_over_entries, _rms), 0),
-    **dict.fromkeys(("norm", "hypot"), (partial(_over_entries, np.linalg.norm), 0)),
+    **dict.fromkeys(("norm", "hypot"), (_norm, 0)),
     "diff": (_diff, 1),
     "any": (lambda term: _reduced(np.max, truth(lambda x: x != 0, numeric(term)), whole=True), 1),
     "all": (lambda term: _reduced(np.min, truth(lambda x: x != 0, numeric(term)), whole=True), 1),
@@ -188,7 +198,9 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Term], int]] = {
 
 def call(name: str, terms: list[Term]) -> Term:
     if name not in _FUNCTIONS:
-        raise InputError(f"unknown function '{name}'; {suggestion(name, [*_FUNCTIONS, *CASE_FUNCTIONS])}")
+        raise InputError(
+            f"unknown function '{name}'; {suggestion(name, [*_FUNCTIONS, *CASE_FUNCTIONS, VALUE])}"
+        )
     function, count = _FUNCTIONS[name]
     if len(terms) != (count or len(terms) or 1):
         raise InputError(f"{name} takes {count or 'at least one'} value{'s' * (count > 1)}, not {len(terms)}")

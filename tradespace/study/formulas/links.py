@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input
-from tradespace.units import has_offset, is_coherent
+from tradespace.study.units.kinds import Kind, kind_of
+from tradespace.units import is_coherent
 
 from .terms import Term, in_unit
 
@@ -65,9 +66,9 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
                 else f'{unit_line(name, "...")} ("" for a count)'
             )
         )
-    if declared.difference and not term.difference and has_offset(term.unit or ""):
+    if declared.difference and term.kind is Kind.DEGREES and term.warmth is not None:
         raise InputError(f"it is a temperature difference, and {source} is a temperature in {term.unit}")
-    if term.difference and not declared.difference and has_offset(declared.unit):
+    if term.difference and kind_of(declared.unit, declared.difference) is Kind.DEGREES:
         raise InputError(
             f"it is a temperature in {declared.unit}, and {source} is a difference; if it is one too, write "
             + unit_line(own, f"delta_{declared.unit}")

@@ -28,6 +28,9 @@ _FACTOR = rf"(°?{_NAME})(?:\^-?\d+)?"
 _FIRST_UNIT = re.compile(rf"\s*(?:{_FACTOR}|(%)(?!\s*[\w(.]))")
 _NEXT_UNIT = re.compile(rf"[*/·]{_FACTOR}(?![\w(\[])")
 CASE_FUNCTIONS = ("case_max", "case_min", "case_mean")
+#: value(t, degC) is the number that t is in that unit.
+VALUE = "value"
+_OF_A_VECTOR = "min minimum max maximum sum mean std rms norm hypot diff any all".split()  # noqa: SIM905
 _MATCHING = (ast.Eq, ast.NotEq, ast.In, ast.NotIn)
 _SIGNS = {"^": "**", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "−": "-"}
 
@@ -39,6 +42,7 @@ class Leaf:
     kind: str
     text: str
     unit: str = ""
+    spelling: str = ""
 
 
 @dataclass
@@ -56,10 +60,18 @@ class Syntax:
         leaf = self.leaves[index.id] if isinstance(index, ast.Name) else None
         return leaf.text if leaf and leaf.kind != "number" else None
 
+    def function(self, node: ast.AST) -> str | None:
+        """The name that a call is to."""
+        called = getattr(node, "func", None)
+        return self.leaves[called.id].text if isinstance(called, ast.Name) else None
+
+    def text_of(self, node: ast.expr) -> str:
+        """A part of it, as it could be written."""
+        text = ast.unparse(node).replace(" ** ", "^")
+        return re.sub(r"leaf\d+", lambda key: self.leaves[key[0]].spelling, text)
+
     def _spans_cases(self, node: ast.AST) -> bool:
-        function = getattr(node, "func", None)
-        is_function = isinstance(function, ast.Name) and self.leaves[function.id].text in CASE_FUNCTIONS
-        return is_function or self.picked_case(node) is not None
+        return self.function(node) in CASE_FUNCTIONS or self.picked_case(node) is not None
 
     @cached_property
     def spans_cases(self) -> bool:
@@ -76,6 +88,18 @@ class Syntax:
             elif not self._spans_cases(node):
                 pending += ast.iter_child_nodes(node)
         return found.intersection(self.names)
+
+    @property
+    def vectors(self) -> set[str]:
+        """The names whose entries it picks or sums up."""
+        holders: list[ast.AST] = []
+        for node in ast.walk(self.tree):
+            if isinstance(node, ast.Subscript) and self.picked_case(node) is None:
+                holders.append(node.value)
+            elif isinstance(node, ast.Call) and len(node.args) == 1 and self.function(node) in _OF_A_VECTOR:
+                holders.append(node.args[0])
+        keys = (part.id for holder in holders for part in ast.walk(holder) if isinstance(part, ast.Name))
+        return {self.leaves[key].text for key in keys}.intersection(self.names)
 
     @property
     def labelled(self) -> set[str]:
@@ -121,10 +145,18 @@ def parse_formula(text: object, columns: Container[str], dotted: bool = False) -
         level = [child for node in level for child in ast.iter_child_nodes(node)]
     if level:
         raise too_deep
-    called = {getattr(node.func, "id", "") for node in ast.walk(tree) if isinstance(node, ast.Call)}
-    called |= {getattr(node.slice, "id", "") for node in ast.walk(tree) if isinstance(node, ast.Subscript)}
-    names = (leaf.text for key, leaf in leaves.items() if leaf.kind == "name" and key not in called)
-    return Syntax(tree, leaves, list(dict.fromkeys(names)))
+    syntax = Syntax(tree, leaves)
+    others = {getattr(part, "id", "") for node in ast.walk(tree) for part in _no_columns(syntax, node)}
+    names = (leaf.text for key, leaf in leaves.items() if leaf.kind == "name" and key not in others)
+    syntax.names = list(dict.fromkeys(names))
+    return syntax
+
+
+def _no_columns(syntax: Syntax, node: ast.AST) -> list[ast.expr]:
+    """The parts of it where a name is that of a function, a unit or an operating case."""
+    if isinstance(node, ast.Call):
+        return [node.func, *node.args[1:] * (syntax.function(node) == VALUE)]
+    return [node.slice] if isinstance(node, ast.Subscript) else []
 
 
 def _tokens(text: str, columns: Container[str], dotted: bool) -> tuple[list[str], dict[str, Leaf]]:
@@ -136,7 +168,7 @@ def _tokens(text: str, columns: Container[str], dotted: bool) -> tuple[list[str]
             sign = text[position:].lstrip()[0]
             remedy = {"=": "; compare with ==", "&": "; write and", "|": "; write or"}.get(sign, "")
             raise InputError(f"a formula cannot hold {sign!r}{remedy}")
-        kind, position = str(match.lastgroup), match.end()
+        kind, start, position = str(match.lastgroup), position, match.end()
         token = match[kind]
         if kind == "sign" or token in _WORDS:
             tokens.append(_SIGNS.get(token, token))
@@ -151,7 +183,8 @@ def _tokens(text: str, columns: Container[str], dotted: bool) -> tuple[list[str]
         elif token == "pi" and token not in columns:
             kind, token = "number", "3.141592653589793"
         tokens.append(f"leaf{len(leaves)}")
-        leaves[tokens[-1]] = Leaf(kind, token[1:-1] if token[0] in "`'\"" else token, unit)
+        token = token[1:-1] if token[0] in "`'\"" else token
+        leaves[tokens[-1]] = Leaf(kind, token, unit, text[start:position].strip())
     return tokens, leaves
 
 

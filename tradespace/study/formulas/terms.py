@@ -1,23 +1,27 @@
-"""A part of a formula: how to compute it, and its unit. Units are settled here, before any number is."""
+"""A part of a formula: how to compute it, and what it means. That is settled here, before any number is."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tradespace.errors import InputError
 from tradespace.study.goals.roundoff import ROUND_OFF
-from tradespace.units import (
-    convert,
-    is_coherent,
-    is_logarithmic,
-    parse_unit,
-    si_unit,
-)
+from tradespace.study.units.kinds import Kind, kind_of
+from tradespace.units import convert, is_coherent, si_unit
 
 #: From a name to its values: one a design, or for a vector an array of (entries, designs).
 Lookup = Callable[[str], np.ndarray]
+#: The `warmth` of a product that has a temperature in it.
+SOME = math.inf
+
+
+class Remark(NamedTuple):
+    text: str
+    #: Whether it has a second reading, and so is a warning.
+    doubtful: bool = True
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,73 @@ class Term:
     #: For text, the labels that it can be; empty where they are not known.
     labels: tuple[str, ...] | None = None
     whole: bool = False
-    #: For a temperature: whether it is a difference. None where that is not known.
-    difference: bool | None = None
     #: A vector's number of entries, 0 for one value, and None where only the model knows.
     size: int | None = 0
+    #: How many temperatures it adds up: 1 for a temperature, 0 for a difference, 2 for a + b, or None.
+    warmth: float | None = None
     #: For a power or a voltage that the study writes as a level: that unit, such as dBm.
     level: str | None = None
+    #: The unit that the study writes it in, where that is another. A bare number could be in either.
+    written: str | None = None
+    #: The units of the columns in it, and the bare numbers that it has been scaled by.
+    scales: frozenset[str] = frozenset()
+    factor: float = 1.0
+    #: As the formula has it.
+    text: str = ""
+    #: On how it and its parts were read.
+    remarks: tuple[Remark, ...] = ()
+
+    @property
+    def kind(self) -> Kind | None:
+        return None if self.unit is None else kind_of(self.unit, self.warmth == 0)
+
+    @property
+    def written_kind(self) -> Kind | None:
+        return kind_of(self.written, self.warmth == 0) if self.written else self.kind
+
+    @property
+    def difference(self) -> bool:
+        """Whether it converts without an offset: 5 degC to 5 K, and 3 dB to a step of 3 in dBm."""
+        return self.warmth == 0 and (not self.kind or self.kind.is_thermal or self.kind.is_logarithmic)
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.warmth in (1, SOME)
+
+    def remark(self, text: str | None, doubtful: bool = True) -> "Term":
+        return replace(self, remarks=(*self.remarks, Remark(text, doubtful))) if text else self
+
+    @property
+    def final_remarks(self) -> tuple[Remark, ...]:
+        """With the doubt that a later step could have lifted, as /2 does for a + b."""
+        if self.warmth in (None, 0, 1, SOME) or self.written_kind is not Kind.DEGREES:
+            return self.remarks
+        unit = self.written or self.unit
+        return self.remark(
+            f"{self.text} is worked out in K, where it differs from the same sum in {unit}. Say which you "
+            f"mean for each temperature in it, as in value(t, K) or value(t, {unit_text(unit or '')})."
+        ).remarks
+
+
+def unit_text(unit: str) -> str:
+    """As a formula takes it in value()."""
+    return unit if unit.isidentifier() and unit != "in" else f"'{unit}'"
+
+
+def quantity_text(number: float, unit: str) -> str:
+    """As a formula takes it. A fraction has no unit to write, so it becomes a percentage."""
+    if not unit:
+        return f"{100 * number:.10g} %"
+    return f"{number:.10g} {unit}" if unit.isidentifier() or unit == "%" else f"'{number:.10g} {unit}'"
 
 
 def constant(value: Any, unit: str = "", **traits: Any) -> Term:
     return Term(lambda _: value, unit, constant=value, **traits)
+
+
+def remarks_of(terms: Iterable[Term]) -> tuple[Remark, ...]:
+    """For a step that could still settle what they are."""
+    return tuple(remark for term in terms for remark in term.remarks)
 
 
 def apply(function: Callable[..., Any], terms: Sequence[Term], unit: str | None, **traits: Any) -> Term:
@@ -49,7 +110,8 @@ def apply(function: Callable[..., Any], terms: Sequence[Term], unit: str | None,
     sizes = {term.size for term in terms} - {0}
     if len(known := sorted(size for size in sizes if size)) > 1:
         raise InputError(f"it combines vectors of {known[0]} and {known[1]} entries")
-    traits = {"size": known[0] if known else None if sizes else 0} | traits
+    remarks = tuple(remark for term in terms for remark in term.final_remarks)
+    traits = {"size": known[0] if known else None if sizes else 0, "remarks": remarks} | traits
     if all(term.constant is not None for term in terms):
         with np.errstate(all="ignore"):
             value = np.asarray(function(*(term.constant for term in terms)))[()]
@@ -58,6 +120,12 @@ def apply(function: Callable[..., Any], terms: Sequence[Term], unit: str | None,
         return replace(constant(value, **traits), unit=unit)
     runs = [term.run for term in terms]
     return Term(lambda lookup: function(*(run(lookup) for run in runs)), unit, **traits)
+
+
+def mapped(function: Callable[[Any], Any], term: Term, **traits: Any) -> Term:
+    """With other values, and the same meaning."""
+    changed = apply(function, [term], None)
+    return replace(term, run=changed.run, constant=changed.constant, **traits)
 
 
 def numeric(term: Term) -> Term:
@@ -70,12 +138,33 @@ def in_unit(term: Term, unit: str, difference: bool = False) -> Term:
     source = numeric(term).unit
     if term.bare or source == unit:
         return replace(term, unit=unit, bare=False)
+    term = term.remark(plain_number_doubt(term, unit))
+    written = term.written or source if term.constant is None else None
     source = si_unit(unit) if source is None else source
-    difference = difference or bool(term.difference)
+    difference = difference or term.difference
     convert(1.0, source, unit, difference)
     if is_coherent(source) and is_coherent(unit):
         return replace(term, unit=unit)
-    return apply(lambda x: convert(x, source, unit, difference), [term], unit, difference=term.difference)
+    traits = {"unit": unit, "written": written or None, "whole": False, "level": None}
+    return mapped(lambda x: convert(x, source, unit, difference), term, **traits)
+
+
+def plain_number_doubt(term: Term, unit: str) -> str | None:
+    """For a plain number that meets an angle in degrees, or a count that meets a share."""
+    kind = kind_of(unit)
+    if term.unit != "" or term.bare or term.written or is_coherent(unit):
+        return None
+    if not (kind.is_angular or (kind is Kind.SHARE and term.whole)):
+        return None
+    one, other = ("1 rad", "radians") if kind.is_angular else ("100 %", "a fraction")
+    return (
+        f"{term.text} is a plain number, and is read as {other} beside a value in {unit}. To say so, write "
+        f"{bracketed(term)} * {one}; if it is in {unit}, write {bracketed(term)} * {quantity_text(1, unit)}."
+    )
+
+
+def bracketed(term: Term) -> str:
+    return term.text if term.text.replace(".", "").isidentifier() else f"({term.text})"
 
 
 def in_si(term: Term) -> Term:
@@ -84,51 +173,6 @@ def in_si(term: Term) -> Term:
         if not numeric(term).unit or is_coherent(term.unit or "")
         else in_unit(term, si_unit(term.unit or ""))
     )
-
-
-def plain(term: Term, use: str) -> Term:
-    """As a pure number: 5 % is 0.05, and an angle is in radians."""
-    if numeric(term).unit and parse_unit(term.unit).dimensionality:
-        raise InputError(f"{use} needs a plain number, not one in {term.unit}; divide it by 1 {term.unit}")
-    return in_si(term)
-
-
-def alike(terms: Sequence[Term], verb: str, difference: bool = False) -> tuple[list[Term], dict[str, Any]]:
-    """The terms in one unit, which is that of the first column, and the traits of a choice among them."""
-    given = sorted((t for t in map(numeric, terms) if not t.bare), key=lambda t: t.constant is not None)
-    units = [term.unit for term in given if term.unit is not None]
-    roles = {term.difference for term in given if term.constant is None} - {None}
-    traits = {"whole": all(term.whole for term in terms), "bare": not given}
-    if not units:
-        return list(terms), traits | {"unit": None if given else "", "difference": _only(roles)}
-    unit = units[0] if given[0].constant is None or parse_unit(units[0]).dimensionality else si_unit(units[0])
-    numbers = any(term.bare and term.constant != 0 for term in terms)
-    if numbers and not (parse_unit(unit).dimensionality or is_coherent(unit) or is_logarithmic(unit)):
-        raise InputError(f"beside a value in {unit}, a number needs its unit, as in 100 {unit}")
-    if len(units) < len(given):
-        if any(map(is_logarithmic, units)):
-            raise InputError(
-                f"it mixes {unit} with a column of no stated unit; name that under [model_units]"
-            )
-        unit = si_unit(unit)
-    if len(roles) > 1 and not difference and si_unit(unit) == "K":
-        raise InputError(f"it {verb} a temperature and a temperature difference; write a margin in K, as 5 K")
-    converted = []
-    for term in terms:
-        try:
-            converted.append(in_unit(term, unit, difference or roles == {True}))
-        except InputError:
-            first, second = (name or "a plain number" for name in (units[0], term.unit))
-            raise InputError(
-                f"it {verb} {first} and {second}, which are different kinds of quantity; if a coefficient "
-                "has a unit, write it, as in 7850 kg/m^3 * volume"
-            ) from None
-    traits["whole"] = all(term.whole for term in converted)
-    return converted, traits | {"unit": unit, "difference": _only(roles)}
-
-
-def _only(roles: set[bool | None]) -> bool | None:
-    return next(iter(roles)) if len(roles) == 1 else None
 
 
 def cancelled(first: Any, second: Any, share: float = ROUND_OFF) -> Any:

@@ -11,6 +11,7 @@ from tradespace.models.definition import Input, Output
 from tradespace.models.protocol import Model
 from tradespace.study.definition import Chance, Statistic
 from tradespace.study.formulas.dependencies import Linker
+from tradespace.study.formulas.probes import Probes
 from tradespace.study.formulas.wiring import Wiring
 from tradespace.study.inputs.conditions import Condition
 from tradespace.study.inputs.entries import Inputs
@@ -20,9 +21,8 @@ from tradespace.study.operating_cases import case_name
 from tradespace.study.schema import MAX_SAMPLES, ConstraintTable, Direction
 from tradespace.study.units.columns import Column
 from tradespace.study.units.declarations import Declarations
+from tradespace.study.units.kinds import Kind, kind_of
 from tradespace.study.units.undeclared import (
-    as_meant,
-    bare_bound_doubt,
     difference_doubt,
     is_percentage,
     reading,
@@ -30,14 +30,12 @@ from tradespace.study.units.undeclared import (
     unit_doubt,
     written_unit,
 )
-from tradespace.units import conversion, has_offset, si_unit, split_quantity, to_number
+from tradespace.units import conversion, si_unit, split_quantity, to_number
 
 from .bounds import WHOLE_TOLERANCE, Bound
+from .limit_doubts import bare_number_doubt, formula_doubt
 from .reserves import with_reserve
-
-#: An equality is met within this share of its value, or for a value of 0 within ZERO_TOLERANCE of its unit.
-RELATIVE_TOLERANCE = 1e-4
-ZERO_TOLERANCE = 1e-6
+from .tolerances import RELATIVE_TOLERANCE, ZERO_TOLERANCE, size_of_terms, suited
 
 _SIDES: tuple[Any, ...] = ("min", "max", "above")
 _PERCENTILE = re.compile(r"p(\d{1,2}(?:\.\d+)?|100)")
@@ -195,24 +193,32 @@ class Goals:
             raise InputError(
                 f'a bound is a number or one column; name the formula: [derived] limit = "{value}"'
             )
-        known = self._known
-        assumed = known.is_assumed(known.key(name))
-        meant = as_meant(name, value) if assumed and declared.unit == "K" else value
+        meant = self._known.meant(name, value)
         number = (
             float(value) if isinstance(value, bool) else to_number(meant, declared.unit, declared.difference)
         )
-        formula = self._linker.formulas.get(known.key(name))
-        is_output = known.key(name) not in known.inputs and not formula
-        if assumed and is_output:
-            known.notes.warn(name, unit_doubt(name, [value]))
-            if shown := reading([value], [number], declared.unit):
-                known.notes.tell(name, f"the model's result is compared with {shown[1]}, for {shown[0]}.")
-        if assumed and not written_unit(value):
-            known.notes.warn(name, bare_bound_doubt(number, declared.display or "", declared.unit))
-        if not declared.difference and not has_offset(declared.unit):
-            settled = formula.term.difference is False if formula else not (assumed and is_output)
-            known.notes.warn(name, difference_doubt(name, meant, settled))
+        self._note(name, declared, value, meant, number)
         return Bound(name, side, number)
+
+    def _note(self, name: str, declared: Input | Output, typed: Any, meant: Any, number: float) -> None:
+        """Say how the number in a bound was read, and ask where it has a second reading."""
+        known, key = self._known, self._known.key(name)
+        notes, formula = known.notes, self._linker.formulas.get(key)
+        written = formula.term.written if formula else declared.display if known.is_assumed(key) else None
+        # A run's own study.toml has bare numbers, and says under [units] how they are shown.
+        if not written_unit(typed) and (not known.is_shown(key) or kind_of(written or "").is_logarithmic):
+            notes.warn(name, bare_number_doubt(number, written, declared))
+        if formula and key not in known.inputs:
+            notes.warn(name, formula_doubt(formula, meant))
+            if declared.difference and kind_of(written_unit(typed)) is Kind.DEGREES:
+                notes.tell(name, f"it is a difference, so {typed} is a step of that size.")
+                self._linker.say_what_names_decide(key)
+        elif known.is_assumed(key) and key not in known.inputs:
+            notes.warn(name, unit_doubt(name, [typed]))
+            if shown := reading([typed], [number], declared.unit):
+                notes.tell(name, f"the model's result is compared with {shown[1]}, for {shown[0]}.")
+            if not declared.difference:
+                notes.warn(name, difference_doubt(name, meant, declared=False))
 
     def _column_bound(self, bound: Bound) -> Bound:
         known, name, other = self._known, bound.name, bound.other or ""
@@ -262,14 +268,15 @@ class Goals:
         return bound
 
     def _zero_tolerance(self, name: str, declared: Input | Output, table: ConstraintTable) -> float:
-        for value in table.sides.values():
+        tolerance, inputs = ZERO_TOLERANCE, self._inputs
+        for value in reversed(table.sides.values()):
             with suppress(InputError):
                 if unit := written_unit(value):
                     tolerance = to_number(f"{ZERO_TOLERANCE} {unit}", declared.unit, difference=True)
                     # A bare 0 would not give this tolerance back.
                     self.resolved_constraints[name] |= dict.fromkeys(table.sides, value)
-                    return tolerance
-        return ZERO_TOLERANCE
+        probes = Probes(inputs.fixed, inputs.searched, inputs.each)
+        return suited(tolerance, size_of_terms(name, probes, self._wiring))
 
     def _is_stepped(self, name: str) -> bool:
         """Whether it follows from inputs alone, none of them continuous. It can then be met exactly."""

@@ -9,7 +9,6 @@ from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Input, Value
 from tradespace.study.formulas.wiring import Wiring
 from tradespace.study.units.declarations import Declarations
-from tradespace.study.units.undeclared import as_meant
 
 from .conditions import Condition, holds
 from .entries import Inputs
@@ -68,5 +67,5 @@ def _read(column: str, value: Any, known: Declarations, variable: Variable) -> V
     if isinstance(sample, str | bool):
         return read_value(Choice(variable.extremes), value)
     integer = variable.integer if not isinstance(variable, Options) else isinstance(sample, int)
-    meant = as_meant(column, value) if declared.unit == "K" and known.is_assumed(known.key(column)) else value
+    meant = known.meant(column, value)
     return read_value(Input(declared.unit, integer=integer, difference=declared.difference), meant)

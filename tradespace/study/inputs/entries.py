@@ -10,11 +10,12 @@ from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.models.protocol import Model
 from tradespace.study.schema import MAX_CASES, MAX_INPUTS, InputTable, parse
 from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
+from tradespace.study.units.kinds import difference_unit
 from tradespace.study.units.undeclared import as_meant, is_counted, reading, unit_doubt, written_unit
 
 from .catalogue import Catalogue, read_catalogue
 from .catalogue_columns import declare_catalogue
-from .values import read_distribution, read_range, read_value, read_values, with_unit
+from .values import check_whole_numbers, read_distribution, read_range, read_value, read_values, with_unit
 from .variables import DISTRIBUTIONS, Distribution, Options, Variable
 from .vectors import entry_name
 
@@ -154,7 +155,9 @@ class Inputs:
         if kind is None and name not in self.catalogues:
             raise InputError("give it a value, a range, choices or each")
         kind = kind or "choices"
-        for key in self.tables[name].model_fields_set - _KEYS_OF_KIND[kind] - ({kind} - listed.keys()):
+        for key in (
+            self.tables[name].model_fields_set - _KEYS_OF_KIND[kind] - ({kind, "inactive"} - listed.keys())
+        ):
             raise InputError(f"'{key}' does not go with '{'labels' if listed else kind}'; remove one of them")
         size = table.size or (len(table.value) if kind == "value" and isinstance(table.value, list) else None)
         self.columns[name] = tuple(entry_name(name, i) for i in range(size)) if size else (name,)
@@ -214,6 +217,9 @@ class Inputs:
                 f"it is a choice, so it has no {kind}; write {{ choices = {list(declared.options)} }}"
             )
         if isinstance(declared, Input) and kind == "range":
+            for unit in filter(None, map(written_unit, given if table.integer and not table.step else ())):
+                step = f'step = "1 {difference_unit(unit)}"'
+                self._known.notes.warn(name, check_whole_numbers(declared, unit, step, given))
             found = read_range(declared, table)
             self.searched |= dict.fromkeys(columns, found)
             numbers = found.extremes

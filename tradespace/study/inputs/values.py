@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.study.schema import MAX_LEVELS, InputTable
 from tradespace.study.units.undeclared import is_counted, written_unit
-from tradespace.units import is_difference, si_unit, to_number
+from tradespace.units import convert, is_difference, si_unit, to_number
 
 from .variables import Distribution, Range
 
@@ -62,6 +64,20 @@ def read_values(declared: Input | Choice, given: Sequence[Any]) -> tuple[Value, 
     if len(kinds) > 1:
         raise InputError("it mixes labels and numbers; write them all as one or the other")
     return values
+
+
+def check_whole_numbers(declared: Input, written: str, remedy: str, ends: Sequence[Any] = ()) -> str | None:
+    """`integer` is of the model's unit. Where another is written, that is refused or else asked about."""
+    unit, steps = declared.unit, [convert(x, written, declared.unit, declared.difference) for x in (0.0, 1.0)]
+    if declared.integer or np.allclose(steps, [0, 1], rtol=1e-12, atol=0):
+        return None
+    own = f"whole numbers of {unit}" if unit else "whole numbers as fractions"
+    instead = f"for whole numbers of {written}, write {remedy} in place of it"
+    is_finer = steps[1] - steps[0] > 1 + 1e-9
+    if is_finer or (ends and all(to_number(x, unit, declared.difference).is_integer() for x in ends)):
+        stated = f"write the values in {unit or 'plain numbers'}"
+        return f"integer = true gives {own}. To say so, {stated}; {instead}."
+    raise InputError(f"integer = true would give {own}, which is what the model gets; {instead}")
 
 
 def read_range(declared: Input, table: InputTable) -> Range:

@@ -1,6 +1,6 @@
 """Resolving `when`: the condition under which each input is active, and its value when it is not."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,17 @@ from tradespace.study.formulas.formula import Formula
 from tradespace.study.formulas.wiring import in_order
 from tradespace.study.schema import MAX_CHOICES
 from tradespace.study.units.declarations import Declarations
-from tradespace.study.units.undeclared import as_meant
 
 from .conditions import Condition, Span, Wanted, among
 from .entries import Inputs
+from .ingredients import ingredients
 from .values import read_value
 from .variables import Range, every_value
 from .vectors import vector_name
 
 
 def resolve_conditions(
-    known: Declarations, inputs: Inputs, formulas: Mapping[str, Formula]
+    known: Declarations, inputs: Inputs, formulas: Mapping[str, Formula], equalities: Iterable[str]
 ) -> tuple[dict[str, Condition], dict[str, Value]]:
     """By column: its condition, with those of the inputs that decide it, and its idle value."""
     own = {}
@@ -37,13 +37,46 @@ def resolve_conditions(
         whole[name] = tuple(dict.fromkeys(pairs))
     conditions: dict[str, Condition] = {}
     idle: dict[str, Value] = {}
+    mixed = ingredients(inputs, formulas, equalities) if whole else {}
     for name, condition in whole.items():
-        for member in (name, *(inputs.catalogues[name].columns if name in inputs.catalogues else ())):
-            for column in inputs.columns[member]:
-                conditions[column] = condition
-                if (value := _idle(known, inputs, formulas.get(member), member, column)) is not None:
-                    idle[column] = value
+        members = (name, *(inputs.catalogues[name].columns if name in inputs.catalogues else ()))
+        usual = {x: _idle(known, inputs, formulas.get(y), y, x) for y in members for x in inputs.columns[y]}
+        given = inputs.tables[name].inactive
+        if given is None and name in mixed and any(value != 0 for value in usual.values()):
+            known.notes.tell(name, f"it is a part of {mixed[name]}, so it is 0 where it is inactive.")
+            given = 0
+        if given is not None:
+            with located(f"inputs.{name}.inactive"):
+                inputs.resolved[name]["inactive"] = value = _stated_idle(known, inputs, name, given)
+            usual |= {x: _typed_like(own, value) for x, own in usual.items() if _is_alike(own, value)}
+        conditions |= dict.fromkeys(usual, condition)
+        idle |= {column: value for column, value in usual.items() if value is not None}
     return conditions, idle
+
+
+def _stated_idle(known: Declarations, inputs: Inputs, name: str, given: Any) -> Value:
+    if name in inputs.catalogues:
+        if given != 0:
+            raise InputError("for a catalogue it can only be 0, which makes each of its numbers 0")
+        return 0
+    declared = known.find(name)
+    if isinstance(declared, Choice):
+        return read_value(declared, given)
+    if name in known.labels:
+        if not isinstance(given, str):
+            raise InputError(f"expected a label, as its other values are, not {given!r:.60}")
+        return given
+    if isinstance(given, bool):
+        return given
+    return read_value(Input(declared.unit, difference=declared.difference), known.meant(name, given))
+
+
+def _is_alike(usual: Value | None, value: Value) -> bool:
+    return usual is None or isinstance(usual, str) == isinstance(value, str)
+
+
+def _typed_like(sample: Value | None, value: Value) -> Value:
+    return type(sample)(value) if sample is not None and type(sample)(value) == value else value
 
 
 def possible_values(inputs: Inputs, name: str) -> tuple[Value, ...] | None:
@@ -75,7 +108,7 @@ def read_condition(
             raise InputError(f"{parent} differs between operating cases, and `when` is for the whole design")
         if (values := possible_values(inputs, parent)) is None:
             raise InputError(f"{parent} must have a list of values: choices, each, whole numbers or steps")
-        matching, resolved[parent] = _matching(known.find(parent), parent, wanted, values)
+        matching, resolved[parent] = _matching(known, parent, wanted, values)
         if not among(np.array(values, object), matching).any() and len(values) > 1:
             known.notes.warn(
                 name, f"it is never active, because {parent} takes none of the values under `when`."
@@ -88,8 +121,8 @@ def read_condition(
     return tuple(condition), resolved
 
 
-def _matching(declared: Any, parent: str, wanted: Any, values: tuple[Value, ...]) -> tuple[Wanted, Any]:
-    labels = isinstance(values[0], str)
+def _matching(known: Declarations, parent: str, wanted: Any, values: tuple[Value, ...]) -> tuple[Wanted, Any]:
+    declared, labels = known.find(parent), isinstance(values[0], str)
 
     def read(value: Any) -> Any:
         if isinstance(declared, Choice):
@@ -98,7 +131,7 @@ def _matching(declared: Any, parent: str, wanted: Any, values: tuple[Value, ...]
             return read_value(Choice(values), value)
         if labels or isinstance(value, bool):
             return value
-        return read_value(Input(declared.unit, difference=declared.difference), as_meant(parent, value))
+        return read_value(Input(declared.unit, difference=declared.difference), known.meant(parent, value))
 
     if isinstance(wanted, Mapping):
         if labels or not wanted or set(wanted) - {"min", "max"}:
@@ -134,4 +167,4 @@ def _idle(
         sample = sample if isinstance(sample, str) else min(values, default=0.0)
     if default is None or isinstance(default, str) != isinstance(sample, str) or name in inputs.catalogues:
         return sample
-    return type(sample)(default) if type(sample)(default) == default else default
+    return _typed_like(sample, default)

@@ -8,7 +8,7 @@ from tradespace.errors import InputError
 from tradespace.study.parts import Feedback, Part
 from tradespace.study.schema import LoopTable
 from tradespace.study.units.declarations import Declarations
-from tradespace.study.units.undeclared import as_meant, is_percentage
+from tradespace.study.units.undeclared import is_percentage
 from tradespace.units import si_unit, to_number
 
 
@@ -24,7 +24,7 @@ def read_feedback(name: str, table: LoopTable, known: Declarations, parts: Seque
     given = table.start if isinstance(table.start, list) else [table.start]
     if not given:
         raise InputError("its start is an empty list")
-    start = tuple(to_number(as_meant(name, each), declared.unit, declared.difference) for each in given)
+    start = tuple(to_number(known.meant(name, each), declared.unit, declared.difference) for each in given)
     when = tuple(part.when for part in givers) or ((),)
     feedback = Feedback(
         name, columns, start if isinstance(table.start, list) else start[0], declared.unit, when=when

@@ -1,6 +1,5 @@
 """A column of a run's table: its unit, and how people see it."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isclose
@@ -8,6 +7,8 @@ from typing import Any, Literal
 
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.units import format_number, pretty, to_number
+
+from .kinds import PERCENT, Kind, kind_of
 
 #: A statistic sums up a robust study's scenarios, and a standard error tells how well repeats agree.
 Role = Literal["input", "output", "derived", "statistic", "standard error"]
@@ -40,13 +41,18 @@ class Column:
         return f"{self.name} [{self.display or '-'}]" if self.display or self.case else self.name
 
     @property
+    def kind(self) -> Kind:
+        """Of the quantity as people see it."""
+        return kind_of(self.display, self.difference)
+
+    @property
     def has_true_zero(self) -> bool:
         """A share of a temperature in °C or °F, or of a level in decibels, means nothing."""
-        return not (self.offset or re.fullmatch(r"(deg|°|º) ?[CF]|celsius|fahrenheit|dB.*", self.display))
+        return self.kind.has_true_zero
 
     @property
     def is_percentage(self) -> bool:
-        return self.display in ("%", "percent")
+        return self.display in PERCENT
 
     def shown(self, values: Any) -> Any:
         """A value, array or Series in display units. Labels pass through."""

@@ -21,7 +21,8 @@ from tradespace.units import (
 )
 
 from .columns import Column
-from .undeclared import Notes, meant_unit
+from .kinds import Kind, kind_of
+from .undeclared import Notes, as_meant, difference_doubt, meant_unit, name_doubt, written_unit
 
 RESERVED_NAMES = ("status", "reason")
 Declared = Input | Choice | Output
@@ -140,15 +141,37 @@ class Declarations:
             raise InputError("it is a label and not a number; narrow its choices under [inputs]")
         if unit and key in self.unitless:
             self.unitless.remove(key)
-            unit = meant_unit(key, unit)
+            unit = self.meant_unit(key, unit)
             declared = self.declared[key] = Output(
                 si_unit(unit), display=unit, difference=is_difference(unit)
             )
         return declared
 
+    def meant_unit(self, name: str, unit: str) -> str:
+        """For a column whose kind only its name can tell. What the name decides is said."""
+        self.notes.warn(name, name_doubt(name, unit))
+        return meant_unit(name, unit)
+
+    def meant(self, name: str, value: Any) -> Any:
+        """A value for a declared column, with the unit that it is read in."""
+        declared, key, unit = self.find(name), self.key(name), written_unit(value)
+        kind = kind_of(getattr(declared, "unit", ""), getattr(declared, "difference", False))
+        if kind.is_thermal and unit in ("C", "F"):
+            value, unit = f"{value.strip().removesuffix(unit)}deg{unit}", f"deg{unit}"
+        if kind is not Kind.KELVIN:
+            return value
+        if self.is_assumed(key) and self.meant_unit(key, unit) != unit:
+            return as_meant(key, value)
+        self.notes.warn(key, difference_doubt(key, value, declared=True))
+        return value
+
+    def is_shown(self, name: str) -> bool:
+        """Whether `[units]` or a preference has said which unit to show it in."""
+        return self.key(name) in self._display
+
     def show_in(self, name: str, unit: str) -> None:
         declared, key = self.number(name, unit), self.key(name)
-        unit = meant_unit(key, unit) if self.is_assumed(key) and unit in ("C", "F") else unit
+        unit = self.meant_unit(key, unit) if self.is_assumed(key) and unit in ("C", "F") else unit
         try:
             shown = declared_column(key, declared, unit).display
         except InputError as error:

@@ -6,8 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tradespace.errors import InputError
-from tradespace.units import has_offset, is_difference, is_logarithmic, si_unit, split_quantity, unit_names
+from tradespace.units import is_difference, si_unit, split_quantity, unit_names
+
+from .kinds import PERCENT, Kind, difference_unit, kind_of
+
+#: In K. Nobody who works in °C or °F means a temperature below this when they write it in another unit.
+TOO_COLD = 173.15
 
 
 def _set(words: str) -> frozenset[str]:
@@ -73,7 +77,7 @@ def written_unit(value: Any) -> str:
 
 
 def is_percentage(value: Any) -> bool:
-    return written_unit(value) in ("%", "percent")
+    return written_unit(value) in PERCENT
 
 
 def is_counted(unit: str) -> bool:
@@ -84,9 +88,19 @@ def meant_unit(name: str, unit: str) -> str:
     """C on a temperature is degC, and degC on a rise is a difference."""
     if unit in ("C", "F") and (_TEMPERATURES & set(_words(name)) or names_a_difference(name)):
         unit = f"deg{unit}"
-    if names_a_difference(name) and _is_degrees(unit):
-        return "delta_degF" if "F" in unit_names(unit)[0] else "delta_degC"
-    return unit
+    return difference_unit(unit) if names_a_difference(name) else unit
+
+
+def name_doubt(name: str, unit: str) -> str | None:
+    """Wherever `meant_unit` goes by the name, this must be said."""
+    if (meant := meant_unit(name, unit)) == unit:
+        return None
+    if is_difference(meant):
+        return (
+            f"{unit} is read as a temperature difference, going by the name. To say so, write {meant}; if it "
+            "is a temperature, write it in K."
+        )
+    return f"{unit} is read as degrees, going by the name. Write {meant} to say so."
 
 
 def as_meant(name: str, value: Any) -> Any:
@@ -101,28 +115,15 @@ def as_meant(name: str, value: Any) -> Any:
     )
 
 
-def _is_degrees(unit: str) -> bool:
-    try:
-        return has_offset(unit)
-    except InputError:
-        return False
-
-
 def unit_doubt(name: str, values: Sequence[Any], listed: bool = False) -> str | None:
     """Why one of `values` may not mean what it is read as. `listed` values could also be labels."""
     own = f'if the model works in another unit, name it: [model_units] {name} = "..."'
     for value in values:
         if not (unit := written_unit(value)):
             continue
-        meant = meant_unit(name, unit)
         label = f'if it is a label, write {name} = {{ labels = ["{value}"] }}' if listed else own
-        if is_difference(meant) and meant != unit:
-            return (
-                f'"{value}" is read as a temperature difference, going by the name. To say so, write '
-                f'it in K or delta_degC; if it is a temperature, add [model_units] {name} = "K".'
-            )
-        if meant != unit:
-            return f'"{value}" is read as degrees, which the model gets in K. Write {meant} to say so; {own}.'
+        if doubt := name_doubt(name, unit):
+            return doubt
         if _words(name)[-1] in _MAYBE_DIFFERENCES and (doubt := difference_doubt(name, value, False)):
             return doubt
         if doubt := _homonym(name, unit):
@@ -145,9 +146,9 @@ def may_be_label(name: str, text: str) -> bool:
 
 def _homonym(name: str, unit: str) -> str | None:
     words, symbols = set(_words(name)), set(re.findall(r"[\w°]+", unit))
-    if is_logarithmic(unit) and not si_unit(unit):
+    if kind_of(unit) is Kind.GAIN:
         return "is read as a ratio of powers, so that 20 dB is 100"
-    if is_logarithmic(unit):
+    if kind_of(unit) is Kind.LEVEL:
         return f"is a level, which is converted to {si_unit(unit)}"
     if "C" in symbols and not words & {"charge", "q"}:
         return "is read in coulombs. For degrees, write degC"
@@ -164,26 +165,17 @@ def _homonym(name: str, unit: str) -> str | None:
 
 def difference_doubt(name: str, value: Any, declared: bool) -> str | None:
     """For a bound in degC or degF that was read as a temperature. A rise of 5 degC is not 278 K."""
-    if not _is_degrees(unit := written_unit(value)):
+    if kind_of(unit := written_unit(value)) is not Kind.DEGREES:
         return None
     number = (split_quantity(value) or (0.0,))[0]
     plainly_absolute = _TEMPERATURES & set(_words(name)) and not 0 < number <= 20
     plainly_absolute = plainly_absolute and _words(name)[-1] not in _MAYBE_DIFFERENCES
     if not names_a_difference(name) and (declared or plainly_absolute):
         return None
-    step = "delta_degF" if "F" in unit_names(unit)[0] else "delta_degC"
     return (
         f'"{value}" is read as a temperature. If {name} is a temperature difference, write '
-        f'"{number:g} {step}"; if it is a temperature, write it in K or add [model_units] {name} = "K".'
+        f'"{number:g} {difference_unit(unit)}"; if it is a temperature, write it in K.'
     )
-
-
-def bare_bound_doubt(number: float, written: str, declared: str) -> str | None:
-    """For a bound without a unit on a column that is written in decibels but not held in them."""
-    if not is_logarithmic(written) or is_logarithmic(declared):
-        return None
-    taken = f"in {declared}" if declared else "as a ratio"
-    return f'the bound {number:g} is read {taken}. If it is in {written}, write "{number:g} {written}".'
 
 
 def sampling_doubt(probability: float, samples: int, most: int) -> str | None:
