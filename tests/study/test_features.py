@@ -388,3 +388,26 @@ def test_equalities_that_leave_one_design_cost_one_evaluation(method, constraint
         search={"method": method},
     )
     np.testing.assert_allclose(rows[list("abc")], [design])
+
+
+@pytest.mark.parametrize(("size", "formula"), [(1e-9, "x - {0}"), (1e-9, "echo - {0}"), (1e12, "x - {0}")])
+def test_the_default_tolerance_at_zero_follows_the_size_of_the_terms(size, formula):
+    top, _ = best(
+        lambda x: {"f": x / size, "echo": x * 1.0},
+        {"x": {"range": [size, 100 * size]}},
+        budget=400,
+        derived={"miss": formula.format(47.3 * size)},
+        constraints={"miss": {"equals": 0}},
+    )
+    assert top.f == pytest.approx(47.3, rel=3e-4)
+
+
+@pytest.mark.parametrize("vector", [list, np.array])
+def test_a_vector_of_one_entry_stays_a_vector(vector):
+    _, rows = best(
+        lambda spans: {"f": spans, "sag": vector([6.0 / spans] * spans)},
+        {"spans": {"range": [1, 3], "integer": True}},
+        derived={"twice": "2 * sag", "last": "twice[-1]", "all": "sum(sag)"},
+    )
+    found = rows.sort_values("spans")[["sag[0]", "last", "all"]]
+    assert found.to_numpy().tolist() == [[6, 12, 6], [3, 6, 6], [2, 4, 6]]

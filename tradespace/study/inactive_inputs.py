@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from tradespace.names import joined
 
 from .definition import Study
 from .formulas.probes import COUNT, Probes
+from .formulas.terms import quantity_text
 from .inputs.conditions import Condition, Span, holds
-from .units.columns import column_of
+from .units.columns import Column, column_of
 
 
 def inactive_doubts(study: Study) -> Iterator[str]:
@@ -88,14 +90,10 @@ def _doubt(study: Study, name: str, column: str, moved: list[str], owner: str | 
     return f"{counts}. {'; '.join(lines)}."
 
 
-def _as_formula(condition: Condition, columns: Mapping[str, Any]) -> str:
+def _as_formula(condition: Condition, columns: Mapping[str, Column]) -> str:
     tests = []
     for name, wanted in condition:
-        unit = column_of(columns, name).unit
-
-        def text(value: Any, unit: str = unit) -> str:
-            return repr(f"{value} {unit}" if unit else value)
-
+        text = partial(_as_written, column_of(columns, name))
         if isinstance(wanted, Span):
             ends = ((">=", wanted.min), ("<=", wanted.max))
             tests += [f"{name} {sign} {text(end)}" for sign, end in ends if end is not None]
@@ -104,3 +102,9 @@ def _as_formula(condition: Condition, columns: Mapping[str, Any]) -> str:
         else:
             tests.append(f"{name} in ({', '.join(map(text, wanted))})")
     return " and ".join(tests)
+
+
+def _as_written(column: Column, value: Value) -> str:
+    if isinstance(value, str | bool):
+        return repr(value)
+    return quantity_text(column.shown(value), column.display) if column.display else f"{value:.14g}"

@@ -1,0 +1,244 @@
+"""Each number in a formula has one meaning, or the study is asked. Expected values are worked out by hand."""
+
+import math
+import re
+
+import pint
+import pytest
+
+import tradespace
+from tradespace.errors import DoubtfulInput, InputError
+from tradespace.study.loading import load_study
+from tradespace.study.units.kinds import Kind, kind_of
+
+#: The model works in these units, and gets the other inputs in SI.
+HELD = {
+    **{"left": (80, "degC"), "right": (60, "degC"), "air": (40, "degC"), "wall": (100, "degF")},
+    **{"oil": (50, "degF"), "heat": (10, "W"), "path": (2, "K/W"), "mix": (0.25, ""), "count": (3, "")},
+    **{"angle": (30.4, "deg"), "speed": (60, "rpm"), "bore": (50, "mm"), "torque": (10, "Nm")},
+    **{"gain": (20, "dB"), "level": (10, "dBm"), "share": (25, "%"), "mass": (4, "kg")},
+}
+WRITTEN = {"hot": "80 degC", "cold": "60 degC", "gap": "50 mm", "tilt": "30.4 deg", "loss": "25 %"}
+
+
+def study(formula, limit=None, **tables):
+    inputs = {name: value for name, (value, _) in HELD.items()} | WRITTEN | {"spin": "60 rpm"}
+    units = {name: unit for name, (_, unit) in HELD.items()} | {"probes": "degC"}
+    return {
+        "problem": lambda **_: {"cost": 1.0, "probes": [10.0, 30.0], "first": 330.0, "second": 320.0},
+        "inputs": inputs | {"x": {"choices": [1]}},
+        "model_units": units,
+        "derived": {"f": formula},
+        "objectives": {"cost": "minimize"},
+        "constraints": {} if limit is None else {"f": {"max": limit}},
+    } | tables
+
+
+def worked_out(formula, limit=None, **tables):
+    loaded = load_study(study(formula, limit, **tables))
+    row = loaded.fixed | {"probes[0]": 10.0, "probes[1]": 30.0, "first": 330.0, "second": 320.0}
+    return loaded.derive(row, 1)["f"][0], loaded
+
+
+@pytest.mark.parametrize(
+    ("formula", "kelvin"),
+    [
+        ("left - (left + right) / 2", 10),
+        ("0.25 * left + 0.75 * right - air", 25),
+        ("left - (mix * left + (1 - mix) * right)", 15),
+        ("left - sum(probes) / 2", 60),
+        ("max(probes) - min(probes)", 20),
+        ("125 - left", 45),
+        ("-right + left", 20),
+        ("abs(left - 37)", 43),
+        ("sqrt((left - right)^2)", 20),
+        ("mix * (left - right)", 5),
+        ("hot - (hot + cold) / 2", 10),
+        ("wall - oil", 50 / 1.8),
+    ],
+)
+def test_a_limit_on_a_difference_of_temperatures_is_a_difference(formula, kelvin):
+    value, loaded = worked_out(formula, "18 degF")
+    assert value == pytest.approx(kelvin)
+    assert loaded.bounds[0].value == pytest.approx(10)
+    assert loaded.columns["f"].kind is Kind.DIFFERENCE
+    assert loaded.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("formula", "celsius"),
+    [
+        ("(left + right + air) / 3", 60),
+        ("left + right - air", 100),
+        ("2 * left - right", 100),
+        ("mix * left + (1 - mix) * right", 65),
+        ("air + heat * path", 60),
+        ("left - 5 K", 75),
+        ("max(left - 5, right)", 75),
+        ("round(left + 1 K, 5 degC)", 80),
+    ],
+)
+def test_a_limit_on_a_temperature_is_a_temperature(formula, celsius):
+    value, loaded = worked_out(formula, "212 degF")
+    assert value == pytest.approx(celsius)
+    assert loaded.bounds[0].value == pytest.approx(100)
+    assert loaded.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("formula", "value", "unit"),
+    [
+        ("value(left, degF)", 176, ""),
+        ("value(left - right, degF)", 36, ""),
+        ("value(speed, 'rev/s')", 1, ""),
+        ("value(gap, 'in') + 1", 50 / 25.4 + 1, ""),
+        ("10^(value(level, dBm) / 10)", 10, ""),
+        ("200 - wall", 100, "delta_degF"),
+        ("round(angle, 1 deg)", 30, "deg"),
+        ("ceil(gap, 0.3 mm)", 50.1, "mm"),
+        ("floor(loss, 10 %)", 20, "%"),
+        ("round(100 * loss)", 25, ""),
+        ("ceil(360 deg / angle)", 12, ""),
+        ("10^(gain / 20)", 10, ""),
+        ("10^(-gain / 10)", 0.01, ""),
+        ("pi * bore * (speed / 1 turn)", 50 * math.pi, "mm/s"),
+        ("bore / 2 * (speed / 1 rad)", 50 * math.pi, "mm/s"),
+        ("speed * '0.2 mm/rev'", 0.0002, "m/s"),
+        ("torque * spin", 20 * math.pi, "W"),
+        ("sin(angle / 2)", math.sin(math.radians(15.2)), ""),
+        ("1 - loss", 0.75, ""),
+        ("bore + 1", 51, "mm"),
+        ("hot + 5", 358.15, "K"),
+        ("max(gap, 0)", 0.05, "m"),
+    ],
+)
+def test_what_has_one_reading_gets_it_without_a_word(formula, value, unit):
+    found, loaded = worked_out(formula)
+    assert (found, loaded.columns["f"].unit, loaded.warnings) == (pytest.approx(value), unit, ())
+
+
+@pytest.mark.parametrize(
+    ("formula", "limit", "value", "lines"),
+    [
+        ("(left - 37)^2", None, 43**2, ["20 degC", "5 delta_degC"]),
+        ("(left + 273.15)^2", None, 353.15**2, ["value(left, K)"]),
+        ("0.5 * left", None, 353.15 / 2 - 273.15, ["value(t, K)", "value(t, degC)"]),
+        ("count * 5 degC", None, 3 * 278.15, ["278.15 K", "5 delta_degC"]),
+        ("heat * path + 25 degC", None, 45, ["25 delta_degC", "298.15 K"]),
+        ("left - heat * path", None, 60, ['f = "degC"', 'f = "delta_degC"']),
+        ("first - second", "10 degC", 10, ['f = "degC"', '"10 delta_degC"']),
+        ("wall - oil", 10, 50 / 1.8, ['"10 K"', '"10 delta_degF"']),
+        ("gap + 1", None, 1.05, ["1 m", "1 mm"]),
+        ("gap * gap", 5, 0.0025, ['"5 m^2"', '"5 mm^2"']),
+        ("tilt > 5", None, 0, ["5 rad", "5 deg"]),
+        ("100 - loss", None, 99.75, ["100 %"]),
+        ("angle + count", None, 30.4 + math.degrees(3), ["count * 1 rad", "count * 1 deg"]),
+        ("2^(share / 25)", None, 2**0.01, ["value(share / 25, '%')"]),
+        ("pi * gap * spin", None, 0.1 * math.pi**2, ["(spin / 1 rad)", "(spin / 1 turn)"]),
+        ("angle * pi / 180", None, math.radians(30.4), ["value(..., deg)"]),
+        ("mass * share / 100", None, 0.01, ["value(..., '%')"]),
+        ("gain * mix", None, 5, ["value(gain, dB)", "value(gain, '')"]),
+    ],
+)
+def test_what_has_two_readings_is_asked_about_with_the_line_for_each(formula, limit, value, lines):
+    found, loaded = worked_out(formula, limit)
+    (warning,) = loaded.warnings
+    assert found == pytest.approx(value)
+    assert warning.startswith("f: ")
+    assert [line for line in lines if line not in warning] == []
+
+
+@pytest.mark.parametrize(
+    ("formula", "limit", "line"),
+    [
+        ("round(angle)", None, "round(angle, 1 deg)"),
+        ("round(tilt)", None, "round(tilt, 1 deg)"),
+        ("floor(share)", None, "floor(share, 1 %)"),
+        ("ceil(gain / 6)", None, "ceil(value(gain / 6, dB))"),
+        ("ceil(gap)", None, "ceil(gap, 1 mm) or ceil(gap, 1 m)"),
+        ("round(bore, 2)", None, "a step with its unit"),
+        ("2^gain", None, "value(gain, dB)"),
+        ("sqrt(gain)", None, "value(gain, '')"),
+        ("2^gap", None, "value(gap, mm)"),
+        ("125 - hot", None, "125 K or 125 degC"),
+        ("left - 25", "10 K", '"10 delta_degC"'),
+        ("left - 25 < 10 K", None, "25 degC"),
+        ("value(bore, kg)", None, "does not convert"),
+        ("value(bore)", None, "value(t, degC)"),
+    ],
+)
+def test_a_reading_that_nobody_could_mean_is_refused_with_the_line(formula, limit, line):
+    with pytest.raises(InputError, match=re.escape(line)):
+        load_study(study(formula, limit))
+
+
+@pytest.mark.parametrize(("unit", "value"), [("degC", 60), ("delta_degC", 333.15)])
+def test_units_settles_what_a_formula_leaves_open(unit, value):
+    found, loaded = worked_out("left - heat * path", units={"f": unit})
+    assert (loaded.columns["f"].shown(found), loaded.warnings) == (pytest.approx(value), ())
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"derived": {"rise": "first - second"}, "constraints": {"rise": {"max": "5 degC"}}},
+        {"derived": {"f": "rise > 5 degC"}},
+        {"derived": {"f": "2 * rise"}, "constraints": {"f": {"max": "5 degC"}}},
+        {"units": {"rise": "degC"}},
+        {"inputs": {"rise": {"range": ["1 K", "9 K"]}}, "baselines": {"now": {"rise": "5 degC"}}},
+        {"inputs": {"rise": {"choices": ["1 K", "5 K"]}, "y": {"value": 1, "when": {"rise": "5 degC"}}}},
+    ],
+)
+def test_a_name_never_decides_a_value_in_silence(tables):
+    plain = {"problem": lambda **_: {}, "inputs": {"x": 1}, "objectives": {"cost": "minimize"}}
+    (warning,) = load_study(plain | tables).warnings
+    assert re.search("read as a temperature difference, going by (the|its) name", warning)
+
+
+def whole(low, high):
+    inputs = {"x": {"range": [low, high], "integer": True}}
+    return {"problem": lambda x: {"f": x}, "inputs": inputs, "objectives": {"f": "maximize"}}
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "step"),
+    [("0 deg", "90 deg", "1 deg"), ("2 mm", "9 mm", "1 mm"), ("20 degC", "30 degC", "1 delta_degC")],
+)
+def test_whole_numbers_of_a_coarser_unit_are_refused_with_the_step_to_write(low, high, step):
+    with pytest.raises(InputError, match=f'step = "{step}"'):
+        tradespace.run(whole(low, high))
+
+
+def test_whole_numbers_of_a_finer_unit_are_kept_and_asked_about():
+    with pytest.warns(DoubtfulInput, match='whole numbers of s.*step = "1 min"'):
+        assert len(tradespace.run(whole("1 min", "2 min")).evaluations) == 61
+
+
+def test_the_brief_repeats_a_doubt_as_a_warning(command, write):
+    write("model.py", "def model(gap):\n    return {'cost': gap}")
+    write(
+        "study.toml",
+        """
+        problem = "model.py:model"
+        inputs.gap = { choices = ["2 mm", "4 mm"] }
+        derived.wider = "gap + 1"
+        objectives.cost = "minimize"
+        """,
+    )
+    assert re.search(r"Warning\W+wider: 1 beside gap", command("run", "study.toml", "--no-report").out)
+
+
+def test_a_kind_goes_by_spelling_as_pint_goes_by_definition():
+    registry, wrong = pint.UnitRegistry(), []
+    for name in (name for name in registry if name.isidentifier()):
+        try:
+            zero, one, two = (registry.Quantity(x, name).to_root_units() for x in (0.0, 1.0, 2.0))
+        except (pint.PintError, AttributeError):
+            continue
+        is_straight = math.isclose((two - one).magnitude, (one - zero).magnitude, rel_tol=1e-6)
+        if kind_of(name).has_true_zero != (is_straight and zero.magnitude == 0):
+            wrong.append(name)
+        if str(one.units) in ("radian", "radian / second") and not kind_of(name).is_angular:
+            wrong.append(name)
+    # To an engineer a mil is a length.
+    assert wrong == ["mil"]
