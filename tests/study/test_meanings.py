@@ -195,6 +195,11 @@ def test_a_name_never_decides_a_value_in_silence(tables):
     assert re.search("read as a temperature difference, going by (the|its) name", warning)
 
 
+def test_a_difference_is_not_bounded_by_a_column_that_was_read_as_a_temperature():
+    with pytest.raises(InputError, match="if cold is a difference too, write it in delta_degC"):
+        load_study(study("left - right", "cold"))
+
+
 def whole(low, high):
     inputs = {"x": {"range": [low, high], "integer": True}}
     return {"problem": lambda x: {"f": x}, "inputs": inputs, "objectives": {"f": "maximize"}}

@@ -116,7 +116,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         "search": search.model_dump(exclude_none=True, by_alias=True, exclude=unset),
         "evaluation": resolved_evaluation(evaluation),
         "score": resolved_score(score),
-        "units": units | linker.decibels,
+        "units": units | linker.operands.decibels,
     }
     added = {
         "model_units": file.model_units,

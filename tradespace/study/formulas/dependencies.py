@@ -9,18 +9,18 @@ from tradespace.errors import InputError, located, suggestion
 from tradespace.models.definition import Choice, Input, Output
 from tradespace.models.system import System
 from tradespace.study.inputs.entries import Inputs
-from tradespace.study.inputs.values import check_whole_numbers, read_value
+from tradespace.study.inputs.values import read_value, whole_number_doubt
 from tradespace.study.inputs.vectors import vector_name
-from tradespace.study.inputs.when import possible_values, resolve_conditions
+from tradespace.study.inputs.when import resolve_conditions
 from tradespace.study.operating_cases import downstream
-from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
+from tradespace.study.units.declarations import RESERVED_NAMES, Declarations
 from tradespace.study.units.kinds import Kind, difference_unit, kind_of
-from tradespace.study.units.undeclared import names_a_difference, written_unit
+from tradespace.study.units.undeclared import written_unit
 from tradespace.units import is_difference, is_logarithmic, si_unit
 
-from .conversions import scales_of
-from .formula import Formula, build_term, column_term
-from .links import Socket, fed_to, unit_line
+from .formula import Formula, build_term
+from .links import Socket, fed_to
+from .operands import Operands
 from .syntax import Syntax, parse_formula
 from .temperatures import as_difference
 from .terms import Term, in_unit, quantity_text
@@ -40,8 +40,7 @@ class Linker:
         self.formulas: dict[str, Formula] = {}
         #: For each formula, the model's outputs that it needs, directly or through others.
         self.outputs: dict[str, tuple[str, ...]] = {}
-        #: The columns that are held as ratios or in W, and that formulas read as written, in dB or dBm.
-        self.decibels: dict[str, str] = {}
+        self.operands = Operands(known, inputs, self.formulas, shown)
         #: For each formula that feeds a linked model, its unit before it is converted.
         self.given_units: dict[str, str | None] = {}
 
@@ -54,16 +53,13 @@ class Linker:
             tied, reads = name in known.inputs, parsed[name].names
             socket = sockets.get(name)
             with located(socket.place if socket else f"inputs.{name}" if tied else f"derived.{name}"):
-                operands = {read: self._operand(read) for read in reads}
+                operands = {read: self.operands.read(read) for read in reads}
                 term = build_term(parsed[name], operands.__getitem__, known.operating)
                 needs = (self.outputs.get(read, () if read in known.inputs else (read,)) for read in reads)
                 self.outputs[name] = tuple(dict.fromkeys(output for each in needs for output in each))
                 known.warn_if_mixed(name, reads)
-                if any(
-                    kind_of(leaf.unit or written_unit(leaf.text)) is Kind.DEGREES
-                    for leaf in parsed[name].leaves.values()
-                ) or any(x.written_kind is Kind.DEGREES for x in operands.values()):
-                    self._say_what_names_decide(name, reads)
+                if _meets_degrees(parsed[name], operands.values()):
+                    self.operands.say_what_names_decide(name, reads)
                 if socket:
                     term = self._feed(name, term, socket, texts[name], reads)
                 else:
@@ -77,11 +73,11 @@ class Linker:
 
     def connect(self, name: str, source: str, socket: Socket) -> str:
         """The column that feeds a linked model: `source`, or a new one called `name` in the model's unit."""
-        term = self._column(source)
+        term = self.operands.held(source)
         if isinstance(label := self._inputs.fixed.get(source), str):
             term = replace(term, labels=(label,))
         with located(socket.place):
-            fed = fed_to(socket, term, source, self._unitless([source]))
+            fed = fed_to(socket, term, source, self.operands.unitless([source]))
         # Only an input holds whole numbers as integers.
         is_ready = not fed.whole or (term.whole and source in self._known.inputs)
         if is_ready and fed.unit == term.unit and fed.run is term.run:
@@ -92,7 +88,7 @@ class Linker:
     def _feed(self, name: str, term: Term, socket: Socket, text: str, reads: list[str]) -> Term:
         known, declared = self._known, socket.declared
         self.given_units[name] = term.unit
-        term = fed_to(socket, term, text, self._unitless(reads))
+        term = fed_to(socket, term, text, self.operands.unitless(reads))
         shown = declared.display if isinstance(declared, Input) and socket.has_unit else None
         known.declared[name] = Output(
             term.unit or "", declared.description or text, display=shown, difference=bool(term.difference)
@@ -102,68 +98,6 @@ class Linker:
         elif term.unit is None:
             known.unitless.add(name)
         return term
-
-    def _unitless(self, reads: Iterable[str]) -> list[str]:
-        """The inputs and outputs behind these columns that have no unit."""
-        behind = (self._unitless(self.formulas[x].reads) if x in self.formulas else [x] for x in reads)
-        return list(dict.fromkeys(x for names in behind for x in names if x in self._known.unitless))
-
-    def say_what_names_decide(self, name: str) -> None:
-        self._say_what_names_decide(name, self.formulas[name].reads)
-
-    def _say_what_names_decide(self, name: str, reads: Iterable[str]) -> None:
-        for column in filter(names_a_difference, self._unitless(reads)):
-            self._known.notes.warn(
-                name,
-                f"{column} is read as a temperature difference, going by its name. To say so, add "
-                f"{unit_line(column, 'delta_degC')}; if it is a temperature, add {unit_line(column, 'K')}.",
-            )
-
-    def _operand(self, name: str) -> Term:
-        known, term = self._known, self._column(name)
-        written = self._shown.get(name, getattr(known.find(name), "display", None)) or ""
-        is_derived = name in self.formulas and name not in known.inputs
-        if term.unit is not None and (name in self._shown or not is_derived):
-            scales = term.scales | scales_of(term.unit, written)
-            term = replace(term, written=written if written not in ("", term.unit) else None, scales=scales)
-        if is_derived or not known.is_assumed(name) or term.unit is None or not is_logarithmic(written):
-            return term
-        self.decibels[name] = written
-        return replace(term, level=written) if term.unit else in_unit(term, written)
-
-    def _column(self, name: str) -> Term:
-        known, inputs = self._known, self._inputs
-        if name in self.formulas:
-            return replace(
-                self.formulas[name].term, run=column_term(name).run, constant=None, remarks=(), text=name
-            )
-        declared, columns = known.find(name), inputs.columns.get(name)
-        size = None if columns is None else len(columns) if inputs.is_vector(name) else 0
-        values = (possible_values(inputs, columns[0]) or ()) if columns else ()
-        if isinstance(declared, Choice) and not any(isinstance(option, str) for option in declared.options):
-            return column_term(name, size=size)
-        if isinstance(declared, Choice):
-            return column_term(name, labels=tuple(map(str, declared.options)), size=size)
-        if name in known.labels:
-            # A study that fixes a choice for one run may still ask about its other labels.
-            return column_term(
-                name, labels=() if columns and columns[0] in inputs.fixed else values, size=size
-            )
-        variable = inputs.searched.get(columns[0]) if columns else None
-        whole = getattr(variable, "integer", False) or (
-            bool(values) and all(isinstance(v, int) for v in values)
-        )
-        if getattr(variable, "integer", False) and not takes(known.model, name):
-            known.unitless.discard(name)  # the study's own whole number is a count
-        if name in known.unitless:
-            return column_term(name, size=size, whole=whole, warmth=0 if names_a_difference(name) else None)
-        absolute = Kind.DEGREES in (kind_of(declared.unit), kind_of(declared.display or "")) or (
-            kind_of(declared.unit) is Kind.KELVIN
-            and not names_a_difference(name)
-            and not known.is_assumed(name)
-        )
-        warmth = 0 if declared.difference else 1 if absolute else None
-        return column_term(name, unit=declared.unit, size=size, whole=whole, warmth=warmth)
 
     def _tie(self, name: str, term: Term) -> Term:
         known, table = self._known, self._inputs.tables[name]
@@ -194,7 +128,7 @@ class Linker:
             term = replace(in_unit(term, declared.unit, declared.difference), whole=whole)
         if table.integer and term.written:
             rounding = f"round(..., {quantity_text(1, term.written)}) in the formula"
-            known.notes.warn(name, check_whole_numbers(declared, term.written, rounding))
+            known.notes.warn(name, whole_number_doubt(declared, term.written, rounding))
         integer = table.integer or getattr(declared, "integer", False)
         return replace(term, whole=term.whole or integer)
 
@@ -269,6 +203,11 @@ class Linker:
         return Wiring(
             conditions, idle, inputs.catalogues, ties, derived, known.operating, differing, worst, case_inputs
         )
+
+
+def _meets_degrees(syntax: Syntax, operands: Iterable[Term]) -> bool:
+    literals = (kind_of(leaf.unit or written_unit(leaf.text)) for leaf in syntax.leaves.values())
+    return Kind.DEGREES in (*literals, *(term.written_kind for term in operands))
 
 
 def check_derived_name(name: str, known: Declarations) -> None:

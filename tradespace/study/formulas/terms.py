@@ -9,7 +9,7 @@ import numpy as np
 
 from tradespace.errors import InputError
 from tradespace.study.goals.roundoff import ROUND_OFF
-from tradespace.study.units.kinds import Kind, kind_of
+from tradespace.study.units.kinds import Kind, difference_unit, kind_of
 from tradespace.units import convert, is_coherent, si_unit
 
 #: From a name to its values: one a design, or for a vector an array of (entries, designs).
@@ -77,10 +77,11 @@ class Term:
         """With the doubt that a later step could have lifted, as /2 does for a + b."""
         if self.warmth in (None, 0, 1, SOME) or self.written_kind is not Kind.DEGREES:
             return self.remarks
-        unit = self.written or self.unit
+        unit = self.written or self.unit or ""
         return self.remark(
-            f"{self.text} is worked out in K, where it differs from the same sum in {unit}. Say which you "
-            f"mean for each temperature in it, as in value(t, K) or value(t, {unit_text(unit or '')})."
+            f"{self.text} is worked out in K, and would differ in {unit}. Say which you mean for each "
+            f"temperature in it, as in value(t, K) or value(t, {unit_text(unit)}); if one of them is a "
+            f"difference, give it in {difference_unit(unit)}."
         ).remarks
 
 

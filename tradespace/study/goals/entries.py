@@ -33,7 +33,7 @@ from tradespace.study.units.undeclared import (
 from tradespace.units import conversion, si_unit, split_quantity, to_number
 
 from .bounds import WHOLE_TOLERANCE, Bound
-from .limit_doubts import bare_number_doubt, formula_doubt
+from .limit_doubts import bare_number_doubt, check_comparable, formula_doubt
 from .reserves import with_reserve
 from .tolerances import RELATIVE_TOLERANCE, ZERO_TOLERANCE, size_of_terms, suited
 
@@ -212,7 +212,7 @@ class Goals:
             notes.warn(name, formula_doubt(formula, meant))
             if declared.difference and kind_of(written_unit(typed)) is Kind.DEGREES:
                 notes.tell(name, f"it is a difference, so {typed} is a step of that size.")
-                self._linker.say_what_names_decide(key)
+                self._linker.operands.say_what_names_decide(key, formula.reads)
         elif known.is_assumed(key) and key not in known.inputs:
             notes.warn(name, unit_doubt(name, [typed]))
             if shown := reading([typed], [number], declared.unit):
@@ -230,6 +230,7 @@ class Goals:
             if known.key(this) in known.unitless and (unit := known.number(that).unit):
                 known.number(this, si_unit(unit))
         own, theirs = known.number(name), known.number(other)
+        check_comparable({name: own, other: theirs})
         if len(sizes := {self._size(name), self._size(other)} - {0}) > 1:
             raise InputError(f"it and {other} are vectors of different sizes ({min(sizes)} and {max(sizes)})")
         try:

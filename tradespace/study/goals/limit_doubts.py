@@ -1,6 +1,7 @@
 """Where the number in a constraint may not mean what it is read as."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from tradespace.errors import InputError
@@ -47,3 +48,14 @@ def formula_doubt(formula: Formula, value: Any) -> str | None:
             f"write it in {term.unit}"
         )
     return f'"{value}" is read as a temperature. To say so, add [units] {name} = "degC"; {as_difference}.'
+
+
+def check_comparable(sides: Mapping[str, Input | Output]) -> None:
+    """A difference is not bounded by "10 degC" that has become 283.15 K."""
+    steps = [name for name, x in sides.items() if kind_of(x.unit, x.difference) is Kind.DIFFERENCE]
+    for name, side in sides.items():
+        if steps and side.unit == "K" and kind_of(side.display or "", side.difference) is Kind.DEGREES:
+            raise InputError(
+                f"{steps[0]} is a temperature difference and {name} is a temperature; if {name} is a "
+                f"difference too, write it in {difference_unit(side.display or '')}"
+            )

@@ -10,12 +10,11 @@ from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.models.protocol import Model
 from tradespace.study.schema import MAX_CASES, MAX_INPUTS, InputTable, parse
 from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
-from tradespace.study.units.kinds import difference_unit
 from tradespace.study.units.undeclared import as_meant, is_counted, reading, unit_doubt, written_unit
 
 from .catalogue import Catalogue, read_catalogue
 from .catalogue_columns import declare_catalogue
-from .values import check_whole_numbers, read_distribution, read_range, read_value, read_values, with_unit
+from .values import read_distribution, read_range, read_value, read_values, whole_range_doubt, with_unit
 from .variables import DISTRIBUTIONS, Distribution, Options, Variable
 from .vectors import entry_name
 
@@ -217,9 +216,7 @@ class Inputs:
                 f"it is a choice, so it has no {kind}; write {{ choices = {list(declared.options)} }}"
             )
         if isinstance(declared, Input) and kind == "range":
-            for unit in filter(None, map(written_unit, given if table.integer and not table.step else ())):
-                step = f'step = "1 {difference_unit(unit)}"'
-                self._known.notes.warn(name, check_whole_numbers(declared, unit, step, given))
+            self._known.notes.warn(name, whole_range_doubt(declared, table))
             found = read_range(declared, table)
             self.searched |= dict.fromkeys(columns, found)
             numbers = found.extremes

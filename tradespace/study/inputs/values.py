@@ -10,6 +10,7 @@ import numpy as np
 from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.study.schema import MAX_LEVELS, InputTable
+from tradespace.study.units.kinds import difference_unit
 from tradespace.study.units.undeclared import is_counted, written_unit
 from tradespace.units import convert, is_difference, si_unit, to_number
 
@@ -66,18 +67,30 @@ def read_values(declared: Input | Choice, given: Sequence[Any]) -> tuple[Value, 
     return values
 
 
-def check_whole_numbers(declared: Input, written: str, remedy: str, ends: Sequence[Any] = ()) -> str | None:
-    """`integer` is of the model's unit. Where another is written, that is refused or else asked about."""
-    unit, steps = declared.unit, [convert(x, written, declared.unit, declared.difference) for x in (0.0, 1.0)]
+def whole_number_doubt(declared: Input, written: str, remedy: str) -> str | None:
+    """`integer` is of the model's unit, which is in doubt where the study writes another."""
+    unit = declared.unit
+    steps = [convert(x, written, unit, declared.difference) for x in (0.0, 1.0)]
     if declared.integer or np.allclose(steps, [0, 1], rtol=1e-12, atol=0):
         return None
-    own = f"whole numbers of {unit}" if unit else "whole numbers as fractions"
-    instead = f"for whole numbers of {written}, write {remedy} in place of it"
-    is_finer = steps[1] - steps[0] > 1 + 1e-9
-    if is_finer or (ends and all(to_number(x, unit, declared.difference).is_integer() for x in ends)):
-        stated = f"write the values in {unit or 'plain numbers'}"
-        return f"integer = true gives {own}. To say so, {stated}; {instead}."
-    raise InputError(f"integer = true would give {own}, which is what the model gets; {instead}")
+    return (
+        f"integer = true means whole numbers {f'of {unit}' if unit else 'as fractions'}, as the model gets "
+        f"them. For whole numbers of {written}, write {remedy} in its place; to keep this, write the values "
+        f"{f'in {unit}' if unit else 'without a unit'}."
+    )
+
+
+def whole_range_doubt(declared: Input, table: InputTable) -> str | None:
+    """Whole seconds may be meant by a range in minutes, but whole radians are not meant by one in degrees."""
+    assert table.range
+    for unit in filter(None, map(written_unit, table.range if table.integer and not table.step else ())):
+        if doubt := whole_number_doubt(declared, unit, f'step = "1 {difference_unit(unit)}"'):
+            zero, one = (convert(x, unit, declared.unit) for x in (0.0, 1.0))
+            ends = (to_number(end, declared.unit, declared.difference) for end in table.range)
+            if one - zero < 1 + 1e-9 and not all(end.is_integer() for end in ends):
+                raise InputError(doubt)
+            return doubt
+    return None
 
 
 def read_range(declared: Input, table: InputTable) -> Range:
