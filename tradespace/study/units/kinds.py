@@ -63,7 +63,7 @@ _WHOLE_UNITS = {
 }
 _WORDS = {
     Kind.REVOLUTIONS: r"rp[ms]|(?:rev|turn|revolution|cycle|circle)s?|revolutions_per_\w+",
-    Kind.ANGLE: rf"[°º]|{_PREFIX}(?:rad(?:ian)?|deg(?:ree)?|arc_?[dms]\w*|angular_\w+|grad(?:e|ian)?|gon)s?|mas",
+    Kind.ANGLE: rf"[°º]|{_PREFIX}(?:g?rad(?:ian)?|grade|gon|deg(?:ree)?|arc_?[dms]\w*|angular_\w+)s?|mas",
 }
 
 
