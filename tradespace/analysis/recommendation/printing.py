@@ -39,7 +39,10 @@ def printing_of(
             False,
             "Its inputs are rounded, and were not evaluated so: noise would hide the change.",
         )
-    if exact == short or not has_model:
+    if not has_model:
+        # A test was set by hand, so any further digits come from a change of unit.
+        return Printing(short, {name: text for name, text in in_full.items() if text == short[name]})
+    if exact == short:
         return Printing(exact, in_full)
     # Unless a rounded design has been tried, any digit may be what keeps it within a limit.
     if buildable or is_at_a_limit:
