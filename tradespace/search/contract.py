@@ -113,6 +113,9 @@ class Search(ABC):
     def inform(self, points: Floats, outcome: Outcome) -> None:  # noqa: B027, of use to few methods
         """Take the results of designs outside the unit cube, which cannot be proposed or recommended."""
 
+    def glimpse(self, points: Floats, outcome: Outcome) -> None:  # noqa: B027, of use to few methods
+        """Take some of the results of designs. The others are NaN, which here is no sign of failure."""
+
 
 class Wrapper(Search):
     """Stands between a method and its caller."""
@@ -130,6 +133,9 @@ class Wrapper(Search):
 
     def inform(self, points: Floats, outcome: Outcome) -> None:
         self._inner.inform(points, outcome)
+
+    def glimpse(self, points: Floats, outcome: Outcome) -> None:
+        self._inner.glimpse(points, outcome)
 
     def _ask_inner(self, remaining: int, count: int | None) -> Floats:
         self._inner.budget = self.budget
