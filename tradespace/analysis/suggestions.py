@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tradespace.errors import InputError
-from tradespace.evaluation.facts import Facts, first_of_each
+from tradespace.evaluation.facts import Facts, design_keys, first_of_each
 from tradespace.evaluation.pipeline import input_violation
 from tradespace.evaluation.rows import NO_RESULT, Columns, Rows, stack
 from tradespace.runs.case import Case
-from tradespace.runs.loop.task import search_task, teach
+from tradespace.runs.loop.task import search_task, teach, teach_in_part
 from tradespace.runs.sources.imports import Sources
 from tradespace.search.surrogate.method import Surrogate
 from tradespace.study.definition import Study
@@ -40,6 +40,8 @@ class Suggestions:
     results: int
     pending: int
     notes: list[str] = field(default_factory=list)
+    #: The doubts about the results.
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def predicted_columns(self) -> dict[str, tuple[str, Floats]]:
@@ -67,14 +69,14 @@ def next_designs(study: Study, sources: Sources, count: int) -> Suggestions:
         notes.append("No other design is left that is new and meets the constraints on inputs.")
 
     predictions: dict[str, Floats] = {}
-    results = [case.results() for case in cases if case.known]
+    results = [case.results() for case in cases if case.measured]
     if results and not any(case.has_result_inside for case in cases):
         notes.append(
             "Every result lies outside the ranges, so nothing is predicted. Check the table's units."
         )
     elif found and results:
         predictions = _predict(FittedModel(study, _stacked(results)), study.fixed | inputs, found, notes)
-    if found and not predictions and sum(len(case.known) for case in cases) < FEWEST_RESULTS:
+    if found and not predictions and sum(len(case.measured) for case in cases) < FEWEST_RESULTS:
         notes.append(f"Predictions begin once there are {FEWEST_RESULTS} results.")
     if found and any(case.opening for case in cases):
         notes.append("There are too few results to steer by, so these designs are spread over the ranges.")
@@ -84,7 +86,7 @@ def next_designs(study: Study, sources: Sources, count: int) -> Suggestions:
         if name in designs and inactive.any():
             designs[name] = designs[name].mask(inactive)
     counts = sum(len(case.known) for case in cases), sum(len(case.pending) for case in cases)
-    return Suggestions(designs, predictions, *counts, notes)
+    return Suggestions(designs, predictions, *counts, notes, sources.warnings)
 
 
 def _predict(model: FittedModel, inputs: dict[str, Any], count: int, notes: list[str]) -> dict[str, Floats]:
@@ -114,13 +116,24 @@ def _stacked(parts: list[Columns]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in shared}
 
 
+def _in_standard_order(study: Study, rows: Rows) -> Rows:
+    """So that the order of the tables and of their rows changes no suggestion."""
+    keys = design_keys(rows, [*study.searched, *study.used_results(rows.columns)])
+    return rows.take(np.lexsort([rows.having(*NO_RESULT), keys])).renumbered()
+
+
 class _Case(Case):
     """With the results that it has, and the tests that it is waiting for."""
 
     def __init__(self, study: Study, number: int, sources: Sources) -> None:
         super().__init__(study, number)
         nothing = self.designs_at(np.empty((0, self.space.dimensions)))
-        self.known, pending = sources.known.get(number, nothing), sources.pending.get(number, nothing)
+        self.known, pending, self._partial = (
+            _in_standard_order(study, held.get(number, nothing))
+            for held in (sources.known, sources.pending, sources.partial)
+        )
+        #: Every row that has a result or a failure.
+        self.measured = stack([self.known, self._partial])
         # One sheet may still list as pending a design whose result is in another.
         self.pending = pending.take(Facts(self.known, study.searched).find(pending) < 0)
         self._taken = stack([rows.only(study.searched) for rows in (self.pending, self.known)])
@@ -129,16 +142,17 @@ class _Case(Case):
 
     @property
     def has_result_inside(self) -> bool:
-        return bool(self.known and _within(self.study, self.known.columns).any())
+        return bool(self.measured and _within(self.study, self.measured.columns).any())
 
     def inputs(self, rows: Rows) -> Columns:
         """Those that vary within the study."""
         return {name: rows.column(name) for name in self.study.each} | rows.only(self.study.inputs).columns
 
     def results(self) -> Columns:
-        failed, outputs = self.known.having(*NO_RESULT), self.known.without(*self.study.inputs).columns
+        rows = self.measured
+        failed, outputs = rows.having(*NO_RESULT), rows.without(*self.study.inputs).columns
         numeric = {name: values for name, values in outputs.items() if values.dtype.kind in "biuf"}
-        return self.inputs(self.known) | {k: np.where(failed, np.nan, v) for k, v in numeric.items()}
+        return self.inputs(rows) | {k: np.where(failed, np.nan, v) for k, v in numeric.items()}
 
     def propose(self, count: int) -> Rows:
         """Baselines that have not been tried come first."""
@@ -160,11 +174,12 @@ class _Case(Case):
     def _informed_search(self, count: int) -> Surrogate:
         task = search_task(self)
         # Nobody tests a design twice unless its results scatter.
-        repeated = (first_of_each(self.known, self.study.searched) != np.arange(len(self.known))).any()
+        repeated = (first_of_each(self.measured, self.study.searched) != np.arange(len(self.measured))).any()
         seed = task.seed + len(self._taken)
         search = Surrogate(replace(task, seed=seed, population=count, noisy=task.noisy or bool(repeated)))
         search.spacing = _SPACING
         teach(search, self, self.known)
+        teach_in_part(search, self, self._partial)
         return search
 
     def _is_new(self, rows: Rows) -> np.ndarray:

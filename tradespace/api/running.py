@@ -4,6 +4,7 @@ import logging
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -77,11 +78,11 @@ def run(
             warnings.warn(warning, DoubtfulInput, stacklevel=2)
         folder = None if out is None else home / out
         tell = logging.getLogger("tradespace").warning
-        return Result(
-            run_study(
-                checked, home, folder, workers, scheduler, report, tell=tell, retry_failed=retry_failed
-            )[0]
+        warn = partial(warnings.warn, category=DoubtfulInput, stacklevel=4)
+        finished, _ = run_study(
+            checked, home, folder, workers, scheduler, report, tell=tell, warn=warn, retry_failed=retry_failed
         )
+        return Result(finished)
 
 
 def run_study(
@@ -93,6 +94,7 @@ def run_study(
     report: bool,
     *,
     tell: Callable[[str], None],
+    warn: Callable[[str], None] | None = None,
     retry_failed: bool = False,
     stored: bool = False,
     printed: bool = False,
@@ -111,6 +113,7 @@ def run_study(
             setting = Setting(
                 backend, recommended_rows, retry_failed=retry_failed, progress=progress, tell=tell
             )
+            setting.warn = warn or (lambda text: tell(f"warning: {text}"))
             setting.has_brief, setting.overruled = printed or (report and out is not None), overruled
             launch = Launch(study, setting, home, workers, identified=stored or out is not None)
             folder = folder or (launch.default_folder() if stored else None)

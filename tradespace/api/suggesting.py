@@ -1,12 +1,13 @@
 """`tradespace.suggest`."""
 
 import logging
+import warnings
 from typing import Any
 
 import pandas as pd
 
 from tradespace.analysis.suggestions import Suggestions, next_designs
-from tradespace.errors import InputError
+from tradespace.errors import DoubtfulInput, InputError
 from tradespace.evaluation.backends.local import open_backend
 from tradespace.models.lab import Lab
 from tradespace.models.tidying import working_folder
@@ -14,11 +15,12 @@ from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.identity import model_hash
 from tradespace.runs.preparation import run_folders
 from tradespace.runs.sources.imports import read_sources
+from tradespace.runs.sources.replicates import fail_unreliable_designs
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.study.parts import Part
 
-from .running import starting_from
+from .studies import starting_from
 
 MOST_SUGGESTIONS = 1000
 
@@ -27,7 +29,8 @@ def suggest(study: StudySource, *, start_from: Any = (), count: int = 1) -> pd.D
     """Propose the next designs to try, where the model is a lab test or someone else's queue.
 
     The results are the only state, so the same results always give the same suggestions. A row whose results
-    are empty is pending: it is not suggested again, and the new designs keep away from it.
+    are empty is pending: it is not suggested again, and the new designs keep away from it. The results
+    that such a row does have are used.
 
     Args:
         study: The path of a study file, or a dict shaped like one. It need not name a `problem`.
@@ -49,7 +52,10 @@ def suggest(study: StudySource, *, start_from: Any = (), count: int = 1) -> pd.D
         [[5.0, 2.0]]
     """
     with working_folder() as home:
-        found = suggest_for(starting_from(load_study(study), start_from, home), count)
+        checked = starting_from(load_study(study), start_from, home)
+        found = suggest_for(checked, count)
+    for warning in (*checked.warnings, *found.warnings):
+        warnings.warn(warning, DoubtfulInput, stacklevel=2)
     for note in found.notes:
         logging.getLogger("tradespace").info(note)
     return found.designs.assign(**{header: row for header, (_, row) in found.predicted_columns.items()})
@@ -62,4 +68,5 @@ def suggest_for(study: Study, count: int) -> Suggestions:
     parts, identity = (study.parts, model_hash(study)) if run_folders(study) else ([Part("", Lab(), {})], "")
     with open_backend(parts) as backend:
         sources = read_sources(study, Rechecker(study, backend, identity))
+    fail_unreliable_designs(study, sources)
     return next_designs(study, sources, int(count))

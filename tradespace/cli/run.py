@@ -90,7 +90,8 @@ def run(
         print_json(findings_document(finished, command))
     else:
         if time.monotonic() - began < _STILL_IN_VIEW_SECONDS and os.path.sameopenfile(1, 2):
-            finished.summary.notes = [note for note in finished.summary.notes if note not in checked.warnings]
+            summary = finished.summary
+            summary.notes = [note for note in summary.notes if note not in summary.warnings]
         print_findings(finished, reused, command, full)
     if not finished.summary.counts.ok:
         raise typer.Exit(1)

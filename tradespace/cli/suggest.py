@@ -36,7 +36,7 @@ def suggest(
     as_json: JsonFlag = False,
 ) -> None:
     """Propose the next designs to try in a lab or a queue, from the results so far."""
-    from tradespace.api.running import starting_from
+    from tradespace.api.studies import starting_from
     from tradespace.api.suggesting import suggest_for
     from tradespace.models.tidying import working_folder
     from tradespace.study.loading import load_study
@@ -48,6 +48,8 @@ def suggest(
         for line in checked.warnings:
             warn(f"warning: {line}")
         found = suggest_for(checked, count)
+        for line in found.warnings:
+            warn(f"warning: {line}")
     lines = []
     if out and len(found.designs):
         tables = [path for path in checked.start_from if path.is_file()]
@@ -60,7 +62,7 @@ def suggest(
         others = ", beside the other sources," * (len(checked.start_from) > bool(earlier))
         lines.append(f"Wrote {out}. Fill in its empty results, then pass it back{others} with --from.")
     if as_json:
-        print_json(as_dict(found))
+        print_json(as_dict(found, checked))
     else:
         print_blocks(page(found, checked))
     for line in lines:

@@ -59,6 +59,8 @@ class Setting:
     retry_failed: bool = False
     progress: Progress | None = None
     tell: Callable[[str], None] = lambda text: None
+    #: Told each doubt about the sources, before anything is evaluated.
+    warn: Callable[[str], None] = lambda text: None
     #: Where the study refines: the run on its coarse setting.
     coarse: Coarse | None = None
     #: Whether people will read its brief, which makes the recommended designs worth rounding and trying.
@@ -124,7 +126,7 @@ class _Execution:
         study, setting = self._study, self._setting
         self._loops: dict[int, SearchLoop] = {}
         self._ended: dict[int, Ending] = {}
-        self._notes = [*study.warnings, *setting.imported.notes]
+        self._notes = [*study.warnings, *setting.imported.warnings, *setting.imported.notes]
         self._pool.time_limit, finished = study.time_limit, True
         with Store(study, self.journal, setting.folder, self._keeper) as store:
             self._import(store)
@@ -206,8 +208,9 @@ class _Execution:
                 case, imported = Case(study, number), len(setting.imported.known.get(number, ()))
                 budget = Budget(study, self.journal.summary.budgets, case.space.size)
                 copies = setting.earlier.known.get(number)
+                in_part = setting.imported.partial.get(number)
                 cheap = setting.coarse.for_case(case) if setting.coarse else None
-                self._loops[number] = SearchLoop(case, store, budget, imported, copies, cheap)
+                self._loops[number] = SearchLoop(case, store, budget, imported, copies, cheap, in_part)
                 yield self._loops[number]
 
         self._done = 0
@@ -331,6 +334,8 @@ def _always_failed(study: Study, run: Run) -> Exception:
     reason = run.failures[0][0]
     if run.stored_rows().having(Fault.MISSING_OUTPUT).all():
         return InputError(f"{study.name}: objectives and constraints: {reason}")
+    if not study.model.callable:
+        return ModelError(f"every design that was tested has failed: {reason}")
     advice = next(filter(None, (part.model.advice(reason) for part in study.parts)), "")
     count = run.summary.counts.failed
     return ModelError(

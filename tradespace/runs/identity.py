@@ -9,6 +9,7 @@ from typing import Any
 from tradespace.evaluation.backends.file_watch import name_from
 from tradespace.evaluation.expectations import needs_of
 from tradespace.models.hashing import combined_hash, file_hash
+from tradespace.models.lab import Lab
 from tradespace.study.definition import Study
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.parts import Part
@@ -126,6 +127,10 @@ def study_differences(stored: Summary, fresh: Summary) -> list[str]:
     keys = differing_keys(stored.study, fresh.study) + ["search.from"] * (
         stored.sources_hash != fresh.sources_hash
     )
+    if stored.problem == fresh.problem == Lab.name:
+        # An earlier release dropped the units of a table's headers, and stored the same numbers.
+        named = {f"model_units.{name}" for name in stored.study.get("model_units", ())}
+        keys = [key for key in keys if key in named or not key.startswith("model_units.")]
     orders = [(list(each.each), uncertain_inputs(each.study)) for each in (stored, fresh)]
     return keys or ["the order of its inputs"] * (orders[0] != orders[1])
 

@@ -33,6 +33,8 @@ class Launch:
         self._study = study
         self._fresh, imported, self._rechecker = prepare(study, setting.backend, workers, identified)
         self._setting = replace(setting, imported=imported)
+        for warning in imported.warnings:
+            setting.warn(warning)
         if self._first and (theirs := self._first._fresh.sources_hash):
             self._fresh.sources_hash = combined_hash([self._fresh.sources_hash, theirs])
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from tradespace.errors import InputError, located
@@ -14,7 +15,8 @@ from tradespace.study.order import in_order_of, with_scenarios_of
 
 from .checks.same_model import Rechecker
 from .identity import deciding, differing_keys, identify
-from .sources.imports import Sources, average_replicates, other_model, read_sources
+from .sources.imports import Sources, other_model, read_sources
+from .sources.replicates import average_replicates, fail_unreliable_designs
 from .store.formats import SUMMARY_FILE, read_summary
 from .store.tables import ORIGIN_HEADER
 from .summary import Summary, summarise
@@ -22,12 +24,14 @@ from .summary import Summary, summarise
 
 def in_stored_order(study: Study, folders: Iterable[Path]) -> Study:
     """With its lines in the order of the rows that it adds to: a run it starts from, or one of `folders`."""
+    warnings = study.warnings
     for source in run_folders(study)[:1] if study.robust else ():
         study = with_scenarios_of(study, read_summary(source).study)
     for folder in (folder for folder in folders if (folder / SUMMARY_FILE).exists()):
         if not differing_keys((stored := read_summary(folder)).study, study.resolved):
-            return in_order_of(study, stored.study)
-    return study
+            study = in_order_of(study, stored.study)
+            break
+    return replace(study, warnings=warnings)
 
 
 def run_folders(study: Study) -> list[Path]:
@@ -45,7 +49,9 @@ def prepare(
         identify(fresh, study)
     rechecker = Rechecker(study, backend, fresh.model_hash)
     imported = read_sources(study, rechecker)
+    fail_unreliable_designs(study, imported)
     average_replicates(study, imported)
+    fresh.warnings += imported.warnings
     for name, record in imported.records:
         fresh.records[name].data_files |= record.data_files
     for stored in imported.runs.values():

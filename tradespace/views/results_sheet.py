@@ -14,13 +14,13 @@ import pandas as pd
 
 from tradespace.analysis.suggestions import Suggestions
 from tradespace.errors import InputError
+from tradespace.runs.sources.sheet_units import to_sheet
 from tradespace.runs.sources.tables import read_results
 from tradespace.study.definition import Study
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column, column_of
 from tradespace.tables.records.reader import RecordTable
 from tradespace.tables.writing import write_table
-from tradespace.units import convert
 
 #: A number that reads the same when it is written again, as a serial number such as 007 would not.
 _PLAIN = re.compile(r"-?(0|[1-9]\d{0,6})(\.\d{0,7}[1-9])?")
@@ -45,9 +45,9 @@ def write_sheet(study: Study, found: Suggestions, earlier: Path | None, out: Pat
         """A column that the table has keeps its header, and so its unit."""
         there = kept.get(id(table.find(name))) if table else None
         header = there.header if there else replace(own, name=name).header
-        unit = (there.unit or own.unit) if there else own.display
-        if values.dtype.kind in "iuf" and unit != own.unit and (own.unit or unit == "%"):
-            values = np.array(convert(values.astype(float), own.unit, unit, own.difference))
+        unit = there.unit if there else own.display
+        if values.dtype.kind in "iuf":
+            values = to_sheet(study, own.name, values.astype(float), unit)
         new[header] = [_number(value, digits) for value in values.tolist()]
 
     for name in found.designs:

@@ -26,7 +26,7 @@ from .futility import Futility
 from .gains import Gains
 from .replay import Replay
 from .stops import Stops
-from .task import search_task, teach
+from .task import search_task, teach, teach_in_part
 
 _CARRIED_ON = (
     "The search carried on from the stored results instead of retracing its steps, so the later designs may "
@@ -61,11 +61,15 @@ class SearchLoop:
         imported: int,
         copies: Rows | None,
         cheap: Cheap | None = None,
+        partial: Rows | None = None,
     ) -> None:
-        """The first `imported` stored rows cost no budget. `copies` answer for designs that come up again."""
+        """The first `imported` stored rows cost no budget. `copies` answer for designs that come up again.
+
+        `partial` rows have only some of their results, and are not stored.
+        """
         self.case, self.budget, self._store, self._imported = case, budget, store, imported
         study = self._study = case.study
-        self._cheap = cheap
+        self._cheap, self._partial = cheap, partial
         self._in_order = not study.evaluation.asynchronous
         self._copies = Facts(copies, study.searched) if copies else None
         self._untold: list[Rows] = []
@@ -167,6 +171,8 @@ class SearchLoop:
         if task.screen:
             task = replace(task, screen=self._screen_points)
         self.search = start_search(self._study.search.method, task, stages[0])
+        if self._partial:
+            teach_in_part(self.search, self.case, self._partial)
         self._stages, self._baselines_due = list(stages), bool(self._study.baselines)
         self._untold, self._gains, self._told = [], Gains(task.objectives), 0
         self._stops = Stops(self._study, self._gains)

@@ -46,6 +46,13 @@ def teach(search: Search, case: Case, rows: Rows) -> None:
         search.inform(points[beyond], outcome.take(beyond))
 
 
+def teach_in_part(search: Search, case: Case, rows: Rows) -> None:
+    """Of designs that have only some of their results."""
+    if case.space.dimensions and len(rows):
+        points, placed = places_of(case, rows)
+        search.glimpse(points[placed], case.lesson(rows).take(placed))
+
+
 def places_of(case: Case, rows: Rows) -> tuple[Floats, NDArray[np.bool_]]:
     """Each design's point, and whether it has one: an unknown option has none, nor has a broken equality."""
     study, space, searched = case.study, case.space, rows.only(case.study.searched).columns

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tradespace.errors import InputError
+from tradespace.errors import InputError, located
 from tradespace.evaluation.rows import CASE, INDEX, ORIGIN, PLACE, Fault, Rows, Source, is_empty
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
@@ -12,6 +12,8 @@ from tradespace.study.definition import Study
 from tradespace.study.operating_cases import inputs_of_cases
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.resolving import resolve
+
+from .sheet_units import from_sheet
 
 
 def folder_rows(study: Study, run: Run, origin: str) -> Rows:
@@ -24,6 +26,8 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
     wanted = {*study.robust_columns, *(chance.share_column for chance in study.chances)}
     theirs = [name for name in rows.columns if stored.column(name).role == "statistic" and name not in wanted]
     rows = rows.without(CASE, INDEX, ORIGIN, *theirs).with_columns(_idle_values(study, stored, rows))
+    if not study.model.callable:
+        rows = rows.with_columns(_in_these_units(study, stored, rows))
     table = run.arrow_table(study.used_results(rows.columns))
     for name in study.needed_outputs:
         # A declared output that was not kept, such as an unused vector, has a column of nulls.
@@ -54,8 +58,27 @@ def _check_columns(study: Study, stored: Summary) -> None:
         raise InputError(f"its model was given other inputs; only one of the two studies has '{min(other)}'")
     for name, column in study.columns.items():
         unit = stored.units.get(name)
-        if column.unit and unit and unit != column.unit and name not in study.derived:
+        if (
+            column.unit
+            and unit
+            and unit != column.unit
+            and name not in study.derived
+            and study.model.callable
+        ):
             raise InputError(f"its {name} is in {unit}, but this study takes the model to use {column.unit}")
+
+
+def _in_these_units(study: Study, stored: Summary, rows: Rows) -> dict[str, np.ndarray]:
+    """Measurements are the same in any unit, as a model's numbers are not."""
+    converted = {}
+    for name, values in rows.columns.items():
+        theirs, own = stored.column(name), study.columns.get(study.operating.base(name))
+        if own and own.role != "derived" and theirs.unit != own.unit and values.dtype.kind in "iuf":
+            # A share is stored as a fraction, and only its display says that it is one.
+            numbers, unit = (values, theirs.unit) if theirs.unit else (theirs.shown(values), theirs.display)
+            with located(f"its {name}"):
+                converted[name] = from_sheet(study, name, numbers, unit)
+    return converted
 
 
 def _idle_values(study: Study, stored: Summary, rows: Rows) -> dict[str, np.ndarray]:

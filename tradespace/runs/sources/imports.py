@@ -1,28 +1,16 @@
 """The results that a study starts from, earlier runs and tables alike, as rows that it can judge afresh."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from tradespace.errors import InputError, located
-from tradespace.evaluation.backends.file_watch import name_from
-from tradespace.evaluation.facts import Facts, design_keys, fingerprints, first_of_each
+from tradespace.errors import InputError
+from tradespace.evaluation.facts import design_keys, fingerprints
 from tradespace.evaluation.pipeline import with_derived
-from tradespace.evaluation.rows import (
-    BOOKKEEPING,
-    NO_RESULT,
-    ORIGIN,
-    PLACE,
-    Fault,
-    Rows,
-    Source,
-    gather,
-    stack,
-)
-from tradespace.evaluation.stages.statistics import means
+from tradespace.evaluation.rows import BOOKKEEPING, ORIGIN, Fault, Rows, Source, gather, is_empty, stack
 from tradespace.models.hashing import combined_hash
 from tradespace.names import joined
 from tradespace.runs.checks.same_model import Rechecker
@@ -33,17 +21,22 @@ from tradespace.runs.summary import ModelRecord, Summary
 from tradespace.study.definition import Study
 
 from .cases import inputs_behind, into_cases, same_values
+from .copies import Reading, drop_copies
 from .folders import folder_rows, same_formulas, sampling_difference
 from .linked_calls import unchanged_calls
-
-_MOST_PLACES = 4
+from .misfits import Misfit, in_words, outside
+from .naming import is_folder, origin_of
+from .remarks import Remarks
+from .tables import read_results, sheet_rows, verdict_columns
 
 
 @dataclass
-class Sources:
+class Sources(Remarks):
     #: By case, and numbered from 0: the rows with results or failures, and those that are still waiting.
     known: dict[int, Rows] = field(default_factory=dict)
     pending: dict[int, Rows] = field(default_factory=dict)
+    #: Those of the waiting rows that have some of their results.
+    partial: dict[int, Rows] = field(default_factory=dict)
     #: Each run folder that they come from, by its origin.
     runs: dict[str, Summary] = field(default_factory=dict)
     #: By model, its single calls, where a design takes several.
@@ -52,21 +45,28 @@ class Sources:
     records: list[tuple[str, ModelRecord]] = field(default_factory=list)
     #: Whether a formula had to be worked out from the means of repeats.
     formulas_of_means: bool = False
-    #: What was left out, in sentences.
-    notes: list[str] = field(default_factory=list)
+    #: How many designs count as failed because most of their tests did.
+    unreliable: int = 0
 
     def add(self, study: Study, by_case: dict[int, Rows], origin: str) -> None:
         for case, rows in by_case.items():
             rows = rows.with_columns({ORIGIN: np.full(len(rows), origin, object)})
             if (waiting := rows.having(Fault.PENDING)).any():
-                self.pending[case] = stack([*filter(None, [self.pending.get(case)]), rows.take(waiting)])
+                measured = [~is_empty(rows.columns[name]) for name in study.used_results(rows.columns)]
+                partial = waiting & np.any(measured, axis=0) & (not study.robust)
+                for held, own in ((self.pending, waiting), (self.partial, partial)):
+                    if own.any():
+                        held[case] = stack([*filter(None, [held.get(case)]), rows.take(own)])
                 rows = rows.take(~waiting)
             if earlier := self.known.get(case):
-                # Two sources may hold the very same evaluation. Repeated tests within one both count.
+                # Two runs may hold the very same evaluation. Measured tests all count.
                 names = [*study.searched, *(x for x in _results(study, rows) if x in earlier.columns)]
-                rows = stack(
-                    [earlier, rows.take(~np.isin(design_keys(rows, names), design_keys(earlier, names)))]
+                evaluations = earlier.take(earlier.source != Source.IMPORTED)
+                is_copy = np.isin(design_keys(rows, names), design_keys(evaluations, names))
+                is_copy |= (rows.source != Source.IMPORTED) & np.isin(
+                    design_keys(rows, names), design_keys(earlier, names)
                 )
+                rows = stack([earlier, rows.take(~is_copy)])
             if len(rows):
                 self.known[case] = rows.renumbered()
 
@@ -89,6 +89,7 @@ class Sources:
             rows = with_derived(study, known)
             columns = map(rows.column, (*study.searched, *_results(study, rows)))
             keys.append(fingerprints(columns, len(rows)).tobytes().hex())
+        keys += [f"{self.unreliable} unreliable"] * bool(self.unreliable)
         return combined_hash(keys) if keys else ""
 
 
@@ -98,19 +99,20 @@ def _results(study: Study, rows: Rows) -> list[str]:
 
 def read_sources(study: Study, rechecker: Rechecker) -> Sources:
     """The run folders, files and DataFrames that a study starts from. A run of another model is refused."""
-    found = Sources()
-    for source in study.start_from:
-        is_path = isinstance(source, str | os.PathLike)
-        origin = name_from(Path.cwd(), Path(source).absolute()) if is_path else "table"
-        notes: list[str] = []
-        if is_path and Path(source).is_dir():
+    found, readings = Sources(), []
+    sources = _each_once(study.start_from, found)
+    tables = {n: read_results(study, source) for n, source in enumerate(sources) if not is_folder(source)}
+    verdicts = verdict_columns(study, tables.values())
+    for number, source in enumerate(sources):
+        origin, remarks, misfits = origin_of(source), Remarks(), list[Misfit]()
+        if number not in tables:
             run = load_run(folder := Path(source))
             served = found.add_calls(study, run.summary, folder, calls_hashes(study))
             try:
                 if changes := rechecker.changes(run.summary, folder):
                     raise InputError(changes[0]) if served else other_model("; ".join(changes[:5]))
                 rows = folder_rows(study, run, origin)
-                by_case, approximate = run_cases(study, run, rows, rechecker)
+                by_case, approximate = run_cases(study, run, rows, rechecker, misfits)
             except InputError as error:
                 if not served:
                     raise InputError(f"{origin}: {error}") from error.__cause__
@@ -120,19 +122,32 @@ def read_sources(study: Study, rechecker: Rechecker) -> Sources:
                 continue
             found.add_run(origin, run.summary)
         else:
-            from .tables import sheet_rows
-
-            rows = sheet_rows(study, source, origin, notes)
-            with located(origin):
-                by_case = into_cases(study, rows, study.robust_columns, exact=False)
+            rows = sheet_rows(study, tables[number], origin, verdicts, remarks)
+            try:
+                by_case = into_cases(study, rows, study.robust_columns, exact=False, misfits=misfits)
+            except InputError as error:
+                raise InputError(". ".join([f"{origin}: {error}", *in_words(study, misfits)[:1]])) from None
             by_case = {case: with_derived(study, own) for case, own in by_case.items()}
             approximate = bool(_averaged_formulas(study))
         found.formulas_of_means |= approximate and bool(by_case)
         if (left_out := len(rows) - sum(map(len, by_case.values()))) > 0:
-            notes.append(f"{left_out:,} rows are for other inputs, and were left out.")
-        found.notes += [f"{origin}: {note}" for note in notes]
-        found.add(study, by_case, origin)
+            remarks.notes.append(f"{left_out:,} rows are for other inputs, and were left out.")
+        found.include(origin, remarks)
+        found.warnings += in_words(study, [*misfits, *outside(study, by_case)])
+        readings.append(Reading(origin, number not in tables, by_case))
+    drop_copies(study, readings, found)
+    for reading in readings:
+        found.add(study, reading.by_case, reading.origin)
     return found
+
+
+def _each_once(sources: Iterable[Any], remarks: Remarks) -> list[Any]:
+    distinct: dict[Any, Any] = {}
+    for source in sources:
+        if (key := source.resolve() if isinstance(source, Path) else id(source)) in distinct:
+            remarks.notes.append(f"{origin_of(source)} is given twice, and counts once.")
+        distinct.setdefault(key, source)
+    return list(distinct.values())
 
 
 def other_model(difference: str) -> InputError:
@@ -145,7 +160,9 @@ def _averaged_formulas(study: Study) -> list[str]:
     return [name for name in study.derived if study.evaluation.repeats > 1 and study.outputs_for([name])]
 
 
-def run_cases(study: Study, run: Run, rows: Rows, rechecker: Rechecker) -> tuple[dict[int, Rows], bool]:
+def run_cases(
+    study: Study, run: Run, rows: Rows, rechecker: Rechecker, misfits: list[Misfit] | None = None
+) -> tuple[dict[int, Rows], bool]:
     """Another run's rows by case, and whether a formula among them is only that of the repeats' means."""
     stored = run.summary
     if why := sampling_difference(study, stored):
@@ -153,7 +170,7 @@ def run_cases(study: Study, run: Run, rows: Rows, rechecker: Rechecker) -> tuple
     # The mean of a formula over repeats does not follow from the other means, so it is kept where it holds.
     averaged = _averaged_formulas(study)
     kept = [name for name in same_formulas(study, stored) if name in averaged]
-    by_case = into_cases(study, rows, study.robust_columns)
+    by_case = into_cases(study, rows, study.robust_columns, misfits=misfits)
     for own in by_case.values():
         there = rows.take(np.searchsorted(rows.ids, own.ids))
         kept = [name for name in kept if _reads_the_same(study, name, there, own)]
@@ -183,35 +200,3 @@ def _reads_the_same(study: Study, name: str, there: Rows, here: Rows) -> bool:
         entry in there.columns and same_values(there.columns[entry], here.column(entry)).all()
         for entry in inputs_behind(study, [name])
     )
-
-
-def average_replicates(study: Study, sources: Sources) -> None:
-    """A design that is listed several times is one design, or else the luckiest of its tests would be ranked.
-
-    A failed test stays a row of its own. Where a run of the model has the design, tables have no say.
-    """
-    repeated = 0
-    for case, rows in sources.known.items():
-        from_model = rows.take((rows.source == Source.COPIED) & ~rows.having(*NO_RESULT))
-        rows = rows.take((rows.source == Source.COPIED) | (Facts(from_model, study.searched).find(rows) < 0))
-        failed = rows.having(*NO_RESULT)
-        tested = rows.take(~failed)
-        first = first_of_each(tested, study.searched)
-        if (first != np.arange(len(tested))).any():
-            order = np.argsort(first, kind="stable")
-            tested, starts = tested.take(order), np.flatnonzero(np.diff(first[order], prepend=-1))
-            places = np.split(tested.columns[PLACE], starts[1:])
-            repeated += sum(len(own) > 1 for own in places)
-            named = np.array(list(map(_mean_of, places)), object)
-            rows = gather(
-                [means(tested, starts, gaps_allowed=True).with_columns({PLACE: named}), rows.take(failed)]
-            )
-        sources.known[case] = rows.renumbered()
-    if repeated:
-        designs = "One design has" if repeated == 1 else f"{repeated:,} designs have"
-        sources.notes.append(f"{designs} several results. The table holds their mean, and ranks by it.")
-
-
-def _mean_of(places: np.ndarray) -> str:
-    more = [f"{len(places) - _MOST_PLACES:,} more"] * (len(places) > _MOST_PLACES)
-    return places[0] if len(places) == 1 else f"the mean of {'; '.join([*places[:_MOST_PLACES], *more])}"

@@ -1,6 +1,6 @@
 """A table of results that someone measured or computed, in the study's declared units."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,17 @@ from tradespace.names import joined
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import SAME_VALUE, Options
 from tradespace.study.inputs.vectors import vector_name
-from tradespace.study.units.columns import column_of
 from tradespace.tables.records.headers import ADDED_HEADERS
 from tradespace.tables.records.numerals import is_missing
-from tradespace.tables.records.ratings import truths
+from tradespace.tables.records.ratings import is_pass, truths
 from tradespace.tables.records.reader import RecordTable, TableColumn, read_table
-from tradespace.tables.records.statuses import State, failed_cells
-from tradespace.units import convert, pretty
+from tradespace.tables.records.statuses import State, failed_cells, says_unfinished
+from tradespace.units import pretty
+
+from .naming import UNNAMED
+from .remarks import Remarks
+from .sheet_units import bare_header_doubt, from_sheet, header_doubt
+from .written import is_stated
 
 _MEANINGS = {
     State.FAILED: "Failed",
@@ -29,17 +33,43 @@ _MEANINGS = {
 
 def read_results(study: Study, source: Any) -> RecordTable:
     return read_table(
-        source, wanted=[*study.searched, *study.each, *_needed_columns(study)], cases=study.operating.names
+        source, wanted=[*study.searched, *study.each, *needed_columns(study)], cases=study.operating.names
     )
 
 
-def _needed_columns(study: Study) -> list[str]:
+def needed_columns(study: Study) -> list[str]:
     return [column for name in study.needed_outputs for column in study.by_case(name)]
 
 
-def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows:
-    """`notes` is told what was left out or assumed."""
-    table = read_results(study, source)
+def holds_labels(study: Study, name: str) -> bool:
+    return isinstance((_options(study, name) or (study.fixed.get(name),))[0], str)
+
+
+def _options(study: Study, name: str) -> tuple[Any, ...]:
+    variable = study.searched.get(name)
+    return variable.values if isinstance(variable, Options) else study.each.get(name, ())
+
+
+def lacking_results(study: Study, columns: Mapping[str, Any], count: int) -> np.ndarray:
+    """The rows in which a result that the study needs is empty."""
+    lacking = np.zeros(count, bool)
+    for name in (name for name in study.used_results(columns) if name not in study.robust_columns):
+        if not study.operating.is_summary(name, columns):
+            lacking |= is_empty(columns[name]) & ~study.absent(study.operating.base(name), columns)
+    return lacking
+
+
+def verdict_columns(study: Study, tables: Iterable[RecordTable]) -> set[str]:
+    """The results that say pass in some table, so that a fail is a no in all of them."""
+    found = ((name, table.find(name)) for table in tables for name in needed_columns(study))
+    return {name for name, x in found if x and not x.is_numeric and any(map(is_pass, set(x.text)))}
+
+
+def sheet_rows(
+    study: Study, table: RecordTable, origin: str, verdicts: Collection[str], remarks: Remarks
+) -> Rows:
+    """A row that is waiting has only the results that are final."""
+    notes = remarks.notes
     notes += table.notes
     used: list[TableColumn] = []
 
@@ -53,31 +83,31 @@ def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows
     inputs: Columns = {}
     for name in study.inputs:
         if column := find(name, name in study.searched or name in study.each):
-            inputs[name] = _input(study, name, column, table, notes)
+            inputs[name] = _input(study, name, column, table)
     results: dict[str, TableColumn | None] = {}
-    for name in _needed_columns(study):
+    for name in needed_columns(study):
         entries = [column.name for column in table.columns if vector_name(column.name) == name != column.name]
         results |= {entry: find(entry, len(table) > 0) for entry in entries or [name]}
     results |= {name: find(name, False) for name in study.robust_columns}
-    errors, unfinished = _statuses(table, [*used, *filter(None, map(table.find, study.derived))], notes)
-    outputs = {
-        name: _result(study, name, column, table, errors, unfinished, notes)
-        for name, column in results.items()
-        if column
-    }
-    # A robust margin is minus infinity where too many scenarios failed, which is a result.
-    needed = [
-        is_empty(values) & ~study.absent(study.operating.base(name), study.fixed | inputs)
-        for name, values in outputs.items()
-        if name not in study.robust_columns
-    ]
-    pending = np.asarray(np.array(needed).reshape(len(needed), len(table)).any(axis=0))
+    errors, unfinished = _statuses(table, [*used, *filter(None, map(table.find, study.derived))], remarks)
+    outputs = {}
+    for name, column in results.items():
+        if column and name in verdicts:
+            outputs[name] = _verdicts(name, column, table, errors, unfinished, remarks)
+        elif column:
+            outputs[name] = _result(study, name, column, table, errors, unfinished)
+    pending = lacking_results(study, study.fixed | inputs | outputs, len(table))
     pending[unfinished] = True
+    for values in outputs.values():
+        values[[row for row in unfinished if row not in errors]] = np.nan
     if lacking := [name for name in study.robust_columns if name not in outputs and len(table)]:
         notes.append(f"Its rows are left out, because it has no {lacking[0]} to judge them by.")
     for column in table.columns:
         if column not in used and _is_output(study, column.name):
-            outputs[column.name] = _other_output(study, column, table, notes, {*errors, *unfinished})
+            outputs[column.name] = _other_output(study, column, table, {*errors, *unfinished})
+    for name, values in (inputs | outputs).items():
+        if name in study.columns or name in results:
+            _remark_on_unit(study, name, values, table.find(name), origin, remarks)
     for name in (name for name in study.searched if name not in study.conditions):
         for row in np.flatnonzero(is_empty(inputs[name]))[:1]:
             raise InputError(
@@ -92,8 +122,21 @@ def sheet_rows(study: Study, source: Any, origin: str, notes: list[str]) -> Rows
     return rows.take(slice(0)) if lacking else rows
 
 
+def _remark_on_unit(
+    study: Study, name: str, values: np.ndarray, column: TableColumn | None, origin: str, remarks: Remarks
+) -> None:
+    if not column or values.dtype.kind != "f" or np.isnan(values).all():
+        return
+    if column.unit:
+        remarks.warnings += filter(None, [header_doubt(study, name, column.unit)])
+    elif doubt := bare_header_doubt(study, name):
+        # The DataFrames that tradespace gives are in declared units, and have none in their headers.
+        is_settled = origin == UNNAMED or is_stated(study, study.operating.base(name))
+        (remarks.notes if is_settled else remarks.warnings).append(doubt)
+
+
 def _statuses(
-    table: RecordTable, used: list[TableColumn], notes: list[str]
+    table: RecordTable, used: list[TableColumn], remarks: Remarks
 ) -> tuple[dict[int, str], list[int]]:
     """Why each failed row failed, and the rows that are not finished."""
     errors: dict[int, str] = {}
@@ -106,7 +149,8 @@ def _statuses(
         places = [table.places[row] for row in rows]
         if rows or mark.words:
             which = f"{joined(places, 3)}, where {mark.why}" if rows else f"the rows {mark.why}"
-            notes.append(f"{_MEANINGS[mark.state]}: {which}.")
+            said = remarks.warnings if mark.state is State.UNKNOWN else remarks.notes
+            said.append(f"{_MEANINGS[mark.state]}: {which}.")
     return errors, unfinished
 
 
@@ -124,16 +168,15 @@ def _is_output(study: Study, name: str) -> bool:
     return is_share or name in study.model.outputs or not study.model.outputs
 
 
-def _input(study: Study, name: str, column: TableColumn, table: RecordTable, notes: list[str]) -> np.ndarray:
-    variable = study.searched.get(name)
-    options = variable.values if isinstance(variable, Options) else study.each.get(name)
-    example = (options or (study.fixed.get(name),))[0]
-    if isinstance(example, str) or (example is None and not variable and not column.is_numeric):
-        spelt = {str(option).casefold(): option for option in options or [example]}
-        exact = set(options or ())
+def _input(study: Study, name: str, column: TableColumn, table: RecordTable) -> np.ndarray:
+    variable, options = study.searched.get(name), _options(study, name)
+    is_tied = not (variable or options or name in study.fixed)
+    if holds_labels(study, name) or (is_tied and not column.is_numeric):
+        spelt = {str(option).casefold(): option for option in options or [study.fixed.get(name)]}
+        exact = set(options)
         labels = [text if text in exact else spelt.get(text.casefold(), text or None) for text in column.text]
         return np.array(labels, object)
-    numbers = _numbers(study, name, column, table, notes)
+    numbers = _numbers(study, name, column, table)
     own = study.columns[name]
     if (
         variable
@@ -148,9 +191,35 @@ def _input(study: Study, name: str, column: TableColumn, table: RecordTable, not
                 f"{pretty(own.unit) or 'fractions'} none of its values is within the study's range; put the "
                 f"unit in the header, as in {own.header}"
             )
-    for option in options or ():
+    for option in options:
         numbers[np.isclose(numbers, option, rtol=SAME_VALUE, atol=0)] = option
     return numbers
+
+
+def _verdicts(
+    name: str,
+    column: TableColumn,
+    table: RecordTable,
+    errors: dict[int, str],
+    unfinished: list[int],
+    remarks: Remarks,
+) -> np.ndarray:
+    """Beside a pass, any word that is no verdict leaves its test waiting."""
+    cells = [*column.text, "pass"]
+    errors |= {row: why for row, why in failed_cells(name, cells).items() if row not in errors}
+    answers = truths(cells) | {"0": 0, "1": 1}
+    if unknown := [
+        f"'{text[:40]}' in {table.places[row]}"
+        for row, text in enumerate(column.text)
+        if not (text in answers or is_missing(text) or says_unfinished(text))
+        and row not in errors
+        and row not in unfinished
+    ]:
+        remarks.warnings.append(
+            f"{name} is {joined(unknown, 6)}, which is no verdict, so that test counts as not finished. "
+            "Write pass or fail, or leave the cell empty."
+        )
+    return np.array([answers.get(text, np.nan) for text in column.text], float)
 
 
 def _result(
@@ -160,30 +229,30 @@ def _result(
     table: RecordTable,
     errors: dict[int, str],
     unfinished: list[int],
-    notes: list[str],
 ) -> np.ndarray:
     """A cell that says the test failed makes a failed row. Any other text is refused as a slip."""
     errors |= {row: why for row, why in failed_cells(name, column.text).items() if row not in errors}
-    # Beside a pass, any word that is no verdict leaves its test waiting.
-    excused = range(len(table)) if "pass" in map(str.casefold, column.text) else {*errors, *unfinished}
+    # A robust margin is minus infinity where too many scenarios failed, which is a result.
+    is_margin = any(name == chance.margin_column for chance in study.chances)
+    endless = [row for row, text in enumerate(column.text) if text.lower() == "-inf"] if is_margin else []
     try:
-        return _numbers(study, name, column, table, notes, excused)
+        numbers = _numbers(study, name, column, table, {*errors, *unfinished, *endless})
     except InputError as error:
         raise (
             error if column.is_numeric else InputError(f"{error} (for a test that failed, write 'failed')")
         ) from None
+    numbers[endless] = -np.inf
+    return numbers
 
 
-def _other_output(
-    study: Study, column: TableColumn, table: RecordTable, notes: list[str], excused: set[int]
-) -> np.ndarray:
+def _other_output(study: Study, column: TableColumn, table: RecordTable, excused: set[int]) -> np.ndarray:
     """What a failed test left in a column of numbers does not make it text."""
     words = set() if column.is_numeric else column.rows_with_words
     has_numbers = any(text and row not in words for row, text in enumerate(column.text))
     if words and not (has_numbers and words <= excused):
         return np.array(_with_unit(column), object)
     if column.name in study.columns:
-        return _numbers(study, column.name, column, table, notes, words)
+        return _numbers(study, column.name, column, table, words)
     return np.array(_with_unit(column), object) if column.unit else column.numbers(strict=not words)
 
 
@@ -201,7 +270,6 @@ def _numbers(
     name: str,
     column: TableColumn,
     table: RecordTable,
-    notes: list[str],
     excused: Collection[int] = (),
 ) -> np.ndarray:
     answers = {} if column.is_numeric else truths(column.text)
@@ -210,23 +278,9 @@ def _numbers(
         return np.array([answers.get(text, np.nan) for text in column.text], float)
     numbers = np.array(column.numbers(strict=not excused), float)
     for row in np.flatnonzero(np.isnan(numbers)).tolist():
-        if row not in excused and any(map(str.isdigit, column.text[row])):
+        if row not in excused and not is_missing(column.text[row]):
             raise InputError(
                 f"{table.source}: {table.places[row]}: {name} is '{column.text[row]}', not a number"
             )
-    own = column_of(study.columns, name)
-    unit = own.unit
-    if unit and not column.unit and own.display != unit and len(table):
-        notes.append(f"{name} has no unit in its header, and was read in {pretty(unit)}.")
-    if not column.unit or (not unit and not study.model.callable and column.unit != "%"):
-        return numbers
     with located(f"{table.source}: column '{column.header}'"):
-        try:
-            return np.array(convert(numbers, column.unit, unit, own.difference), float)
-        except InputError:
-            if unit or any(x.model.declares_units for x in study.parts):
-                raise
-            raise InputError(
-                f"it is in {column.unit}, but the study has no unit for {name}; give the unit that the model "
-                f'uses under [model_units], as in {name} = "{column.unit}"'
-            ) from None
+        return from_sheet(study, name, numbers, column.unit)

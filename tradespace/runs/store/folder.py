@@ -147,6 +147,9 @@ def _carried_on(stored: Summary, fresh: Summary, finished: bool) -> Summary:
     carried |= {
         "budgets": stored.budgets + fresh.budgets * (fresh.budgets[0] > stored.budgets[-1]),
         "complete": finished,
+        "notes": list(
+            dict.fromkeys([*fresh.warnings, *(x for x in stored.notes if x not in stored.warnings)])
+        ),
         "convergence": stored.convergence * finished,
         # A finished run evaluates nothing, so it is still the work of the versions that made it.
         "versions": stored.versions if finished else _all_versions(stored, fresh),

@@ -83,7 +83,7 @@ class Forecast:
         broken[:, sloped] = False
         answered = known.all(axis=1) & np.isfinite(history.violation[rows])
         passed = answered & ~broken.any(axis=1)
-        shown = answered | ~accounted
+        shown = (answered | ~accounted) & (broken.any(axis=1) | ~history.partial[rows])
         self._boundary = None
         if (shown & ~passed).any():
             self._boundary = Boundary(self.features(points[shown]), passed[shown])

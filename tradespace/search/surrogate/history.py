@@ -37,6 +37,7 @@ class History:
         self.points = np.empty((0, task.space.dimensions))
         #: The objectives, then the constraints.
         self.values = np.empty((0, task.objectives + task.constraints))
+        #: NaN for a design that has only some of its results.
         self.violation = np.empty(0)
         #: False for a design outside the searched ranges, which teaches but is never the one to beat.
         self.inside = np.empty(0, dtype=bool)
@@ -58,6 +59,15 @@ class History:
     @property
     def objectives(self) -> Floats:
         return self.values[:, : self._objectives]
+
+    @property
+    def partial(self) -> Mask:
+        return np.isnan(self.violation)
+
+    @property
+    def tried(self) -> Floats:
+        """A design that lacks some results may be proposed for the rest, once there are others to go by."""
+        return self.points if self.partial.all() else self.points[~self.partial]
 
     def outcome(self, rows: Rows) -> Outcome:
         return Outcome(self.objectives[rows], self.values[rows, self._objectives :], self.violation[rows])

@@ -79,6 +79,9 @@ class Surrogate(Search):
     def inform(self, points: Floats, outcome: Outcome) -> None:
         self._history.add(points, outcome, inside=False, origins=[Origin.GIVEN] * len(points))
 
+    def glimpse(self, points: Floats, outcome: Outcome) -> None:
+        self.inform(points, outcome._replace(violation=np.full(len(points), np.nan)))
+
     @property
     def _waiting(self) -> Floats:
         return np.reshape([point for point, _ in self._pending.values()], (-1, self.task.space.dimensions))
@@ -98,12 +101,12 @@ class Surrogate(Search):
         points = box.outward(search._propose(count, worth))
         # Steps can round a pick to a design that is known already.
         points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
-        return points[nearest(points, np.vstack([history.points, pending])) > self.spacing[0]]
+        return points[nearest(points, np.vstack([history.tried, pending])) > self.spacing[0]]
 
     def _propose(self, count: int, worth: Floats | None) -> Floats:
         """With `worth`, the picks improve that sum of the objectives while they can, and then the front."""
         history, pending = self._history, self._waiting
-        taken = np.vstack([history.points, pending])
+        taken = np.vstack([history.tried, pending])
         if not self.steers:
             return self._spread(count, taken)
         if self._fitted_to != len(history):
@@ -140,7 +143,8 @@ class Surrogate(Search):
     def steers(self) -> bool:
         """Whether the opening is over: enough designs were tried, and some output was seen to vary."""
         values = self._history.values
-        enough = len(values) + len(self._pending) >= self._opening and len(values) >= self._opening // 2
+        waiting = self._pending.keys() - {x.tobytes() for x in self._history.points[self._history.partial]}
+        enough = len(values) + len(waiting) >= self._opening and len(values) >= self._opening // 2
         return enough and any(len(np.unique(column[usable(column)])) > 2 for column in values.T)
 
     def _spread(self, count: int, taken: Floats) -> Floats:

@@ -73,7 +73,7 @@ class Picker:
         self._has_front, self._all_infeasible = len(front) > 0, len(order) > 0 == size
         self._parents = history.points[np.concatenate([rng.permutation(order[:size]), order[size:8]])]
         self._leaders = self._parents[: max(size, 1)]
-        self._tried, self._best = forecast.features(history.points), forecast.features(self._leaders)
+        self._tried, self._best = forecast.features(history.tried), forecast.features(self._leaders)
         self._picked = self._tried[:0]
 
         least, most = forecast.ranges

@@ -14,7 +14,7 @@ from .sheets import Sheet
 
 _PUGH = {"+++": 3, "++": 2, "+": 1, "s": 0, "=": 0, "same": 0, "datum": 0, "-": -1, "--": -2, "---": -3}
 _TRUTHS = dict.fromkeys(("yes", "y", "true", "✓", "✔"), 1) | dict.fromkeys(("no", "n", "false", "✗", "✘"), 0)
-_VERDICTS = {"pass": 1, "fail": 0}
+_VERDICTS = {"pass": 1, "passed": 1, "fail": 0}
 _NUMBERED = re.compile(r"(?P<rating>\d{1,2}) ?(?:/ ?(?P<out_of>5|10)|[-–:=(] ?[^\W\d_]{2}[^\d]*)")
 _DASHES = str.maketrans("−–—", "---")
 
@@ -28,10 +28,14 @@ def yes_or_no(cell: Any) -> int | None:
     return _TRUTHS.get(_word(cell))
 
 
+def is_pass(cell: Any) -> bool:
+    return _VERDICTS.get(_word(cell)) == 1
+
+
 def truths(cells: Iterable[str]) -> dict[str, int]:
     """1 or 0 for each of a column's cells that says yes or no. Fail is a no only beside a pass."""
     words = {cell: _word(cell) for cell in set(cells)}
-    known = _TRUTHS | _VERDICTS if "pass" in words.values() else _TRUTHS
+    known = _TRUTHS | _VERDICTS if any(map(is_pass, words.values())) else _TRUTHS
     return {cell: known[word] for cell, word in words.items() if word in known}
 
 
@@ -78,7 +82,7 @@ def read_signs(sheet: Sheet, criteria: Sequence[int]) -> bool:
         sheet.notes.append("Read + as 1, S as 0 and - as -1; --ratings gives them other numbers.")
     for column in criteria:
         # Among numbers, a pass is a remark.
-        own_words = words[column] - {"pass"} if any(map(read_cell, words[column])) else words[column]
+        own_words = words[column] - _VERDICTS.keys() if any(map(read_cell, words[column])) else words[column]
         if column not in pugh and truths(own_words):
             _read_truths(sheet, column)
     return len(pugh) == len(criteria)
@@ -88,7 +92,7 @@ def _read_truths(sheet: Sheet, column: int) -> None:
     numbers = truths(str(cells[column]) for _, cells in sheet.rows)
     for _, cells in sheet.rows:
         cells[column] = numbers.get(str(cells[column]), cells[column])
-    yes, no = ("pass", "fail") if "pass" in map(_word, numbers) else ("yes", "no")
+    yes, no = ("pass", "fail") if any(map(is_pass, numbers)) else ("yes", "no")
     sheet.note(f"Read {yes} as 1 and {no} as 0; --ratings gives them other numbers.")
 
 

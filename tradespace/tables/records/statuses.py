@@ -58,6 +58,10 @@ def _says_failed(text: str) -> bool:
     return text.startswith("#") or _state(name_key(text)) is State.FAILED
 
 
+def says_unfinished(text: str) -> bool:
+    return _state(name_key(text)) is State.UNFINISHED
+
+
 def failed_cells(name: str, cells: Sequence[Any]) -> dict[int, str]:
     """By position, the reason for each cell of a column of results that says that its test failed."""
     words = {cell for cell in cells if isinstance(cell, str) and not cell.lstrip(" +-.")[:1].isdigit()}
@@ -78,7 +82,7 @@ def marks(sheet: Sheet, used: Collection[int]) -> Iterator[Mark]:
             broken = [row for row in sheet.rows if _is_violated(row[1][column])]
             why = "a constraint is above zero, which in Optuna means infeasible"
             yield Mark(State.INFEASIBLE, broken, header, why)
-        elif column != sheet.named_by and verdicts <= {"go", "pass", *_NO_GO} and verdicts & _NO_GO:
+        elif column != sheet.named_by and verdicts <= {"go", "pass", "passed", *_NO_GO} and verdicts & _NO_GO:
             unmet = [row for row in sheet.rows if name_key(row[1][column]) in _NO_GO]
             yield Mark(State.FAILED, unmet, header, f"'{header}' is not met")
         elif key in _QUESTIONS or key.split()[-1:] in (["status"], ["state"]):

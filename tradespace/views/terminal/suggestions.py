@@ -11,7 +11,7 @@ from tradespace.units import format_number, pretty
 from tradespace.views.blocks import Block
 
 
-def as_dict(found: Suggestions) -> dict[str, Any]:
+def as_dict(found: Suggestions, study: Study) -> dict[str, Any]:
     """In declared units. An inactive input is null."""
     return {
         "designs": found.designs.astype(object).where(found.designs.notna(), None).to_dict("records"),
@@ -24,7 +24,7 @@ def as_dict(found: Suggestions) -> dict[str, Any]:
         ],
         "results": found.results,
         "pending": found.pending,
-        "notes": found.notes,
+        "notes": [*study.warnings, *found.warnings, *found.notes],
     }
 
 

@@ -1,0 +1,213 @@
+"""In a study with no model, a column that the study gives no unit is in the unit of its headers."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from tradespace.errors import InputError, located
+from tradespace.names import joined
+from tradespace.runs.case import Case
+from tradespace.study.definition import Study
+from tradespace.study.formulas.formula import Formula
+from tradespace.study.resolving import resolve
+from tradespace.units import conversion, convert, has_offset, is_logarithmic, is_unit, same_kind
+
+from .headers import Header, read_headers
+from .written import bare_numbers, formulas, formulas_of, has_bare_numbers, is_stated, written_units
+
+_PROBES = 8
+#: A number that is this near to the percentages of a table was not meant as a fraction of 1.
+_NEAR = 3
+
+
+def with_header_units(study: Study) -> Study:
+    """The study as if its file had named those units, with a warning for each that is in doubt."""
+    if study.model.callable:
+        return study
+    headers, warnings = read_headers(study), list[str]()
+    units, shown = _decibels(study, headers), dict[str, str]()
+    for name, own in headers.items():
+        if name not in units and _is_open(study, name) and (unit := _common_unit(study, name, own)):
+            is_fraction = unit == "%" and _stays_a_fraction(study, name, own, warnings)
+            (shown if is_fraction else units)[name] = unit
+    # Without its unit, a column in dB or % would not meet the study's numbers for it at all.
+    needed = {name: x for name, x in units.items() if x == "%" or written_units(study, name)}
+    settled = _with_units(study, needed, shown)
+    settled = _where_formulas_allow(settled, {x: units[x] for x in units if x not in needed}, warnings)
+    readings = []
+    for name, unit in (units | shown).items():
+        own, column = headers.get(name, []), settled.columns[name]
+        if not column.display and (other := _other_unit(own)):
+            raise _two_units(name, other)
+        if bare := [header.origin for header in own if not header.unit]:
+            read = "as a fraction of 1" if name in shown else f"in {unit}"
+            warnings.append(
+                f"{name} has no unit in {joined(bare, 3)}, and is read {read} there. Put its unit in the "
+                f"header, as in {name} [{unit}]."
+            )
+        if column.unit and any(bare_numbers(study, name)):
+            readings.append(f"{name}: the study's numbers for it are read in {unit}, as in its header.")
+    return replace(settled, warnings=(*settled.warnings, *warnings), readings=(*settled.readings, *readings))
+
+
+def _is_open(study: Study, name: str) -> bool:
+    """Whether nothing gives it a unit. A formula has the unit of its terms, and a catalogue has its own."""
+    column, is_listed = study.columns[name], any(name in x.columns for x in study.catalogues.values())
+    has_unit = column.unit or is_stated(study, name) or written_units(study, name)
+    return not (has_unit or is_listed or name in formulas(study))
+
+
+def _decibels(study: Study, headers: Mapping[str, list[Header]]) -> dict[str, str]:
+    """What the study writes in dB stays in dB: only a model would want the ratio."""
+    found = {}
+    for name, column in study.columns.items():
+        written = next(filter(is_logarithmic, written_units(study, name)), "")
+        has_unit = column.unit or is_stated(study, name) or name in formulas(study)
+        is_measured = any(is_logarithmic(header.unit) for header in headers.get(name, ()))
+        if written and not has_unit and (is_measured or not any(bare_numbers(study, name))):
+            found[name] = written
+    return found
+
+
+def _common_unit(study: Study, name: str, headers: Sequence[Header]) -> str:
+    """Empty where the numbers stay as they are, as under a caption such as (pieces)."""
+    units = list(dict.fromkeys(header.unit for header in headers if header.unit))
+    if other := _other_unit(headers):
+        _check_one_reading(study, name, headers, other)
+    if not units or not all(is_unit(unit) and same_kind(unit, units[0]) for unit in units):
+        return ""
+    # The entries of one vector may be in several units, each with a meaning of its own.
+    if not other and not all(_are_the_same(unit, units[0]) for unit in units):
+        return ""
+    unit = min(units, key=lambda unit: (is_logarithmic(unit), unit))
+    return "%" if unit == "percent" else unit
+
+
+def _other_unit(headers: Sequence[Header]) -> tuple[Header, Header] | None:
+    """Two that give the same column in different units."""
+    pairs = ((a, b) for a in headers for b in headers if a.entry == b.entry and a.unit and b.unit)
+    return next(((a, b) for a, b in pairs if not _are_the_same(a.unit, b.unit)), None)
+
+
+def _are_the_same(first: str, second: str) -> bool:
+    with suppress(InputError):
+        return conversion(first, second) == (1, 0) and has_offset(first) == has_offset(second)
+    return first.casefold() == second.casefold()
+
+
+def _check_one_reading(
+    study: Study, name: str, headers: Sequence[Header], pair: tuple[Header, Header]
+) -> None:
+    first, second = pair
+    for header in filter(lambda header: header.unit, headers):
+        try:
+            convert(1.0, header.unit, first.unit)
+        except InputError as error:
+            other = second if header.unit == first.unit else header
+            raise InputError(f"{name} is {first} and {other}: {error}") from None
+    if degrees := [x.unit for x in headers if x.unit and has_offset(x.unit)]:
+        unit = "degF" if "F" in degrees[0] else "degC"
+        raise InputError(
+            f'{name} is {first} and {second}. If it is a temperature, add [model_units] {name} = "{unit}"; '
+            f'if it is a difference of temperature, add [model_units] {name} = "delta_{unit}"'
+        )
+    has_numbers = any(bare_numbers(study, name))
+    has_numbers |= any(has_bare_numbers(study, formula) for formula in formulas_of(study, name))
+    if has_numbers or not all(header.unit for header in headers):
+        raise _two_units(name, pair)
+
+
+def _two_units(name: str, pair: tuple[Header, Header]) -> InputError:
+    lines = " or ".join(f'{name} = "{header.unit}"' for header in pair)
+    return InputError(
+        f"{name} is {pair[0]} and {pair[1]}, so a number for it that has no unit could be in either; say "
+        f"which under [model_units], with {lines}"
+    )
+
+
+def _stays_a_fraction(study: Study, name: str, headers: Sequence[Header], warnings: list[str]) -> bool:
+    """Beside a column in %, 0.9 may be 90 % or 0.9 %. The first is kept where it could well be meant."""
+    number = max(map(abs, bare_numbers(study, name)), default=0)
+    percents = np.abs(np.concatenate([header.values for header in headers if header.unit]))
+    if number > max(1, percents.max(initial=0) / 100):
+        return False
+    lines = f'add [model_units] {name} = "%"; for fractions, add [units] {name} = "%"'
+    where = next(header for header in headers if header.unit)
+    if number and len(percents) and 0 < np.median(percents) <= _NEAR * number:
+        raise InputError(
+            f"{name} is {where}, so the study's {number:g} could be {number:g} % or {100 * number:g} %. If "
+            f"its numbers are percentages, {lines}"
+        )
+    if number:
+        warnings.append(
+            f"{name} is {where}, and the study's {number:g} is read as a fraction, which is "
+            f"{100 * number:g} %. If its numbers are percentages, {lines}."
+        )
+    elif doubted := [x.name for x in formulas_of(study, name) if has_bare_numbers(study, x)]:
+        warnings.append(
+            f"{name} is {where}, and the formula of {doubted[0]} takes it as a fraction, so that 50 % is "
+            f'0.5. To say so, add [units] {name} = "%". Write a percentage in a formula as in 100 %.'
+        )
+    return True
+
+
+def _with_units(study: Study, units: Mapping[str, str], shown: Mapping[str, str]) -> Study:
+    if not (units or shown):
+        return study
+    added = {"model_units": units, "units": shown}
+    document = {**study.document, **{x: {**study.document.get(x, {}), **added[x]} for x in added}}
+    with located("with the units of the tables"):
+        again = resolve(document, study.folder, study.name, study.models)
+    return replace(again, start_from=study.start_from, model=study.model)
+
+
+def _where_formulas_allow(study: Study, units: Mapping[str, str], warnings: list[str]) -> Study:
+    """A formula may have been written for the numbers as they stand, and then still gets them so."""
+    read = {name: unit for name, unit in units.items() if formulas_of(study, name)}
+    lines = ", ".join(f'{name} = "{unit}"' for name, unit in read.items())
+    try:
+        with_all = _with_units(study, units, {})
+    except InputError as error:
+        if not read:
+            raise
+        why = str(error)
+    else:
+        changed = _changed_formulas(study, with_all) if read else []
+        behind = study.lineage(formula.name for formula in changed)
+        if not any(has_bare_numbers(study, x) for x in formulas(study).values() if x.name in behind):
+            warnings += [
+                f"{joined([x.name for x in changed])}: the formula is worked out with the tables' units, "
+                f"and not from the numbers as they stand. To say so, add under [model_units] {lines}."
+            ] * bool(changed)
+            return with_all
+        why = f"with the units of the tables, {changed[0].name} would come out otherwise"
+    warnings.append(
+        f"Formulas take the numbers of {joined(list(read))} as they stand, without units ({why}). To have "
+        f'the units count, add under [model_units] {lines}. To keep plain numbers, give each "" there.'
+    )
+    return _with_units(study, {name: unit for name, unit in units.items() if name not in read}, {})
+
+
+def _changed_formulas(before: Study, after: Study) -> list[Formula]:
+    """Those whose values, or whose limits, are other numbers in the second study."""
+    rng, case = np.random.default_rng(0), Case(before, 0)
+    given = case.designs_at(rng.random((_PROBES, case.space.dimensions))).only(before.searched).columns
+    results = {x: 1 + rng.random(_PROBES) for name in before.needed_outputs for x in before.by_case(name)}
+
+    def figures(study: Study) -> dict[str, np.ndarray]:
+        columns = Case(study, 0).designs(given, _PROBES).values | results
+        return columns | study.derive(columns, _PROBES)
+
+    def limits(study: Study, name: str) -> np.ndarray:
+        return np.array([*(x.value for x in study.bounds if x.name == name), study.score.worth.get(name, 0)])
+
+    old, new = figures(before), figures(after)
+
+    def has_changed(name: str) -> bool:
+        entries = (x for x in before.operating.columns_of(name, old) if old[x].dtype.kind in "biuf")
+        pairs = [*((old[x], new[x]) for x in entries), (limits(before, name), limits(after, name))]
+        return not all(np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True) for a, b in pairs)
+
+    return [formula for name, formula in formulas(before).items() if has_changed(name)]
