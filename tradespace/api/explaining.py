@@ -108,10 +108,10 @@ def refuse_predicted_relaxing(surrogate: bool) -> None:
 def run_of_tables(study: Any, tables: Any, tell: Callable[[str], None]) -> Run:
     """A run in memory that holds the tables' rows and no others."""
     with working_folder() as home:
-        checked = replace(starting_from(load_study(study), tables, home), model=Lab())
+        checked = starting_from(replace(load_study(study), model=Lab()), tables, home)
         with open_backend([Part("", Lab(), {})]) as backend:
             summary, imported, _ = prepare(checked, backend, None, identified=False)
-            for note in imported.notes:
+            for note in (*(f"warning: {text}" for text in summary.warnings), *imported.notes):
                 tell(note)
             return execute(checked, summary, Setting(backend, lambda run: [], None, imported))[0]
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tradespace.errors import InputError, located
+from tradespace.runs.sources.header_units import with_header_units
 from tradespace.study.definition import Study
 from tradespace.study.parts import Part
 from tradespace.study.spread import spread_of_inputs
@@ -29,7 +30,7 @@ def starting_from(study: Study, sources: Any, home: Path) -> Study:
                 )
             source = run_of(source).folder
         listed[position] = (home / source).resolve() if isinstance(source, str | os.PathLike) else source
-    return replace(study, start_from=(*study.start_from, *listed)) if listed else study
+    return with_header_units(replace(study, start_from=(*study.start_from, *listed)) if listed else study)
 
 
 def check_model(study: Study) -> list[str]:
