@@ -67,6 +67,8 @@ def next_designs(study: Study, sources: Sources, count: int) -> Suggestions:
     found, notes = len(next(iter(inputs.values()))), list(sources.notes)
     if found < count * len(cases):
         notes.append("No other design is left that is new and meets the constraints on inputs.")
+    if partial := sum(map(len, sources.partial.values())):
+        notes.append(f"Waiting rows that have some of their results, which are used: {partial:,}.")
 
     predictions: dict[str, Floats] = {}
     results = [case.results() for case in cases if case.measured]

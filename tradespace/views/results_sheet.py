@@ -19,8 +19,10 @@ from tradespace.runs.sources.tables import read_results
 from tradespace.study.definition import Study
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.units.columns import Column, column_of
+from tradespace.tables.records.numerals import read_cell
 from tradespace.tables.records.reader import RecordTable
 from tradespace.tables.writing import write_table
+from tradespace.units import is_unit
 
 #: A number that reads the same when it is written again, as a serial number such as 007 would not.
 _PLAIN = re.compile(r"-?(0|[1-9]\d{0,6})(\.\d{0,7}[1-9])?")
@@ -86,7 +88,8 @@ def _carried_over(study: Study, table: RecordTable) -> dict[int, _Kept]:
         ):
             numbers, unit = column.numbers(strict=False).tolist(), column.unit
             cells = [
-                cell if math.isnan(number) else number for number, cell in zip(numbers, cells, strict=True)
+                cell if math.isnan(number) or _has_another_unit(cell, unit) else number
+                for number, cell in zip(numbers, cells, strict=True)
             ]
         if (
             column.name == header
@@ -98,6 +101,14 @@ def _carried_over(study: Study, table: RecordTable) -> dict[int, _Kept]:
             header += " "
         kept[id(column)] = _Kept(header, unit, [_number(cell, 15) for cell in cells])
     return kept
+
+
+def _has_another_unit(cell: Any, unit: str) -> bool:
+    """Such a cell stays as it was typed, unless its decimal mark could be misread in the new sheet."""
+    reading = read_cell(cell)
+    return bool(
+        reading and reading.unit not in ("", unit) and is_unit(reading.unit) and not reading.is_ambiguous
+    )
 
 
 def _number(value: Any, digits: int) -> Any:

@@ -43,7 +43,9 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
     rows.failures = {row: rows.failures[row] for row in rows.ids[silent].tolist()}
     places = rows.columns.get(PLACE, np.full(len(rows), origin, object))
     rows = rows.with_columns({PLACE: np.where(rows.source == Source.IMPORTED, places, origin)})
-    return rows.with_source(np.maximum(rows.source, Source.COPIED))
+    # An earlier release did not mark the rows of a study with no model as measured.
+    least = Source.COPIED if stored.has_model else Source.IMPORTED
+    return rows.with_source(np.maximum(rows.source, least))
 
 
 def _check_columns(study: Study, stored: Summary) -> None:

@@ -6,18 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tradespace.errors import InputError, located
+from tradespace.errors import InputError
 from tradespace.names import joined
-from tradespace.runs.case import Case
 from tradespace.study.definition import Study
-from tradespace.study.formulas.formula import Formula
-from tradespace.study.resolving import resolve
 from tradespace.units import conversion, convert, has_offset, is_logarithmic, is_unit, same_kind
 
+from .added_units import where_formulas_allow, with_units
 from .headers import Header, read_headers
+from .sheet_units import is_converted
 from .written import bare_numbers, formulas, formulas_of, has_bare_numbers, is_stated, written_units
 
-_PROBES = 8
 #: A number that is this near to the percentages of a table was not meant as a fraction of 1.
 _NEAR = 3
 
@@ -34,22 +32,26 @@ def with_header_units(study: Study) -> Study:
             (shown if is_fraction else units)[name] = unit
     # Without its unit, a column in dB or % would not meet the study's numbers for it at all.
     needed = {name: x for name, x in units.items() if x == "%" or written_units(study, name)}
-    settled = _with_units(study, needed, shown)
-    settled = _where_formulas_allow(settled, {x: units[x] for x in units if x not in needed}, warnings)
-    readings = []
+    settled = with_units(study, needed, shown)
+    settled = where_formulas_allow(settled, {x: units[x] for x in units if x not in needed}, warnings)
+    for name, own in headers.items():
+        if (pair := _other_unit(own)) and not all(is_converted(settled, name, x.unit) for x in pair):
+            raise _two_units(name, pair)
     for name, unit in (units | shown).items():
-        own, column = headers.get(name, []), settled.columns[name]
-        if not column.display and (other := _other_unit(own)):
-            raise _two_units(name, other)
-        if bare := [header.origin for header in own if not header.unit]:
+        if bare := [header for header in headers.get(name, ()) if not header.unit]:
             read = "as a fraction of 1" if name in shown else f"in {unit}"
-            warnings.append(
-                f"{name} has no unit in {joined(bare, 3)}, and is read {read} there. Put its unit in the "
-                f"header, as in {name} [{unit}]."
-            )
-        if column.unit and any(bare_numbers(study, name)):
-            readings.append(f"{name}: the study's numbers for it are read in {unit}, as in its header.")
-    return replace(settled, warnings=(*settled.warnings, *warnings), readings=(*settled.readings, *readings))
+            remedy = f"Put its unit in the header, as in {name} [{unit}]"
+            if all(header.is_folder for header in bare):
+                remedy = "If that is wrong, give the tables in place of the folder"
+            where = joined([header.origin for header in bare], 3)
+            warnings.append(f"{name} has no unit in {where}, and is read {read} there. {remedy}.")
+    readings = [line for line in settled.readings if line.partition(":")[0] not in shown]
+    readings += [
+        f"{name}: the study's numbers for it are read in {unit}, as in its header."
+        for name, unit in units.items()
+        if settled.columns[name].unit and any(bare_numbers(study, name))
+    ]
+    return replace(settled, warnings=(*settled.warnings, *warnings), readings=tuple(readings))
 
 
 def _is_open(study: Study, name: str) -> bool:
@@ -106,7 +108,9 @@ def _check_one_reading(
             convert(1.0, header.unit, first.unit)
         except InputError as error:
             other = second if header.unit == first.unit else header
-            raise InputError(f"{name} is {first} and {other}: {error}") from None
+            raise InputError(
+                f"{name} is {first} and {other}, and these do not convert ({error}); head them alike"
+            ) from None
     if degrees := [x.unit for x in headers if x.unit and has_offset(x.unit)]:
         unit = "degF" if "F" in degrees[0] else "degC"
         raise InputError(
@@ -151,63 +155,3 @@ def _stays_a_fraction(study: Study, name: str, headers: Sequence[Header], warnin
             f'0.5. To say so, add [units] {name} = "%". Write a percentage in a formula as in 100 %.'
         )
     return True
-
-
-def _with_units(study: Study, units: Mapping[str, str], shown: Mapping[str, str]) -> Study:
-    if not (units or shown):
-        return study
-    added = {"model_units": units, "units": shown}
-    document = {**study.document, **{x: {**study.document.get(x, {}), **added[x]} for x in added}}
-    with located("with the units of the tables"):
-        again = resolve(document, study.folder, study.name, study.models)
-    return replace(again, start_from=study.start_from, model=study.model)
-
-
-def _where_formulas_allow(study: Study, units: Mapping[str, str], warnings: list[str]) -> Study:
-    """A formula may have been written for the numbers as they stand, and then still gets them so."""
-    read = {name: unit for name, unit in units.items() if formulas_of(study, name)}
-    lines = ", ".join(f'{name} = "{unit}"' for name, unit in read.items())
-    try:
-        with_all = _with_units(study, units, {})
-    except InputError as error:
-        if not read:
-            raise
-        why = str(error)
-    else:
-        changed = _changed_formulas(study, with_all) if read else []
-        behind = study.lineage(formula.name for formula in changed)
-        if not any(has_bare_numbers(study, x) for x in formulas(study).values() if x.name in behind):
-            warnings += [
-                f"{joined([x.name for x in changed])}: the formula is worked out with the tables' units, "
-                f"and not from the numbers as they stand. To say so, add under [model_units] {lines}."
-            ] * bool(changed)
-            return with_all
-        why = f"with the units of the tables, {changed[0].name} would come out otherwise"
-    warnings.append(
-        f"Formulas take the numbers of {joined(list(read))} as they stand, without units ({why}). To have "
-        f'the units count, add under [model_units] {lines}. To keep plain numbers, give each "" there.'
-    )
-    return _with_units(study, {name: unit for name, unit in units.items() if name not in read}, {})
-
-
-def _changed_formulas(before: Study, after: Study) -> list[Formula]:
-    """Those whose values, or whose limits, are other numbers in the second study."""
-    rng, case = np.random.default_rng(0), Case(before, 0)
-    given = case.designs_at(rng.random((_PROBES, case.space.dimensions))).only(before.searched).columns
-    results = {x: 1 + rng.random(_PROBES) for name in before.needed_outputs for x in before.by_case(name)}
-
-    def figures(study: Study) -> dict[str, np.ndarray]:
-        columns = Case(study, 0).designs(given, _PROBES).values | results
-        return columns | study.derive(columns, _PROBES)
-
-    def limits(study: Study, name: str) -> np.ndarray:
-        return np.array([*(x.value for x in study.bounds if x.name == name), study.score.worth.get(name, 0)])
-
-    old, new = figures(before), figures(after)
-
-    def has_changed(name: str) -> bool:
-        entries = (x for x in before.operating.columns_of(name, old) if old[x].dtype.kind in "biuf")
-        pairs = [*((old[x], new[x]) for x in entries), (limits(before, name), limits(after, name))]
-        return not all(np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True) for a, b in pairs)
-
-    return [formula for name, formula in formulas(before).items() if has_changed(name)]

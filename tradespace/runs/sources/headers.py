@@ -1,15 +1,18 @@
 """The unit that each source gives each of a study's columns."""
 
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from tradespace.errors import InputError
 from tradespace.runs.store.formats import read_summary
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats
 from tradespace.study.inputs.vectors import vector_name
+from tradespace.tables.records.ratings import truths
 
 from .naming import is_folder, origin_of
 from .tables import holds_labels, needed_columns, read_results
@@ -22,6 +25,7 @@ class Header(NamedTuple):
     unit: str
     #: In that unit. A run folder's are not read.
     values: Floats
+    is_folder: bool = False
 
     def __str__(self) -> str:
         return f"in {self.unit} in {self.origin}" if self.unit else f"without a unit in {self.origin}"
@@ -46,9 +50,13 @@ def _of_table(study: Study, source: object) -> list[Header]:
     headers = []
     for name in dict.fromkeys(names):
         if column := table.find(name):
-            values = column.numbers(strict=False)
+            values = np.empty(0)
+            # A cell that cannot be read is refused with its row, where the study needs it.
+            with suppress(InputError):
+                values = column.numbers(strict=False)
             values = values[~np.isnan(values)]
-            if column.unit or len(values):
+            # Over a column of words, (Y/N) is no unit.
+            if len(values) or (column.unit and not truths(column.text)):
                 headers.append(Header(origin_of(source), name, column.unit, values))
     return headers
 
@@ -56,4 +64,4 @@ def _of_table(study: Study, source: object) -> list[Header]:
 def _of_folder(study: Study, folder: Path) -> list[Header]:
     stored = read_summary(folder)
     columns = [stored.columns[name] for name in _measured(study) if name in stored.columns]
-    return [Header(origin_of(folder), x.name, x.unit or x.display, np.empty(0)) for x in columns]
+    return [Header(origin_of(folder), x.name, x.unit or x.display, np.empty(0), True) for x in columns]

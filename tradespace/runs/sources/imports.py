@@ -138,6 +138,7 @@ def read_sources(study: Study, rechecker: Rechecker) -> Sources:
     drop_copies(study, readings, found)
     for reading in readings:
         found.add(study, reading.by_case, reading.origin)
+    found.warnings = list(dict.fromkeys(found.warnings))
     return found
 
 

@@ -42,7 +42,7 @@ def places_behind(place: str) -> list[str]:
 
 def files_behind(place: str) -> set[str]:
     """Without their folders, which depend on where a command was given."""
-    return {PurePath(each.rpartition(", ")[0]).name for each in places_behind(place) if each}
+    return {PurePath(each.rpartition(", ")[0] or each).name for each in places_behind(place) if each}
 
 
 def listed(places: Sequence[str], most: int = 4) -> str:

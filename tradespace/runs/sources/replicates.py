@@ -18,14 +18,17 @@ def fail_unreliable_designs(study: Study, sources: Sources) -> None:
     """A design that failed most of its tests has failed, whatever the others gave."""
     sentences: list[tuple[bool, str]] = []
     for case, rows in sources.known.items():
-        tests = _single_tests(rows.take(rows.source == Source.IMPORTED))
+        if not rows.failures:
+            continue
+        keys, measured = design_keys(rows, study.searched), rows.source == Source.IMPORTED
+        tests = _single_tests(rows.take(measured))
         designs, failed = design_keys(tests, study.searched), tests.having(*NO_RESULT)
         for design in np.intersect1d(designs[failed], designs[~failed]):
             own = designs == design
             count = f"failed {(own & failed).sum():,} of its {own.sum():,} tests"
             if is_unreliable := 2 * (own & failed).sum() > own.sum():
-                passed = (design_keys(rows, study.searched) == design) & (rows.source == Source.IMPORTED)
-                rows = rows.with_failure(passed, Failure(Fault.ERROR, f"the design {count}"))
+                failure = Failure(Fault.ERROR, f"the design {count}")
+                rows = rows.with_failure(measured & (keys == design), failure)
                 sources.unreliable += 1
             fate = "so it is not recommended" if is_unreliable else "and is judged by the others"
             where = listed(tests.columns[PLACE][own & failed])
