@@ -6,9 +6,11 @@ from typing import Any
 from tradespace.analysis.trade_space.record import Design, TradeSpace
 from tradespace.runs.summary import Buildable
 from tradespace.study.units.columns import Column
+from tradespace.units import format_number, pretty
 
 from .descriptions import has_value
 
+_DIGITS_SET_BY_HAND = 6
 _REMEDY = "`tradespace run` with these preferences finds round ones that are safe."
 
 
@@ -41,7 +43,8 @@ def printing_of(
         )
     if not has_model:
         # A test was set by hand, so any further digits come from a change of unit.
-        return Printing(short, {name: text for name, text in in_full.items() if text == short[name]})
+        rough = {x: _roughly(column, design[x]) for x, column in columns.items() if exact[x] != short[x]}
+        return Printing(exact | rough, {x: text for x, text in in_full.items() if x not in rough})
     if exact == short:
         return Printing(exact, in_full)
     # Unless a rounded design has been tried, any digit may be what keeps it within a limit.
@@ -49,6 +52,10 @@ def printing_of(
         why = "no rounder ones are known to be safe." if buildable else f"a limit binds; {_REMEDY}"
         return Printing(exact, in_full, True, f"Its inputs are given in full, since {why}")
     return Printing(short, {}, False, f"Its inputs are rounded here, and were not evaluated so; {_REMEDY}")
+
+
+def _roughly(column: Column, value: float) -> str:
+    return f"{format_number(column.shown(value), _DIGITS_SET_BY_HAND)} {pretty(column.display)}".strip()
 
 
 def _roundest(column: Column, value: Any) -> Column:
