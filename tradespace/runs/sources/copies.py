@@ -13,6 +13,9 @@ from tradespace.study.definition import Study
 from .naming import UNNAMED, files_behind, listed
 from .remarks import Remarks
 
+#: In place of the key of a test's results.
+_FAILED = -1
+
 
 @dataclass(eq=False)
 class Reading:
@@ -29,7 +32,7 @@ class _Test:
     id: int
     place: str
     design: tuple[int, int]
-    #: None while it is waiting.
+    #: A key of its results. None while it is waiting.
     results: int | None
 
 
@@ -62,8 +65,9 @@ def _tests(study: Study, reading: Reading) -> list[_Test]:
         rows = rows.take(rows.source == Source.IMPORTED)
         failed, waiting = rows.having(*NO_RESULT), rows.having(Fault.PENDING)
         measured = [rows.columns[name] for name in sorted(study.used_results(rows.columns))]
-        numbers = (np.where(failed | np.isnan(x), np.inf, x) for x in measured if x.dtype.kind in "biuf")
-        results = np.where(waiting, None, fingerprints(numbers, len(rows)).astype(object))  # type: ignore[call-overload]
+        numbers = (np.where(np.isnan(x), np.inf, x) for x in measured if x.dtype.kind in "biuf")
+        results = fingerprints(numbers, len(rows)).astype(object)
+        results[failed], results[waiting] = _FAILED, None
         designs = design_keys(rows, study.searched).tolist()
         for row, place, design, own in zip(rows.ids, rows.columns[PLACE], designs, results, strict=True):
             tests.append(_Test(case, int(row), place, (case, design), own))
@@ -77,7 +81,7 @@ def _finished(tests: list[_Test]) -> Counter[tuple[tuple[int, int], int]]:
 def _is_within(part: list[_Test], whole: list[_Test]) -> bool:
     """One design may well give the same result again, but hardly every one of several."""
     own = _finished(part)
-    return len({design for design, _ in own}) > 1 and own <= _finished(whole)
+    return len({design for design, results in own if results != _FAILED}) > 1 and own <= _finished(whole)
 
 
 def _not_from_the_same_files(

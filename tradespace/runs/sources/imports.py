@@ -70,6 +70,18 @@ class Sources(Remarks):
             if len(rows):
                 self.known[case] = rows.renumbered()
 
+    def measured(self, case: int) -> Rows:
+        """Every row that has a result or a failure, and so the partial ones too."""
+        return stack([held[case] for held in (self.known, self.partial) if case in held])
+
+    def replace_measured(self, case: int, rows: Rows) -> None:
+        waiting = rows.having(Fault.PENDING)
+        for held, own in ((self.known, ~waiting), (self.partial, waiting)):
+            if own.any():
+                held[case] = rows.take(own).renumbered()
+            else:
+                held.pop(case, None)
+
     def add_run(self, origin: str, stored: Summary) -> None:
         self.runs[origin] = stored
         self.records += stored.records.items()

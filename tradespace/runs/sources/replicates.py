@@ -3,7 +3,7 @@
 import numpy as np
 
 from tradespace.evaluation.facts import Facts, design_keys, first_of_each
-from tradespace.evaluation.rows import NO_RESULT, PLACE, Failure, Fault, Rows, Source, gather, is_empty, stack
+from tradespace.evaluation.rows import NO_RESULT, PLACE, Failure, Fault, Rows, Source, gather, is_empty
 from tradespace.evaluation.stages.statistics import means
 from tradespace.study.definition import Study
 
@@ -17,9 +17,8 @@ _MOST_NAMED = 4
 def fail_unreliable_designs(study: Study, sources: Sources) -> None:
     """A design that failed most of its tests has failed, whatever the others gave."""
     sentences: list[tuple[bool, str]] = []
-    for case, rows in sources.known.items():
-        if not rows.failures:
-            continue
+    for case in [case for case, rows in sources.known.items() if rows.failures]:
+        rows = sources.measured(case)
         keys, measured = design_keys(rows, study.searched), rows.source == Source.IMPORTED
         tests = _single_tests(rows.take(measured))
         designs, failed = design_keys(tests, study.searched), tests.having(*NO_RESULT)
@@ -28,14 +27,15 @@ def fail_unreliable_designs(study: Study, sources: Sources) -> None:
             count = f"failed {(own & failed).sum():,} of its {own.sum():,} tests"
             if is_unreliable := 2 * (own & failed).sum() > own.sum():
                 failure = Failure(Fault.ERROR, f"the design {count}")
-                rows = rows.with_failure(measured & (keys == design), failure)
+                passed = measured & (keys == design) & ~rows.having(*NO_RESULT)
+                rows.failures |= dict.fromkeys(rows.ids[passed].tolist(), failure)
                 sources.unreliable += 1
             fate = "so it is not recommended" if is_unreliable else "and is judged by the others"
             where = listed(tests.columns[PLACE][own & failed])
             sentences.append(
                 (not is_unreliable, f"{_design(study, tests.take(own))} {count} ({where}), {fate}.")
             )
-        sources.known[case] = rows
+        sources.replace_measured(case, rows)
     sources.warnings += [text for _, text in sorted(sentences)[:_MOST_NAMED]]
     if (more := len(sentences) - _MOST_NAMED) > 0:
         sources.warnings.append(f"Other designs that failed some of their tests: {more:,}.")
@@ -68,7 +68,7 @@ def average_replicates(study: Study, sources: Sources) -> None:
     """
     repeated = 0
     for case in sorted(sources.known.keys() | sources.partial.keys()):
-        rows = stack([x[case] for x in (sources.known, sources.partial) if case in x])
+        rows = sources.measured(case)
         from_model = rows.take((rows.source == Source.COPIED) & ~rows.having(*NO_RESULT))
         rows = rows.take((rows.source == Source.COPIED) | (Facts(from_model, study.searched).find(rows) < 0))
         failed = rows.having(*NO_RESULT)
@@ -78,12 +78,7 @@ def average_replicates(study: Study, sources: Sources) -> None:
             repeated += count
         waiting = tested.having(Fault.PENDING) & lacking_results(study, tested.values, len(tested))
         tested.failures = {x: tested.failures[x] for x in tested.ids[waiting].tolist()}
-        for held, own in (
-            (sources.known, gather([tested.take(~waiting), rows.take(failed)])),
-            (sources.partial, tested.take(waiting)),
-        ):
-            held.pop(case, None)
-            held |= {case: own.renumbered()} if len(own) else {}
+        sources.replace_measured(case, gather([tested, rows.take(failed)]))
     if repeated:
         designs = "One design has" if repeated == 1 else f"{repeated:,} designs have"
         sources.notes.append(f"{designs} several results. The table holds their mean, and ranks by it.")

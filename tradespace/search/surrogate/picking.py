@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 
 from tradespace.search.contract import Task
@@ -72,7 +73,9 @@ class Picker:
         front = front[np.all([usable(column) for column in front.T], axis=0)]
         self._has_front, self._all_infeasible = len(front) > 0, len(order) > 0 == size
         self._parents = history.points[np.concatenate([rng.permutation(order[:size]), order[size:8]])]
-        self._leaders = self._parents[: max(size, 1)]
+        promising = self._promising(history.points[history.partial].clip(0, 1), front)
+        self._leaders = np.vstack([promising, self._parents[: max(size, 1)]])
+        self._parents = np.vstack([promising, self._parents])
         self._tried, self._best = forecast.features(history.tried), forecast.features(self._leaders)
         self._picked = self._tried[:0]
 
@@ -83,6 +86,16 @@ class Picker:
         self._reference = np.full(len(span), _REFERENCE)
         self._widest = self._scaled(most).clip(_REFERENCE, _WIDEST)
         self._open = open_region(self._scaled(front), rng)
+
+    def _promising(self, partial: Floats, front: Floats) -> Floats:
+        """Those of the designs with only some results that would lead if the rest came out as predicted."""
+        if not (len(partial) and self._forecast.has_objectives):
+            return partial[:0]
+        predicted = self._forecast(partial)
+        if not predicted.plausible.any():
+            return partial[:0]
+        leads = moocore.is_nondominated(np.vstack([front, predicted.objectives[predicted.plausible]]))
+        return self._task.space.snap(partial[predicted.plausible][leads[len(front) :]])
 
     def start(self, kept: Floats, pending: Floats) -> None:
         """Gather candidates. `kept` are the runners-up of the last batch."""
