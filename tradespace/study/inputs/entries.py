@@ -14,7 +14,7 @@ from tradespace.study.units.undeclared import as_meant, is_counted, reading, uni
 
 from .catalogue import Catalogue, read_catalogue
 from .catalogue_columns import declare_catalogue
-from .values import read_distribution, read_range, read_value, read_values, with_unit
+from .values import read_distribution, read_range, read_value, read_values, whole_range_doubt, with_unit
 from .variables import DISTRIBUTIONS, Distribution, Options, Variable
 from .vectors import entry_name
 
@@ -154,7 +154,9 @@ class Inputs:
         if kind is None and name not in self.catalogues:
             raise InputError("give it a value, a range, choices or each")
         kind = kind or "choices"
-        for key in self.tables[name].model_fields_set - _KEYS_OF_KIND[kind] - ({kind} - listed.keys()):
+        for key in (
+            self.tables[name].model_fields_set - _KEYS_OF_KIND[kind] - ({kind, "inactive"} - listed.keys())
+        ):
             raise InputError(f"'{key}' does not go with '{'labels' if listed else kind}'; remove one of them")
         size = table.size or (len(table.value) if kind == "value" and isinstance(table.value, list) else None)
         self.columns[name] = tuple(entry_name(name, i) for i in range(size)) if size else (name,)
@@ -214,6 +216,7 @@ class Inputs:
                 f"it is a choice, so it has no {kind}; write {{ choices = {list(declared.options)} }}"
             )
         if isinstance(declared, Input) and kind == "range":
+            self._known.notes.warn(name, whole_range_doubt(declared, table))
             found = read_range(declared, table)
             self.searched |= dict.fromkeys(columns, found)
             numbers = found.extremes
