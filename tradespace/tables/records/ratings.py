@@ -6,6 +6,7 @@ from typing import Any
 
 from tradespace.errors import InputError
 from tradespace.names import joined
+from tradespace.tables.remedies import option
 from tradespace.tables.writing import unguarded
 
 from .headers import tidy
@@ -75,7 +76,7 @@ def read_signs(sheet: Sheet, criteria: Sequence[int]) -> bool:
         for column in pugh:
             cells[column] = _PUGH.get(_word(cells[column]), cells[column])
     if pugh:
-        sheet.notes.append("Read + as 1, S as 0 and - as -1; --ratings gives them other numbers.")
+        sheet.notes.append(f"Read + as 1, S as 0 and - as -1; {option('ratings')} gives them other numbers.")
     for column in criteria:
         # Among numbers, a pass is a remark.
         own_words = words[column] - {"pass"} if any(map(read_cell, words[column])) else words[column]
@@ -89,7 +90,7 @@ def _read_truths(sheet: Sheet, column: int) -> None:
     for _, cells in sheet.rows:
         cells[column] = numbers.get(str(cells[column]), cells[column])
     yes, no = ("pass", "fail") if "pass" in map(_word, numbers) else ("yes", "no")
-    sheet.note(f"Read {yes} as 1 and {no} as 0; --ratings gives them other numbers.")
+    sheet.note(f"Read {yes} as 1 and {no} as 0; {option('ratings')} gives them other numbers.")
 
 
 def _read_numbered(sheet: Sheet, column: int) -> None:
@@ -111,5 +112,5 @@ def refuse_words(sheet: Sheet, column: int) -> None:
         example = ",".join(f"{word}=N" for word in words[:6])
         raise InputError(
             f"{sheet.across} '{sheet.headers[column]}' holds words, not numbers; replace them by numbers, "
-            f'or give each word its number with --ratings "{example}"'
+            f"or give each word its number with {option('ratings', example)}"
         )

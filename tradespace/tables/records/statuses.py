@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from tradespace.names import joined, name_key
+from tradespace.tables.remedies import option
 
 from .headers import tidy
 from .ratings import truths, yes_or_no
@@ -113,7 +114,7 @@ def drop_unusable(sheet: Sheet, criteria: list[int]) -> None:
     """A status that is not known to be good or bad is ranked, and pointed out."""
     for mark in marks(sheet, criteria):
         if mark.state is State.UNKNOWN:
-            skip = f'--skip "{mark.header}={mark.words[0]}"'
+            skip = option("skip", f"{mark.header}={mark.words[0]}")
             sheet.notes.append(f"Ranked the alternatives {mark.why}; to leave some out, pass {skip}.")
         else:
             sheet.leave_out(mark.rows, mark.why)
