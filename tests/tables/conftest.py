@@ -3,6 +3,7 @@ import xlsxwriter
 
 from tradespace.analysis.scoring.loading import load_space
 from tradespace.analysis.scoring.preferences import Preferences
+from tradespace.tables.remedies import COMMAND_LINE, reading_for
 
 
 @pytest.fixture
@@ -14,7 +15,8 @@ def decide(tmp_path):
             (tmp_path / name).write_text(source.replace(" / ", "\n") + "\n", encoding="utf-8")
             source = tmp_path / name
         preferences = Preferences(weights, method=method)
-        space = load_space(source, preferences, minimize, maximize, **table)
+        with reading_for(COMMAND_LINE):
+            space = load_space(source, preferences, minimize, maximize, **table)
         return [each.decision for each in space.rankings]
 
     return decide

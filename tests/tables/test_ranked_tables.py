@@ -72,7 +72,7 @@ def test_cases_without_ranks_are_kept_apart_in_a_front_and_pointed_out_elsewhere
         "load = 10",
     ]
     assert len(decide(text, "mass,cost", name="front_each.csv", cases="none")) == 1
-    assert '--cases "load"' in decide(text, "mass,cost")[0].notes[-1]
+    assert "--cases load" in decide(text, "mass,cost")[0].notes[-1]
     assert [each.values.tolist() for each in decide(text, "mass,cost", cases="load")] == [
         [[1, 2], [2, 1]],
         [[10, 20], [20, 10]],

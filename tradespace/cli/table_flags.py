@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tradespace.tables.options import flag
+from tradespace.tables.remedies import COMMAND_LINE, flag, reading_for
 
 Source = Annotated[str, typer.Argument(help="A run folder, a scorecard, or a CSV, XLSX, ODS or XLS table.")]
 
@@ -36,7 +36,8 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     def with_flags(**arguments: Any) -> None:
         given = {key: value for key in _FLAGS if (value := arguments.pop(key, None))}
         table = {key: ",".join(value) if key in _REPEATABLE else value for key, value in given.items()}
-        command(**arguments, table=table)
+        with reading_for(COMMAND_LINE):
+            command(**arguments, table=table)
 
     parameters = [
         each for each in inspect.signature(command, eval_str=True).parameters.values() if each.name != "table"

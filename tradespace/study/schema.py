@@ -76,6 +76,8 @@ class InputTable(Table):
     formula: str | None = None
     catalogue: Any = None
     sheet: str | None = None
+    decimal: str | None = None
+    keep: Annotated[list[str | int], BeforeValidator(_as_list)] = []
     size: Annotated[int, Field(ge=1, le=MAX_INPUTS)] | None = None
     when: dict[str, Any] = {}
     per_case: bool = False

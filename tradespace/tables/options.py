@@ -6,6 +6,8 @@ from typing import Any, TypedDict, cast
 from tradespace.errors import InputError, unknown
 from tradespace.names import listed
 
+from .remedies import flag, option
+
 #: As the value of an option, this turns its inference off.
 NONE = "none"
 
@@ -44,17 +46,13 @@ def checked(options: Mapping[str, Any]) -> TableOptions:
     if given.get("decimal", ".") not in (".", ","):
         raise InputError(f"the decimal mark is '.' or ',', not {given['decimal']!r:.40}")
     if given.get("criteria_in", "rows") not in ("rows", "columns"):
-        raise InputError(f"--criteria-in is rows or columns, not {given['criteria_in']!r:.40}")
+        raise InputError(f"{option('criteria_in')} takes rows or columns, not {given['criteria_in']!r:.40}")
     return cast(TableOptions, {key: value for key, value in given.items() if value})
 
 
 def list_of(options: TableOptions, key: str) -> list[str]:
     """One of the checked options that hold a list."""
     return cast(list[str], options.get(key) or [])
-
-
-def flag(key: str) -> str:
-    return f"--{key.replace('_', '-')}"
 
 
 def as_flags(options: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -79,6 +77,6 @@ def _ratings(given: object) -> dict[str, float]:
         except (TypeError, ValueError):
             value = float("nan")
         if not str(word).strip() or not abs(value) < 1e100:
-            raise InputError("give each word a number, as in --ratings low=1,medium=2,high=3")
+            raise InputError(f"give each word a number, as in {option('ratings', 'low=1,medium=2,high=3')}")
         ratings[str(word).strip()] = value
     return ratings

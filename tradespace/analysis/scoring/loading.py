@@ -17,8 +17,9 @@ from tradespace.errors import InputError, suggestion
 from tradespace.files import read_toml, shipped_files
 from tradespace.names import joined, listed, name_key
 from tradespace.runs.run import Run, load_run
-from tradespace.tables.options import TableOptions, checked, flag
+from tradespace.tables.options import TableOptions, checked
 from tradespace.tables.records.headers import spellings
+from tradespace.tables.remedies import option
 
 from .decision import Decision
 from .hints import run_hint
@@ -65,14 +66,15 @@ def _read(
     if _is_table(source):
         return from_table(source, minimize, maximize, options, given)
     if options:
-        flags = joined([flag(key) for key in options])
+        flags = joined([option(key) for key in options])
         verb = "is for tables; leave it out" if len(options) == 1 else "are for tables; leave them out"
         raise InputError(f"{source if isinstance(source, Path) else 'the run'}: {flags} {verb}")
     if isinstance(source, Path):
         decisions = read_scorecard(source)
         if minimize or maximize:
             raise InputError(
-                f"{source}: a scorecard sets its own directions; leave out --minimize and --maximize"
+                f"{source}: a scorecard sets its own directions; leave out "
+                f"{option('minimize')} and {option('maximize')}"
             )
         return decisions
     if not isinstance(source, Run):

@@ -17,6 +17,7 @@ from tradespace.tables.options import NONE, TableOptions
 from tradespace.tables.records.headers import columns_called, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader
 from tradespace.tables.records.summaries import is_summary_word
+from tradespace.tables.remedies import option
 from tradespace.tables.writing import unguarded
 
 from .decision import Criterion, Decision
@@ -51,7 +52,7 @@ def from_table(
             whole = replace(whole, method="raw_sum")
             notes.append(
                 f"Added up the ratings times their weights (raw_sum), as {matrix.adds_up}; "
-                f"--method {DEFAULT_METHOD} scales each criterion from 0 to 1 first."
+                f"{option('method', DEFAULT_METHOD)} scales each criterion from 0 to 1 first."
             )
         if name_key(method) == "raw sum" and len(units := {each.unit for each in matrix.criteria} - {""}) > 1:
             notes.append(
@@ -95,8 +96,8 @@ def _weight(matrix: DecisionMatrix, criterion: MatrixCriterion, given: Preferenc
     with located(stated.where):
         if criterion.column not in stated.by_column:
             raise InputError(
-                f"there is no weight for '{criterion.name}'; fill it in, give it with --weight, "
-                "or pass --weights-in none to use none of the sheet's weights"
+                f"there is no weight for '{criterion.name}'; fill it in, give it with {option('weights')}, "
+                f"or pass {option('weights_in', NONE)} to use none of the sheet's weights"
             )
         return checked_weight(criterion.name, stated.by_column[criterion.column])
 
@@ -138,7 +139,7 @@ def _ranked_part(
     elif before is not decision:
         notes.append(
             f"Used the weights under which {before.method} gives the table's own scores; "
-            "--weights-in none makes them equal."
+            f"{option('weights_in', NONE)} makes them equal."
         )
     return before or decision
 
@@ -188,7 +189,7 @@ def _unscored(matrix: DecisionMatrix) -> list[str]:
         return []
     return [
         f"The sheet has a weight but no direction for {joined(names)}, which did not count; "
-        "add --minimize or --maximize to score it."
+        f"add {option('minimize')} or {option('maximize')} to score it."
     ]
 
 

@@ -12,6 +12,7 @@ from tradespace.errors import InputError, located
 from tradespace.names import find_name, name_key
 from tradespace.study.goals.weights import checked_weight
 from tradespace.tables.records.headers import split_header
+from tradespace.tables.remedies import option
 from tradespace.units import pretty, split_quantity
 
 from .decision import Criterion, Decision
@@ -163,8 +164,8 @@ def _read(
             others = () if plain in criteria or decision.details is None else decision.details.columns
             if any(split_header(str(header))[0] == plain for header in others):
                 raise InputError(
-                    f"'{plain}' is not a criterion; make it one with --minimize or --maximize, "
-                    "since its direction is not guessed"
+                    f"'{plain}' is not a criterion; make it one with {option('minimize')} or "
+                    f"{option('maximize')}, since its direction is not guessed"
                 )
             name = find_name(plain, criteria, "criterion")
             if name in found:

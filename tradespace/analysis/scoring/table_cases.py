@@ -11,6 +11,7 @@ from tradespace.tables.matrix.reader import DecisionMatrix
 from tradespace.tables.options import NONE, TableOptions, list_of
 from tradespace.tables.records.headers import ADDED_HEADERS, split_header, tidy
 from tradespace.tables.records.numerals import read_cell
+from tradespace.tables.remedies import option
 from tradespace.tables.writing import unguarded
 from tradespace.units import format_number, pretty
 
@@ -47,7 +48,8 @@ def split_cases(
         cases = {_case_name(matrix, columns, rows[0], exact=True): rows for rows in groups}
     headers = joined([split_header(matrix.sheet.headers[column])[0] for column in columns])
     notes.append(
-        f"Ranked each of the {len(cases):,} cases of {headers} on its own; --cases none ranks all together."
+        f"Ranked each of the {len(cases):,} cases of {headers} on its own; "
+        f"{option('cases', NONE)} ranks all together."
     )
     return cases
 
@@ -150,7 +152,7 @@ def _separate_fronts(matrix: DecisionMatrix, losses: Floats, name: str, notes: l
             headers = ",".join(split_header(matrix.sheet.headers[column])[0] for column in free[:count])
             notes.append(
                 f"Ranked all rows together; if each value of {headers} is a case of its own, "
-                f'pass --cases "{headers}".'
+                f"pass {option('cases', headers)}."
             )
             break
     return []

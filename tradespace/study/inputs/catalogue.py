@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from tradespace.errors import InputError
-from tradespace.study.schema import MAX_CHOICES, CatalogueTable, parse
+from tradespace.study.schema import MAX_CHOICES, CatalogueTable, InputTable, parse
 from tradespace.study.units.undeclared import may_be_label
+from tradespace.tables.remedies import CATALOGUE
 from tradespace.units import is_unit
 
 from .variables import Floats, Options
@@ -79,15 +80,20 @@ class Catalogue:
         return {"parts": list(self.parts), "columns": columns, "units": self.units}
 
 
-def read_catalogue(name: str, source: Any, folder: Path, sheet: str | None = None) -> Catalogue:
-    """`source` is a path, a DataFrame, or what `Catalogue.resolved` gave."""
+def read_catalogue(name: str, entry: InputTable, folder: Path) -> Catalogue:
+    """Its `catalogue` is a path, a DataFrame, or what `Catalogue.resolved` gave."""
+    source = entry.catalogue
     if isinstance(source, Mapping):
         return _from_content(parse(CatalogueTable, dict(source)))
     if not isinstance(source, str) and not hasattr(source, "columns"):
         raise InputError(f'catalogue is the path of a table, such as "motors.csv", not {source!r:.60}')
     from tradespace.tables.records.reader import read_table
 
-    table = read_table(folder / source if isinstance(source, str) else source, sheet)
+    table = read_table(
+        folder / source if isinstance(source, str) else source,
+        caller=CATALOGUE,
+        options={"sheet": entry.sheet, "decimal": entry.decimal, "keep": entry.keep},
+    )
     if not 0 < len(table) <= MAX_CHOICES:
         raise InputError(f"{table.source} has {len(table):,} parts; a catalogue holds 1 to {MAX_CHOICES:,}")
     naming = _naming_column(table)

@@ -18,13 +18,14 @@ from .values import read_distribution, read_range, read_value, read_values, with
 from .variables import DISTRIBUTIONS, Distribution, Options, Variable
 from .vectors import entry_name
 
+_CATALOGUE_KEYS = {"catalogue", "sheet", "decimal", "keep"}
 _KEYS_OF_KIND = {
     "formula": {"integer", "size", "when"},
     "range": {"scale", "step", "integer", "size", "when", "per_case"},
-    "choices": {"labels", "catalogue", "sheet", "size", "when", "per_case"},
-    "each": {"labels", "catalogue", "sheet"},
+    "choices": {"labels", *_CATALOGUE_KEYS, "size", "when", "per_case"},
+    "each": {"labels", *_CATALOGUE_KEYS},
     **{kind: {"value", "size", "when", "per_case"} for kind in DISTRIBUTIONS},
-    "value": {"labels", "catalogue", "sheet", "size", "when"},
+    "value": {"labels", *_CATALOGUE_KEYS, "size", "when"},
 }
 
 
@@ -51,7 +52,9 @@ def read_catalogues(entries: Mapping[str, Any], folder: Path) -> dict[str, Catal
     for name, entry in entries.items():
         with located(f"inputs.{name}"):
             if (table := _parsed(entry)).catalogue is not None:
-                catalogues[name] = read_catalogue(name, table.catalogue, folder, table.sheet)
+                catalogues[name] = read_catalogue(name, table, folder)
+            elif stray := sorted(table.model_fields_set & _CATALOGUE_KEYS - {"catalogue", "sheet"}):
+                raise InputError(f"'{stray[0]}' goes only with 'catalogue'; remove it")
     return catalogues
 
 

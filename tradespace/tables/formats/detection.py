@@ -14,6 +14,7 @@ from tradespace.names import find_name
 from tradespace.tables.matrix.weight_evidence import is_called_weights
 from tradespace.tables.records.header_rows import column_matches, fit
 from tradespace.tables.records.headers import tidy
+from tradespace.tables.remedies import option
 
 from . import grid as limits
 from .grid import OLD_OFFICE, CellGrid, Sheets
@@ -33,7 +34,7 @@ def open_grid(source: Path | pd.DataFrame, keys: set[str], sheet: str | None = N
     data = read_bytes(source, limits.MAX_BYTES) if isinstance(source, Path) else b""
     if not data.startswith((OLD_OFFICE, _ZIP)):
         if sheet is not None:
-            raise InputError("only a workbook has sheets; leave out --sheet")
+            raise InputError(f"only a workbook has sheets; leave out {option('sheet', sheet)}")
         return text_grid(data, keys) if isinstance(source, Path) else _frame_grid(source)
     try:
         return _chosen(xls_sheets(data) if data.startswith(OLD_OFFICE) else _zipped(data), keys, sheet)
@@ -72,15 +73,13 @@ def _chosen(sheets: Sheets, keys: set[str], name: str | None) -> CellGrid:
         if any(across[title][0] == found[best] for title in rivals):
             rivals = [title for title in rivals if across[title][0] == found[best]]
         if len(rivals) > 1:
-            raise InputError(
-                f"the sheets {', '.join(map(repr, rivals))} all have these columns; choose with --sheet"
-            )
+            sheet = option("sheet", rivals[0])
+            remedy = f"choose one, as with {sheet}" if sheet else "hide all but one, or save that by itself"
+            raise InputError(f"the sheets {', '.join(map(repr, rivals))} all have these columns; {remedy}")
     grid = replace(sheets[best][1](True), title=best if len(sheets) > 1 else "")
     for title in visible:
-        if title != best and is_called_weights(title):
-            grid.notes.append(
-                f"The sheet '{title}' was not read; give its weights with --weight or --stakeholders."
-            )
+        if title != best and is_called_weights(title) and (weights := option("weights")):
+            grid.notes.append(f"The sheet '{title}' was not read; give its weights with {weights}.")
     return grid
 
 

@@ -12,6 +12,7 @@ from tradespace.tables.records.headers import split_direction, tidy
 from tradespace.tables.records.numerals import is_missing, number_in, numbers_in
 from tradespace.tables.records.ratings import yes_or_no
 from tradespace.tables.records.sheets import Sheet
+from tradespace.tables.remedies import option
 from tradespace.tables.writing import unguarded
 
 _BETTER = r"(?: the| is| =)? (?:better|best|good)"
@@ -78,7 +79,7 @@ def take_directions(sheet: Sheet, options: TableOptions) -> tuple[dict[int, bool
             _refuse_odd_cell(sheet, row)
         if _is_signs(sheet, row):
             sheet.leave_out(
-                [row], "1 and -1 seem to be directions; --directions-in takes 1 as more is better"
+                [row], f"1 and -1 seem to be directions; {option('directions_in')} takes 1 as more is better"
             )
     if not found:
         tags = {column: direction_of(split_direction(each)[1]) for column, each in enumerate(sheet.headers)}

@@ -19,6 +19,7 @@ from tradespace.tables.records.headers import tidy
 from tradespace.tables.records.numerals import numbers_in
 from tradespace.tables.records.outline import find_table, keep_rows
 from tradespace.tables.records.sheets import Sheet
+from tradespace.tables.remedies import option
 
 from .directions import direction_of
 
@@ -146,7 +147,8 @@ def _name_by_group(sheet: Sheet) -> None:
             cells[sheet.named_by] = group
     elif not sheet.kept:
         first, last = (sheet.grid.mark(sheet.rows[index][0]) for index in (0, -1))
+        skip, keep = option("skip", own[-1]), option("keep", f"{first}-{last}")
         raise InputError(
             f"{joined(list(parts)[:4])} each have the columns {joined(own)}; leave all but one out, "
-            f'as in --skip "{own[-1]}", or pass --keep {first}-{last} if each is an alternative'
+            f"as in {skip}, or pass {keep} if each is an alternative"
         )

@@ -24,6 +24,7 @@ from tradespace.tables.records.ratings import apply_ratings, read_signs, refuse_
 from tradespace.tables.records.sheets import Sheet
 from tradespace.tables.records.statuses import drop_failed, drop_unusable
 from tradespace.tables.records.summaries import drop_summaries
+from tradespace.tables.remedies import option
 
 from .directions import take_directions
 from .labels import label_column, row_names
@@ -69,7 +70,7 @@ def read_matrix(
     typed, flagged = _flagged(sheet, minimize, maximize)
     _name_rows(sheet, flagged, options)
     for each in list_of(options, "skip"):
-        sheet.leave_out(sheet.select(each, sheet.rows), "named by --skip")
+        sheet.leave_out(sheet.select(each, sheet.rows), f"named by {option('skip', each)}")
     stated, where = take_directions(sheet, options)
     if hidden := sorted(sheet.grid.hidden_columns & (stated.keys() - flagged.keys())):
         sheet.notes.append(
@@ -88,7 +89,7 @@ def read_matrix(
         weights, adds_up = _keep_alternatives(sheet, upward, options)
 
     if "Pugh" in adds_up and not all(upward.values()):
-        sheet.notes.append("Where + means better than the datum, use --maximize, even for a cost.")
+        sheet.notes.append(f"Where + means better than the datum, use {option('maximize')}, even for a cost.")
 
     reader = sheet.reader(options.get("decimal"))
     _name_rows(sheet, upward, options, reader.columns)
@@ -132,7 +133,8 @@ def _name_rows(
 def _undirected(sheet: Sheet) -> InputError:
     names = [spellings(sheet.headers[column])[-1] for column in sheet.numeric]
     return InputError(
-        "the table does not say which way is better; name its criteria with --minimize and --maximize "
+        "the table does not say which way is better; name its criteria with "
+        f"{option('minimize')} and {option('maximize')} "
         f"({sheet.across}s of numbers: {', '.join(filter(None, names[:30])) or 'none'}), "
         f"or add a {'column' if sheet.across == 'row' else 'row'} with min or max for each"
     )
@@ -160,7 +162,8 @@ def _keep_alternatives(
     sheet.notes += [sheet.doubts[number] for number, _ in sheet.edge_rows() if number in sheet.doubts]
     unread = [row for row in sheet.above if len(columns) > 1 and _has_own_numbers(row, columns)]
     sheet.leave_out(
-        unread, "numbers before the criteria's names; if they are weights, say so with --weights-in"
+        unread,
+        f"numbers before the criteria's names; if they are weights, say so with {option('weights_in')}",
     )
     shares = {column: weights.by_column[column] for column in columns if column in weights.by_column}
     if has_products or (shares and totals_follow(sheet, sheet.sample, shares, columns)):
@@ -170,7 +173,9 @@ def _keep_alternatives(
         and len(columns) > 1
         and totals_follow(sheet, sheet.sample, dict.fromkeys(columns, 1.0), columns)
     ):
-        sheet.notes.append("The sheet's own totals add the values as they stand, as --method raw_sum does.")
+        sheet.notes.append(
+            f"The sheet's own totals add the values as they stand, as {option('method', 'raw_sum')} does."
+        )
     return weights, "a Pugh matrix does" if is_pugh else ""
 
 

@@ -11,6 +11,7 @@ from tradespace.tables.formats.grid import Row
 from tradespace.tables.records.headers import tidy
 from tradespace.tables.records.numerals import number_in, numbers_in, read_cell
 from tradespace.tables.records.sheets import Sheet
+from tradespace.tables.remedies import option
 
 Floats = NDArray[np.float64]
 
@@ -76,7 +77,7 @@ def holds_weights(sheet: Sheet, row: Row, criteria: Sequence[int]) -> bool:
 def _doubt(sheet: Sheet, row: Row) -> None:
     sheet.doubts[row[0]] = (
         f"Ranked {sheet.called(row)}, although its values look like weights; if they are, "
-        f"pass --weights-in {sheet.grid.mark(row[0])}."
+        f"pass {option('weights_in', sheet.grid.mark(row[0]))}."
     )
 
 

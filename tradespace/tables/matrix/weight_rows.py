@@ -15,6 +15,7 @@ from tradespace.tables.records.headers import columns_called, split_direction, s
 from tradespace.tables.records.numerals import number_in, read_cell
 from tradespace.tables.records.sheets import Sheet
 from tradespace.tables.records.summaries import is_summary_word
+from tradespace.tables.remedies import option
 
 from .weight_evidence import holds_weights, is_called_weights
 
@@ -52,7 +53,7 @@ def take_weights(sheet: Sheet, criteria: Sequence[int], options: TableOptions) -
     if typed is None and not all(np.allclose(each, shares[0], atol=0.01) for each in shares):
         raise InputError(
             f"{joined([sheet.called(row) for row in rows])} seem to hold different weights; choose with "
-            "--weights-in, or name an alternative with --keep"
+            f"{option('weights_in')}, or name an alternative with {option('keep')}"
         )
     sheet.doubts.clear()
     sheet.take(rows[:1])
@@ -62,7 +63,8 @@ def take_weights(sheet: Sheet, criteria: Sequence[int], options: TableOptions) -
 
 def _check_order(sheet: Sheet, row: Row, weights: dict[int, float]) -> None:
     """Priorities may be places, where 1 comes first, and as weights those would be upside down."""
-    label, remedy = sheet.label(row).casefold(), "pass --weights-in none and give each a --weight"
+    label = sheet.label(row).casefold()
+    remedy = f"pass {option('weights_in', NONE)} and give the weights with {option('weights')}"
     if re.search(r"\b1 ?(=|is|:) ?(the )?(most|high|top|first)", label):
         raise InputError(f"{sheet.called(row)} puts the criteria in order, which gives no weights; {remedy}")
     if "priorit" in label and sorted(weights.values()) == list(range(1, len(weights) + 1)):
@@ -120,7 +122,7 @@ def _in_headers(sheet: Sheet, criteria: Sequence[int]) -> SheetWeights:
     if len(criteria) > 1 and all(column in tags and sheet.headers[column][-1] in ")]" for column in criteria):
         sheet.notes.append(
             "The numbers in the criteria's names were not taken as weights, since they do not add up to "
-            "100 %; if they are weights, write them as (weight 3) or pass --weight."
+            f"100 %; if they are weights, write them as (weight 3) or pass {option('weights')}."
         )
     return SheetWeights()
 

@@ -14,12 +14,14 @@ from tradespace.tables.records.extra_rows import drop_unread
 from tradespace.tables.records.headers import columns_called, keys_of, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader, is_missing, read_cell
 from tradespace.tables.records.summaries import drop_summaries, is_summary_word
+from tradespace.tables.remedies import NO_OPTIONS, reading_for
 from tradespace.tables.writing import unguarded
 
 from .labels import label_column
 from .orientation import upright
 
 
+@reading_for(NO_OPTIONS)
 def read_weight_sets(path: Path, criteria: Sequence[str]) -> tuple[dict[str, dict[str, Any]], list[str]]:
     """Each person's weights by name, without the cells left empty, and notes on what was left out."""
     keys = keys_of(criteria)

@@ -7,6 +7,7 @@ import numpy as np
 
 from tradespace.names import name_key
 from tradespace.tables.formats.grid import filled
+from tradespace.tables.remedies import option
 
 from .header_rows import first_filled, has_numbers
 from .headers import split_header, tidy
@@ -67,7 +68,7 @@ def drop_limits(sheet: Sheet, upward: dict[int, bool]) -> None:
         if limits & {row[0] - 1, row[0] + 1} and (own > rest).all():
             sheet.doubts[row[0]] = (
                 f"Ranked {sheet.called(row)}, although it stands beside the limits and beats all the "
-                "others; if it is a target too, leave it out with --skip."
+                f"others; if it is a target too, leave it out with {option('skip')}."
             )
 
 

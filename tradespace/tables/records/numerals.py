@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from tradespace.errors import InputError
 from tradespace.tables.formats.grid import Row
+from tradespace.tables.remedies import option
 from tradespace.units import convert
 
 _CURRENCY = "$€£¥₹"
@@ -153,11 +154,7 @@ class NumberReader:
             elif self.decimal:
                 raise refuse(row, f"'{cells[row]}' is not a number with the decimal mark '{self.decimal}'")
             elif reading.is_ambiguous:
-                low, high = sorted(reading.values.values(), key=abs)
-                raise refuse(
-                    row,
-                    f"'{cells[row]}' could be {low:g} or {high:g}; say which with --decimal . or --decimal ,",
-                )
+                raise refuse(row, _two_numbers(cells[row], reading))
             else:
                 values[row] = next(iter(reading.values.values()))
 
@@ -210,9 +207,8 @@ class NumberReader:
             return min(shown) if len(shown) == 1 else None
         dotted = all(abs(reading.values["."]) < abs(reading.values[","]) for reading in ambiguous)
         if self.delimiter == ",":
-            note = (
-                "Commas within numbers were read as thousands separators; --decimal , reads them as decimals."
-            )
+            remedy = f"give {comma}" if (comma := option("decimal", ",")) else "write points in their place"
+            note = f"Commas within numbers were read as thousands separators; for decimals, {remedy}."
             if not dotted and note not in self.notes:
                 self.notes.append(note)
             return "."
@@ -225,13 +221,23 @@ class NumberReader:
         return {mark for readings in columns if all(readings) for mark in _marks_shown(readings)}
 
 
+def _two_numbers(cell: Any, reading: CellReading) -> str:
+    low, high = sorted(reading.values.values(), key=abs)
+    # A fourth decimal cannot be a group of thousands.
+    remedy = f"write it as {low:.4f} or as {high:.15g}"
+    if option("decimal"):
+        ways = (f"{option('decimal', mark)} for {value:g}" for mark, value in reading.values.items())
+        remedy = f"give {', or '.join(ways)}"
+    return f"'{cell}' could be {low:g} or {high:g}; {remedy}"
+
+
 def _not_a_number(cell: Any) -> str:
-    text = str(cell).strip()
+    text, skip = str(cell).strip(), option("skip") and f" with {option('skip')}"
     if isinstance(cell, Unsaved):
         return (
             "the cell is empty (or a formula with no saved result); open the workbook in Excel or "
             "LibreOffice, have it recalculate, and save it"
         )
     if not text:
-        return "the cell is empty; fill it in or leave that entry out"
-    return f"'{text[:40]}' is not a finite number; correct it or leave that entry out"
+        return f"the cell is empty; fill it in or leave that entry out{skip}"
+    return f"'{text[:40]}' is not a finite number; correct it or leave that entry out{skip}"

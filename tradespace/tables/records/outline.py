@@ -9,6 +9,7 @@ from tradespace.tables.formats.grid import CellGrid, Row, check_size, filled
 from tradespace.tables.formats.text import SPACES
 from tradespace.tables.matrix.labels import is_name_header
 from tradespace.tables.options import TableOptions, list_of
+from tradespace.tables.remedies import option
 
 from .header_rows import column_headers, has_numbers, header_index, header_span, matches
 from .headers import tidy
@@ -18,24 +19,28 @@ from .sheets import SAMPLE, Sheet
 
 
 def find_table(
-    grid: CellGrid, keys: set[str], options: TableOptions | None, may_be_numbered: bool = False
+    grid: CellGrid,
+    keys: set[str],
+    options: TableOptions,
+    may_be_numbered: bool = False,
+    is_records: bool = False,
 ) -> Sheet:
     """The header that holds `keys`, and the rows from there to the next table.
 
-    `options` is None for a table of records, for which the user has no flags. With `may_be_numbered`, the
-    columns are alternatives, which may well be called 1, 2 and 3.
+    With `may_be_numbered`, the columns are alternatives, which may well be called 1, 2 and 3. With
+    `is_records`, the same names may come again.
     """
     if not grid.rows:
         raise InputError("the table is empty")
-    is_records, options = options is None, options or {}
     given = list_of(options, "columns")
     span = _stated_span(grid, options) or _found_span(grid, keys, bool(given), may_be_numbered)
     if not span and not given:
         first = grid.rows[span.start][0]
-        remedy = f", or name them in order with --columns A,B,C. If it is the header, pass --header {first}"
+        names, header = option("columns", "A,B,C"), option("header", first)
+        remedy = names and f", or name them in order with {names}. If it is the header, pass {header}"
         raise InputError(
             f"the header is missing: {grid.place(first)} holds values. Add a {grid.word} that names the "
-            f"columns{'' if is_records else remedy}"
+            f"columns{remedy}"
         )
     headers, groups = ([*given], []) if given else column_headers(grid, grid.rows[span.start : span.stop])
     # numpy.savetxt and many solvers write their header as a comment.
@@ -88,7 +93,7 @@ def _stated_span(grid: CellGrid, options: TableOptions) -> range | None:
     found = [index for index, (number, _) in enumerate(grid.rows) if number in numbers]
     if not found:
         raise InputError(
-            f"--header {typed}: give the number of a {grid.word} that holds names, such as 3 or 3-4"
+            f"{option('header', typed)}: give the number of a {grid.word} that holds names, such as 3 or 3-4"
         )
     return range(found[0], found[-1] + 1)
 

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from tradespace.errors import located
 from tradespace.names import name_key
 from tradespace.tables.formats.detection import open_grid
+from tradespace.tables.options import TableOptions, checked
+from tradespace.tables.remedies import NO_OPTIONS, Caller, reading_for
 from tradespace.tables.writing import unguarded
 
 from .extra_rows import drop_unread, take_unit_row
@@ -32,14 +34,16 @@ if TYPE_CHECKING:
 class TableColumn:
     """One column. Its numbers are read when they are first asked for, so an unused one cannot be at fault."""
 
-    def __init__(self, source: str, header: str, reader: NumberReader, index: int, is_name: bool) -> None:
+    def __init__(
+        self, source: str, header: str, reader: NumberReader, index: int, is_name: bool, caller: Caller
+    ) -> None:
         """A header that `is_name` has no unit, though it may end in brackets, as stress[lift] does."""
         self.header = unguarded(header)
         self.name, self._stated_unit = (
             (self.header, "") if is_name else (split_header(self.header)[0], unit_of(header))
         )
         self._source, self._reader, self.index, self.is_name = source, reader, index, is_name
-        self._cells = reader.columns[index]
+        self._cells, self._caller = reader.columns[index], caller
 
     @cached_property
     def text(self) -> list[str]:
@@ -66,7 +70,7 @@ class TableColumn:
 
     def numbers(self, strict: bool = True) -> NDArray[np.float64]:
         """The values in `unit`, with NaN for empty cells. Other text is refused, or NaN if not `strict`."""
-        with located(self._source):
+        with located(self._source), reading_for(self._caller):
             may_skip = is_missing if strict else lambda cell: True
             return self._reader.read(self.index, self.header, self._stated_unit, may_skip)[0]
 
@@ -101,11 +105,12 @@ class RecordTable:
 
 def read_table(
     source: str | os.PathLike[str] | pd.DataFrame,
-    sheet: str | None = None,
     *,
     wanted: Sequence[str] = (),
     cases: Sequence[str] = (),
     summaries: bool = False,
+    caller: Caller = NO_OPTIONS,
+    options: TableOptions | None = None,
 ) -> RecordTable:
     """Read a text file, an XLSX, ODS or XLS workbook, or a DataFrame, with a row for each record.
 
@@ -113,10 +118,11 @@ def read_table(
 
     Args:
         source: A path or a DataFrame.
-        sheet: The sheet of a workbook. By default it is the one with the `wanted` columns.
-        wanted: Names of columns that the table should have, which help to find its header.
+        wanted: Names of columns that the table should have, which help to find its sheet and header.
         cases: Names of operating cases, which are no units where they stand in brackets.
         summaries: Keep rows that look like totals or extremes of the others.
+        caller: Which options its messages may offer.
+        options: Those of them that were given.
 
     Examples:
         >>> import pandas as pd
@@ -127,15 +133,16 @@ def read_table(
     readable = Path(source) if isinstance(source, str | os.PathLike) else source
     name = str(readable) if isinstance(readable, Path) else "the DataFrame"
     keys, endings = keys_of(wanted), tuple(f"[{case}]" for case in cases)
-    with located(name):
-        found = find_table(open_grid(readable, keys, sheet), keys, None)
+    with located(name), reading_for(caller):
+        given = checked(options or {})
+        found = find_table(open_grid(readable, keys, given.get("sheet")), keys, given, is_records=True)
         if isinstance(readable, Path):
             take_unit_row(found, found.numeric)
             drop_unread(found)
             drop_summaries(found, () if summaries else found.numeric, doubts=False)
-    reader = found.reader()
+    reader = found.reader(given.get("decimal"))
     columns = [
-        TableColumn(name, header, reader, index, header.endswith(endings))
+        TableColumn(name, header, reader, index, header.endswith(endings), caller)
         for index, header in enumerate(found.headers)
         if header or any(map(tidy, reader.columns[index]))
     ]

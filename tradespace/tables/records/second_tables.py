@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tradespace.tables.formats.grid import Row, filled
+from tradespace.tables.remedies import option
 
 from .header_rows import first_filled, has_numbers, is_varied, matches
 from .headers import tidy
@@ -50,7 +51,8 @@ def cut_at_second_table(sheet: Sheet, header: list[list[Any]], keys: set[str], i
     if taken := sheet.take(rows[end:]):
         sheet.below = taken
         first, last = taken[0][0], taken[-1][0]
-        remedy = "" if is_records else f"; --keep {first}-{last} adds them to the first"
+        keep = option("keep", f"{first}-{last}")
+        remedy = keep and f"; {keep} adds them to the first"
         sheet.notes.append(
             f"Left out {sheet.grid.word}s {first} to {last}, which are a second table{remedy}."
         )

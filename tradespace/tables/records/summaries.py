@@ -11,6 +11,7 @@ import numpy as np
 
 from tradespace.names import name_key
 from tradespace.tables.formats.grid import Row
+from tradespace.tables.remedies import option
 
 from .headers import tidy
 from .numerals import number_in, numbers_in, read_cell
@@ -78,7 +79,7 @@ def drop_summaries(sheet: Sheet, columns: Sequence[int], doubts: bool = True) ->
             if is_striking and found.columns > 1 and len(sheet.rows) > 3:
                 sheet.notes.append(
                     f"Ranked {sheet.called(last)}, although it equals the {found.statistic} of the others; "
-                    "if it is no alternative, leave it out with --skip."
+                    f"if it is no alternative, leave it out with {option('skip')}."
                 )
 
 
@@ -170,11 +171,12 @@ def _drop_labelled(sheet: Sheet, columns: Sequence[int], doubts: bool) -> None:
         elif (has_both_ends or word not in ("min", "max", "best")) and _is_scale_end(
             row, word, plain, columns
         ):
-            sheet.leave_out([row], "an end of the scale, which is not applied; --scale states one")
+            remedy = option("scales") and f", which is not applied; {option('scales')} states one"
+            sheet.leave_out([row], f"an end of the scale{remedy}")
         elif doubts and (_CERTAIN.fullmatch(word) or _LIKELY.fullmatch(word)):
             sheet.notes.append(
                 f"Ranked '{sheet.label(row)}' as an alternative; if it sums up the others, "
-                "leave it out with --skip."
+                f"leave it out with {option('skip')}."
             )
 
 
