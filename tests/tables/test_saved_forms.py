@@ -94,7 +94,7 @@ REFUSED = {
     "'10³' is not": CLEAN.replace("9.75", "10³"),
     "'1_0' is not": CLEAN.replace("9.75", "1_0"),
     "line 3 has 4 cells but the header has 3": CLEAN.replace("9.75", "9,75"),
-    "'1.200' could be 1.2 or 1200; say which with --decimal": "name;mass;cost\na;1;1.200\nb;2;980\n",
+    "'1.200' could be 1.2 or 1200; give decimal=": "name;mass;cost\na;1;1.200\nb;2;980\n",
     "'1,200' could be": "name\tmass\tcost\na\t1\t1,200\nb\t2\t980\n",
     "'0.9' has no unit but other cells are in %": "name,mass,cost\na,85%,1\nb,0.9,2\n",
     "'5 €' is not in \\$": "name,mass,cost\na,1,$4\nb,2,5 €\n",
@@ -109,7 +109,7 @@ REFUSED = {
     "the table is empty": "\n",
     "not a readable XLSX": b"PK\x03\x04 cut short",
     "row 2, column 'cost': the cell is empty .or a formula": workbook(a=[["mass", "cost"], [1, "=A2*2"]]),
-    "choose with --sheet": workbook(a=[["mass", "cost"], [1, 2]], b=[["mass", "cost"], [3, 4]]),
+    "choose one, as with sheet=": workbook(a=[["mass", "cost"], [1, 2]], b=[["mass", "cost"], [3, 4]]),
 }
 
 
@@ -123,7 +123,7 @@ def test_options_settle_what_is_ambiguous(read):
     text = "name;mass;cost\na;1;1.200\nb;2;980\n"
     assert read(text, decimal=",").values[0, 1] == 1200
     assert read(text, decimal=".").values[0, 1] == 1.2
-    assert read(REFUSED["choose with --sheet"], sheet="B").values.tolist() == [[3, 4]]
+    assert read(REFUSED["choose one, as with sheet="], sheet="B").values.tolist() == [[3, 4]]
 
 
 def test_percentages_read_as_shown_in_text_and_in_a_workbook(read):
@@ -173,7 +173,7 @@ def test_a_unit_may_have_brackets_of_its_own():
 
 
 def test_a_direction_is_never_guessed(read):
-    with pytest.raises(InputError, match=r"--minimize and --maximize .*mass, cost"):
+    with pytest.raises(InputError, match=r"minimize=... and maximize=... .*mass, cost"):
         read(CLEAN, minimize=())
     with pytest.raises(InputError, match="'cost' is not a criterion"):
         read(CLEAN, minimize=["mass"], preferences=Preferences({"cost": 2}))
