@@ -1,6 +1,5 @@
 """A table from any other tool, or a DataFrame, as decisions: one, or one for each of its cases."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +13,8 @@ from tradespace.names import joined, name_key
 from tradespace.study.goals.weights import checked_weight
 from tradespace.tables.matrix.reader import DecisionMatrix, MatrixCriterion, read_matrix
 from tradespace.tables.options import NONE, TableOptions
+from tradespace.tables.records.capitals import are_in_capitals, question, readings
+from tradespace.tables.records.codes import may_be_code
 from tradespace.tables.records.headers import columns_called, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader
 from tradespace.tables.records.summaries import is_summary_word
@@ -58,6 +59,8 @@ def from_table(
             notes.append(
                 f"raw_sum adds {joined(sorted(units))} as they stand, so the units decide the winner."
             )
+        if given.worth or given.scales:
+            notes += _units_in_doubt(matrix)
         ranking = own_ranking(matrix)
         cases = split_cases(matrix, whole.values, ranking, options, name, notes)
         if ranking is None:
@@ -193,10 +196,21 @@ def _unscored(matrix: DecisionMatrix) -> list[str]:
     ]
 
 
+def _units_in_doubt(matrix: DecisionMatrix) -> list[str]:
+    """Where MV may be mV, an amount in either would be converted wrongly."""
+    headers = matrix.sheet.headers
+    asked = (
+        (each.name, question(each.unit, among_capitals=are_in_capitals(headers, each.name)))
+        for each in matrix.criteria
+        if each.unit in readings(each.unit)
+    )
+    return [f"For {name}, {doubt}." for name, doubt in asked if doubt]
+
+
 def _detail(reader: NumberReader, index: int) -> Any:
     """A column that is not scored: numbers where they are plain, and otherwise its text."""
     cells = reader.columns[index]
     numbers = reader.plain(cells)
-    if numbers is not None and not any(re.match(r"0\d", str(cell)) for cell in cells[:1000]):
+    if numbers is not None and not any(isinstance(cell, str) and may_be_code(cell) for cell in cells[:1000]):
         return numbers
     return [unguarded(str(cell).strip()) for cell in cells]

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 from tradespace.errors import InputError, located
 from tradespace.names import find_name, name_key
 from tradespace.study.goals.weights import checked_weight
+from tradespace.study.units.columns import Column
+from tradespace.tables.records.capitals import meant, question, readings
 from tradespace.tables.records.headers import split_header
 from tradespace.tables.remedies import option
 from tradespace.units import pretty, split_quantity
@@ -142,8 +144,13 @@ def _read_ends(criterion: Criterion, typed: Any) -> tuple[float, float]:
 def _number(criterion: Criterion, typed: Any, difference: bool = False) -> float:
     """In the criterion's unit, which in a table may be any word, such as points."""
     if isinstance(typed, str) and (parts := split_quantity(typed)):
-        if parts[1] in (criterion.unit, pretty(criterion.unit)):
+        own, given = meant(criterion.unit, like=meant(parts[1])), meant(parts[1], like=criterion.unit)
+        if {parts[1], given} & {criterion.unit, pretty(criterion.unit)}:
             typed = parts[0]
+        elif own != criterion.unit and parts[1]:
+            return Column(criterion.name, own, own).read(typed, difference)
+        elif parts[1] and (asked := question(criterion.unit, given)) and own not in readings(own):
+            raise InputError(f"in the table, {asked}")
         elif parts[1] not in ("", "%") and not criterion.unit:
             raise InputError(f"its values have no unit, so write a plain number in place of '{typed:.40}'")
     elif isinstance(typed, Real) and not isinstance(typed, int):

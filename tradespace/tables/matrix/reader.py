@@ -17,6 +17,7 @@ from tradespace.names import name_key
 from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.formats.grid import Row
 from tradespace.tables.options import NONE, TableOptions, list_of
+from tradespace.tables.records.capitals import meant
 from tradespace.tables.records.extra_rows import drop_limits, drop_unread, take_unit_row
 from tradespace.tables.records.headers import keys_of, spellings, split_header, tidy, unit_of
 from tradespace.tables.records.numerals import NumberReader, numbers_in
@@ -97,7 +98,7 @@ def read_matrix(
     for column, name in _criterion_names(sheet, columns, typed, weights).items():
         refuse_words(sheet, column)
         values, unit = reader.read(column, sheet.headers[column], name[1])
-        criteria.append(MatrixCriterion(name[0], unit, upward[column], column, values))
+        criteria.append(MatrixCriterion(name[0], meant(unit), upward[column], column, values))
     places = [sheet.place(number) for number, _ in sheet.rows]
     names = places if sheet.named_by is None else row_names(reader.columns, sheet.named_by, upward, places)
     return DecisionMatrix(sheet, reader, criteria, names, weights, where if stated else "", adds_up)

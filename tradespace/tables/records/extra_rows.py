@@ -11,7 +11,7 @@ from tradespace.tables.remedies import option
 
 from .header_rows import first_filled, has_numbers
 from .headers import split_header, tidy
-from .numerals import is_missing, numbers_in
+from .numerals import is_missing, numbers_in, read_cell
 from .sheets import Sheet
 
 _REMARK = re.compile(r"[#*]|(notes?|sources?)\b|(generated|exported|printed) |\(?\d+ rows?\b", re.IGNORECASE)
@@ -33,6 +33,8 @@ def take_unit_row(sheet: Sheet, columns: Sequence[int]) -> None:
         units = {column: re.sub(r"^[\[(](.*)[\])]$", r"\1", cells[column]) for column in columns}
         if is_called_so:
             units.pop(lead, None)
+            if any(units.values()) and all(read_cell(unit) for unit in units.values() if unit):
+                continue  # a record of that name, such as a unit load
         elif (
             row is not sheet.rows[0]
             or not (lead in columns or cells[lead][:1] in "[(-")

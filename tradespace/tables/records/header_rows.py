@@ -9,6 +9,7 @@ from tradespace.tables.formats.grid import HEADER_DEPTH, CellGrid, Row, filled
 from tradespace.tables.matrix.directions import direction_of, is_called_directions
 from tradespace.units import is_unit
 
+from .capitals import readings
 from .headers import spellings, tidy
 from .numerals import read_cell
 
@@ -132,7 +133,7 @@ def _is_units(cells: list[Any]) -> bool:
 
 
 def _is_short_unit(text: str) -> bool:
-    return len(text) < 8 and is_unit(text)
+    return len(text) < 8 and any(map(is_unit, readings(text)))
 
 
 def column_headers(grid: CellGrid, rows: list[Row]) -> tuple[list[str], list[str]]:

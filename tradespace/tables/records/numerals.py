@@ -18,6 +18,8 @@ from tradespace.tables.formats.grid import Row
 from tradespace.tables.remedies import option
 from tradespace.units import convert
 
+from .capitals import meant, question
+
 _CURRENCY = "$€£¥₹"
 _CELL = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<currency>[A-Z]{{0,2}}[{_CURRENCY}]|USD|EUR|GBP|CHF)? ?(?P<late_sign>[-+]?)"
@@ -169,13 +171,14 @@ class NumberReader:
             if reading.unit and reading.unit != common:
                 try:
                     # Rounded so that 950 g is 0.95 kg, and ties with it.
-                    values[row] = float(f"{convert(values[row], reading.unit, common):.14g}")
+                    values[row] = float(f"{_converted(values[row], reading.unit, common):.14g}")
                     if not math.isfinite(values[row]):
                         raise InputError("0 W has no value in dBm")
                 except InputError:
                     if not is_caption:
                         why = f"'{cells[row]}' is not in {common}; use one unit in a {self.kind}"
-                        raise refuse(row, why) from None
+                        asked = question(reading.unit, meant(common)) or question(common, meant(reading.unit))
+                        raise refuse(row, asked or why) from None
             elif common and not (reading.unit or unit or is_caption) and values[row]:
                 raise refuse(
                     row, f"'{cells[row]}' has no unit but other cells are in {common}; write them alike"
@@ -219,6 +222,10 @@ class NumberReader:
         """Only columns that are numbers throughout count: a label such as 2.1 shows nothing."""
         columns = ([read_cell(cell) for cell in column[:_EVIDENCE_ROWS]] for column in self.columns)
         return {mark for readings in columns if all(readings) for mark in _marks_shown(readings)}
+
+
+def _converted(value: float, source: str, target: str) -> float:
+    return convert(value, meant(source, like=meant(target)), meant(target, like=meant(source)))
 
 
 def _two_numbers(cell: Any, reading: CellReading) -> str:

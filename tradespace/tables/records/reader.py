@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import numpy as np
-from numpy.typing import NDArray
 
 from tradespace.errors import located
 from tradespace.names import name_key
@@ -19,60 +15,18 @@ from tradespace.tables.options import TableOptions, checked
 from tradespace.tables.remedies import NO_OPTIONS, Caller, reading_for
 from tradespace.tables.writing import unguarded
 
+from .columns import TableColumn
 from .extra_rows import drop_unread, take_unit_row
-from .headers import columns_called, find_column, keys_of, split_header, tidy, unit_of
-from .numerals import NumberReader, is_missing, read_cell
+from .headers import columns_called, find_column, keys_of, tidy
 from .outline import find_table
 from .sheets import Sheet
 from .statuses import Mark, marks
-from .summaries import drop_summaries
+from .summaries import Labels, drop_summaries, keep_labelled
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
-class TableColumn:
-    """One column. Its numbers are read when they are first asked for, so an unused one cannot be at fault."""
-
-    def __init__(
-        self, source: str, header: str, reader: NumberReader, index: int, is_name: bool, caller: Caller
-    ) -> None:
-        """A header that `is_name` has no unit, though it may end in brackets, as stress[lift] does."""
-        self.header = unguarded(header)
-        self.name, self._stated_unit = (
-            (self.header, "") if is_name else (split_header(self.header)[0], unit_of(header))
-        )
-        self._source, self._reader, self.index, self.is_name = source, reader, index, is_name
-        self._cells, self._caller = reader.columns[index], caller
-
-    @cached_property
-    def text(self) -> list[str]:
-        """The cells as typed. A workbook's 316 is '316'."""
-        return [unguarded(tidy(cell)) for cell in self._cells]
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        """Every cell is a number or empty. So is '304 L', in litres: take labels from `text`."""
-        return self._reader.plain(self._cells) is not None or not self.rows_with_words
-
-    @cached_property
-    def rows_with_words(self) -> set[int]:
-        return {row for row, cell in enumerate(self._cells) if not (is_missing(cell) or read_cell(cell))}
-
-    @property
-    def unit(self) -> str:
-        """From the header or a row of units, or else from the cells. Empty if there is none."""
-        readings = (read_cell(cell) for cell in self._cells if type(cell) not in (int, float))
-        units = (reading.unit for reading in readings if reading and reading.unit)
-        if self._stated_unit or self._reader.plain(self._cells) is not None:
-            return self._stated_unit
-        return next(units, "")
-
-    def numbers(self, strict: bool = True) -> NDArray[np.float64]:
-        """The values in `unit`, with NaN for empty cells. Other text is refused, or NaN if not `strict`."""
-        with located(self._source), reading_for(self._caller):
-            may_skip = is_missing if strict else lambda cell: True
-            return self._reader.read(self.index, self.header, self._stated_unit, may_skip)[0]
+__all__ = ["RecordTable", "TableColumn", "read_table"]
 
 
 @dataclass(frozen=True)
@@ -88,6 +42,11 @@ class RecordTable:
 
     def __len__(self) -> int:
         return len(self.places)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Those of the notes that ask whether something was read as it was meant."""
+        return self.sheet.questions
 
     def marks(self, used: Iterable[TableColumn]) -> list[tuple[Mark, list[int]]]:
         """What its status columns say, as for `score`, each with the positions of its rows."""
@@ -108,6 +67,8 @@ def read_table(
     *,
     wanted: Sequence[str] = (),
     cases: Sequence[str] = (),
+    labels: Labels | None = None,
+    units: Mapping[str, str] | None = None,
     summaries: bool = False,
     caller: Caller = NO_OPTIONS,
     options: TableOptions | None = None,
@@ -120,6 +81,8 @@ def read_table(
         source: A path or a DataFrame.
         wanted: Names of columns that the table should have, which help to find its sheet and header.
         cases: Names of operating cases, which are no units where they stand in brackets.
+        labels: By column, or under "" for any, the study's own choices. A row called so is no total.
+        units: By column, the study's own unit, which settles one in capitals that has two readings.
         summaries: Keep rows that look like totals or extremes of the others.
         caller: Which options its messages may offer.
         options: Those of them that were given.
@@ -137,13 +100,28 @@ def read_table(
         given = checked(options or {})
         found = find_table(open_grid(readable, keys, given.get("sheet")), keys, given, is_records=True)
         if isinstance(readable, Path):
+            keep_labelled(found, labels or {})
             take_unit_row(found, found.numeric)
             drop_unread(found)
             drop_summaries(found, () if summaries else found.numeric, doubts=False)
     reader = found.reader(given.get("decimal"))
     columns = [
-        TableColumn(name, header, reader, index, header.endswith(endings), caller)
+        TableColumn(unguarded(header), index, header.endswith(endings), found.headers, name, reader, caller)
         for index, header in enumerate(found.headers)
         if header or any(map(tidy, reader.columns[index]))
     ]
-    return RecordTable(name, columns, [found.place(number) for number, _ in found.rows], found.notes, found)
+    table = RecordTable(name, columns, [found.place(number) for number, _ in found.rows], found.notes, found)
+    _compare_with_study(table, wanted, labels or {}, units or {})
+    return table
+
+
+def _compare_with_study(
+    table: RecordTable, wanted: Sequence[str], labels: Labels, units: Mapping[str, str]
+) -> None:
+    types = {name_key(name): type(next(iter(own))) for name, own in labels.items() if name}
+    keys, own_units = keys_of(wanted), {name_key(name): unit for name, unit in units.items()}
+    for column in table.columns:
+        key = name_key(column.name)
+        column.wanted_unit, column.wanted_type = own_units.get(key, ""), types.get(key)
+        if key in keys and (asked := column.unit_question):
+            table.sheet.ask(f"In the column '{column.header}', {asked}.")

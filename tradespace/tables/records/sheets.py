@@ -41,6 +41,8 @@ class Sheet:
     #: In a turned table, the upper header of each row, by number.
     row_groups: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    #: Those of the notes that ask whether something was read as it was meant.
+    questions: list[str] = field(default_factory=list)
     #: By number, what to say of a row if it is ranked after all.
     doubts: dict[int, str] = field(default_factory=dict)
     _numeric: list[int] | None = None
@@ -135,6 +137,10 @@ class Sheet:
         """Say something once, however many columns it is true of."""
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def ask(self, sentence: str) -> None:
+        self.notes.append(sentence)
+        self.questions.append(sentence)
 
     def take(self, rows: Iterable[Row]) -> list[Row]:
         """Remove these rows, but for those that are to be kept. Returns the ones removed."""

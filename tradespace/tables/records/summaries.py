@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from tradespace.names import name_key
-from tradespace.tables.formats.grid import Row
+from tradespace.tables.formats.grid import Row, filled
 from tradespace.tables.remedies import option
 
-from .headers import tidy
+from .headers import columns_called, tidy
 from .numerals import number_in, numbers_in, read_cell
 from .sheets import Sheet
+
+#: By the name of a column, or under "" for any column, the values that a study has for it.
+Labels = Mapping[str, Collection[object]]
 
 #: Words that are evidence by themselves, since nothing is called so but a summary.
 _CERTAIN = re.compile(
@@ -62,6 +65,40 @@ class _Evidence:
     columns: int = 0
 
 
+def keep_labelled(sheet: Sheet, labels: Labels) -> None:
+    """Keep each row that is called by one of its column's `labels`, as a pooling may be called mean."""
+    grid, width = sheet.grid, len(sheet.headers)
+    own: dict[int, set[str]] = {}
+    for name, options in labels.items():
+        for column in columns_called(name, sheet.headers) if name else range(width):
+            own.setdefault(column, set()).update(map(name_key, options))
+    unread = grid.hidden_rows | {number for number, _ in grid.struck}
+    # Of a longer table, only the ends are searched for units and summaries.
+    rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else sheet.sample + sheet.rows[-_MOST_CLOSING_ROWS:]
+    for row in rows if own else ():
+        key = name_key(sheet.label(row))
+        is_labelled = any(key in keys and key == name_key(tidy(row[1][at])) for at, keys in own.items())
+        if not is_labelled or row[0] in unread or filled(row[1]) < 2:
+            continue
+        if is_summary_word(key) and len(above := [each for each in sheet.rows if each[0] < row[0]]) > 1:
+            found = _evidence(row, above[:_MOST_ROWS], sheet.numeric)
+            is_computed = found.statistic == _statistic_called(key)
+            has_gaps = filled(row[1]) < min(filled(cells) for _, cells in above)
+            if (is_computed and has_gaps) or _has_summing_formulas(sheet, row, sheet.numeric):
+                continue
+            if is_computed and row is rows[-1]:
+                sheet.ask(
+                    f"Kept {sheet.called(row)}, which is one of the study's choices, although it equals the "
+                    f"{found.statistic} of the others; if it only sums them up, remove it."
+                )
+        sheet.kept.add(row[0])
+
+
+def _statistic_called(word: str) -> str:
+    called = {"mean|av": "average", "median": "median", "dev|σ": "standard deviation"}
+    return next((name for pattern, name in called.items() if re.search(pattern, word)), "sum")
+
+
 def drop_summaries(sheet: Sheet, columns: Sequence[int], doubts: bool = True) -> None:
     """Leave out what sums up other rows in `columns`. With `doubts`, point out rows that only may do so."""
     if not columns or len(sheet.rows) < 2:
@@ -105,7 +142,7 @@ def _drop_closing(sheet: Sheet, columns: Sequence[int]) -> None:
     """The longest run of last rows that all sum up the rows above the run, and one of them plainly so."""
     rows = sheet.rows
     for start in range(max(1, len(rows) - _MOST_CLOSING_ROWS), len(rows)):
-        reasons, is_plain = [], False
+        statistics, is_plain = [], False
         for row in rows[start:]:
             word = _word(sheet, row)
             is_worth_testing = len(rows) <= _MOST_ROWS or _LIKELY.search(word)
@@ -116,13 +153,27 @@ def _drop_closing(sheet: Sheet, columns: Sequence[int]) -> None:
             # The run starts at a row that is plainly a summary, or it might take an alternative with it.
             if not (is_plain := is_plain or is_sure):
                 break
-            reasons.append(
-                f"it is the {found.statistic} of the others" if found.statistic else "it sums up the others"
-            )
+            statistics.append(found.statistic)
         else:
-            for row, why in zip(rows[start:], reasons, strict=True):
-                sheet.leave_out([row], why)
+            for row, statistic in zip(rows[start:], statistics, strict=True):
+                _leave_out(sheet, row, statistic, "the others")
             return
+
+
+def _leave_out(sheet: Sheet, row: Row, statistic: str, others: str) -> None:
+    """Only a statistic with digits of its own, under a name for one or none, leaves no doubt."""
+    word, why = _word(sheet, row), f"it is the {statistic} of {others}"
+    if statistic in _COMPUTED and (not word or _CERTAIN.fullmatch(word)):
+        sheet.leave_out([row], why)
+    else:
+        _leave_out_in_doubt(sheet, row, why if statistic else f"by its name it sums up {others}")
+
+
+def _leave_out_in_doubt(sheet: Sheet, row: Row, why: str) -> None:
+    keep = option("keep", sheet.label(row) or sheet.grid.mark(row[0]))
+    remedy = f"give {keep}" if keep else "give it another name, and leave no gap above it"
+    sheet.take([row])
+    sheet.ask(f"Left out {sheet.called(row)}: {why}. If it belongs in the table, {remedy}.")
 
 
 def _is_summary(sheet: Sheet, row: Row, others: int, found: _Evidence) -> bool:
@@ -134,7 +185,10 @@ def _is_summary(sheet: Sheet, row: Row, others: int, found: _Evidence) -> bool:
     if not all(labels) or others < 2:
         return False
     is_apart = row[0] - sheet.rows[others - 1][0] > 1 == sheet.rows[1][0] - sheet.rows[0][0]
-    if is_apart or (not word and len(set(labels)) == others):
+    # A part number such as 007 reads as a number, and is a name all the same.
+    first = [tidy(cell) for cell in sheet.rows[0][1]]
+    is_nameless = not (word or tidy(row[1][first.index(labels[0])]))
+    if is_apart or (is_nameless and len(set(labels)) == others):
         return True
     needed = max(2 * found.columns, 4) if others > 2 else max(2 * found.columns + 1, 5)
     return found.statistic in _COMPUTED and found.digits >= needed
@@ -166,13 +220,13 @@ def _drop_labelled(sheet: Sheet, columns: Sequence[int], doubts: bool) -> None:
         groups = [rows for rows in (section, [each for each in plain if each is not row]) if len(rows) > 1]
         found = [each.statistic for rows in groups if _bears_out(word, each := _evidence(row, rows, columns))]
         if found:
-            sheet.leave_out([row], f"it is the {found[0]} of other {sheet.grid.word}s")
+            _leave_out(sheet, row, found[0], f"other {sheet.grid.word}s")
             section = []
         elif (has_both_ends or word not in ("min", "max", "best")) and _is_scale_end(
             row, word, plain, columns
         ):
             remedy = option("scales") and f", which is not applied; {option('scales')} states one"
-            sheet.leave_out([row], f"an end of the scale{remedy}")
+            _leave_out_in_doubt(sheet, row, f"an end of the scale{remedy}")
         elif doubts and (_CERTAIN.fullmatch(word) or _LIKELY.fullmatch(word)):
             sheet.notes.append(
                 f"Ranked '{sheet.label(row)}' as an alternative; if it sums up the others, "
