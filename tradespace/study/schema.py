@@ -78,6 +78,7 @@ class InputTable(Table):
     sheet: str | None = None
     decimal: str | None = None
     keep: Annotated[list[str | int], BeforeValidator(_as_list)] = []
+    types: dict[str, Literal["number", "text", "boolean"]] = {}
     size: Annotated[int, Field(ge=1, le=MAX_INPUTS)] | None = None
     when: dict[str, Any] = {}
     per_case: bool = False
@@ -95,7 +96,7 @@ class InputTable(Table):
 
 class CatalogueTable(Table):
     parts: Annotated[list[str], Field(min_length=1, max_length=MAX_CHOICES)]
-    columns: dict[str, list[int | float | str]] = {}
+    columns: dict[str, list[bool | int | float | str]] = {}
     units: dict[str, str] = {}
 
 

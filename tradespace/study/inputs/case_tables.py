@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -15,6 +16,8 @@ from tradespace.names import name_key
 from tradespace.study.operating_cases import OperatingCases, case_name
 from tradespace.study.schema import MAX_OPERATING_CASES, CaseTable, parse
 from tradespace.study.units.undeclared import may_be_label
+from tradespace.tables.records.capitals import readings
+from tradespace.tables.records.codes import first_code, is_called_code
 from tradespace.units import is_unit
 
 if TYPE_CHECKING:
@@ -41,8 +44,8 @@ class _Case:
     remedy: str
 
 
-def read_operating_cases(given: Any, folder: Path, wanted: Collection[str], takes_any: bool) -> CaseValues:
-    """`wanted` are the names that the models and formulas use, which a sheet's headers are matched with."""
+def read_operating_cases(given: Any, folder: Path, wanted: Mapping[str, str], takes_any: bool) -> CaseValues:
+    """`wanted` has the names that the models and formulas use, each with its unit if that is declared."""
     if given is None:
         return CaseValues()
     notes: list[str] = []
@@ -91,10 +94,10 @@ def _from_table(name: str, given: Any) -> _Case:
     return _Case(case_name(name), table.inputs, table.weight, f"add {{}} = ... to its inputs under [{place}]")
 
 
-def _from_sheet(source: Any, wanted: Collection[str], takes_any: bool, notes: list[str]) -> list[_Case]:
+def _from_sheet(source: Any, wanted: Mapping[str, str], takes_any: bool, notes: list[str]) -> list[_Case]:
     from tradespace.tables.records.reader import read_table
 
-    table = read_table(source, wanted=[_NAME_HEADERS[0], *wanted], summaries=True)
+    table = read_table(source, wanted=[_NAME_HEADERS[0], *wanted], units=wanted, summaries=True)
     notes += table.notes
     naming = next(filter(None, map(table.find, _NAME_HEADERS)), None)
     if naming is None:
@@ -116,7 +119,7 @@ def _from_sheet(source: Any, wanted: Collection[str], takes_any: bool, notes: li
             continue
         if name in columns:
             raise InputError(f"{table.source}: two columns give {name}; remove or rename one")
-        if name in wanted or takes_any or column.is_numeric:
+        if name in wanted or takes_any or (column.is_numeric and not _holds_codes(column)):
             columns[name] = _values(name, column, table, notes)
         elif close := get_close_matches(name_key(name), spelt, 1, 0.75):
             remedy = f"did you mean '{spelt[close[0]]}'?"
@@ -137,6 +140,13 @@ def _from_sheet(source: Any, wanted: Collection[str], takes_any: bool, notes: li
     ]
 
 
+def _holds_codes(column: TableColumn) -> bool:
+    """Part numbers, under a header that says so or with letters that are no unit."""
+    if column.stated_unit or not first_code(column.header, column.text):
+        return False
+    return is_called_code(column.header) or bool(re.search(r"^[A-Z]+\d", column.unit))
+
+
 def _values(name: str, column: TableColumn, table: RecordTable, notes: list[str]) -> list[Any]:
     filled = [text for text in column.text if text]
     words = {text.casefold() for text in filled}
@@ -145,9 +155,11 @@ def _values(name: str, column: TableColumn, table: RecordTable, notes: list[str]
     if words <= {"yes", "no", "y", "n"}:
         notes.append(f"{name} is text, so '{filled[0]}' is a label. For a switch, write true and false.")
     is_text = not column.is_numeric and 2 * len(column.rows_with_words) >= len(filled)
-    if is_text or all(may_be_label(name, text) for text in filled):
+    if is_text or _holds_codes(column) or all(may_be_label(name, text) for text in filled):
         return [{"labels": [text]} if text else None for text in column.text]
     numbers, unit = column.numbers().tolist(), column.unit
+    if (asked := column.unit_question) and unit not in readings(unit):
+        raise InputError(f"{table.source}: column '{column.header}': {asked}")
     if unit and not is_unit(unit):
         raise InputError(f"{table.source}: '{unit}' in the column '{column.header}' is not a known unit")
     whole = not unit and all(x != x or (x.is_integer() and abs(x) < 2**53) for x in numbers)

@@ -1,23 +1,20 @@
 """A table of parts as one choice."""
 
-import re
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tradespace.errors import InputError
-from tradespace.study.schema import MAX_CHOICES, CatalogueTable, InputTable, parse
-from tradespace.study.units.undeclared import may_be_label
-from tradespace.tables.remedies import CATALOGUE
-from tradespace.units import is_unit
+from tradespace.study.schema import CatalogueTable, InputTable, parse
 
 from .variables import Floats, Options
+
+if TYPE_CHECKING:
+    from .catalogue_tables import UnreadColumn
 
 #: A column that spans more than this ratio is compared by its logarithm.
 _WIDE = 20
@@ -26,12 +23,15 @@ _WIDE = 20
 @dataclass
 class Catalogue:
     parts: tuple[str, ...]
-    #: By prefixed name: numbers with NaN for an empty cell, or text.
+    #: By prefixed name: numbers with NaN for an empty cell, booleans, or text.
     columns: dict[str, np.ndarray]
     units: dict[str, str]
     notes: list[str] = field(default_factory=list)
-    #: By column, what its header gives as a unit where that is none that we know.
-    unknown_units: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    #: The columns of a table that are still to be read.
+    unread: dict[str, "UnreadColumn"] = field(default_factory=dict)
+    #: For each column of booleans, the rows whose cells are empty.
+    undecided: dict[str, list[int]] = field(default_factory=dict)
     #: The columns that the model or the study reads.
     used: Collection[str] = ()
 
@@ -48,12 +48,18 @@ class Catalogue:
             return {name: np.where(rows < 0, blanks[name], column) for name, column in found.items()}
         return found
 
+    def hold_booleans(self, name: str, cells: Sequence[bool | None]) -> None:
+        self.columns[name] = np.array([bool(cell) for cell in cells])
+        self.undecided[name] = [row for row, cell in enumerate(cells) if cell is None]
+
+    def _empty_rows(self, name: str) -> list[int]:
+        column = self.columns[name]
+        is_real = column.dtype.kind == "f"
+        return np.flatnonzero(np.isnan(column)).tolist() if is_real else self.undecided.get(name, [])
+
     def incomplete(self) -> dict[str, str]:
-        """Each part that lacks a number in a column that is used, with that column."""
-        numeric = (name for name in self.used if self.columns[name].dtype.kind == "f")
-        return {
-            self.parts[row]: name for name in numeric for row in np.flatnonzero(np.isnan(self.columns[name]))
-        }
+        """Each part that lacks a number or a boolean in a column that is used, with that column."""
+        return {self.parts[row]: name for name in self.used for row in self._empty_rows(name)}
 
     def likeness(self, parts: Sequence[Any]) -> Floats | None:
         """Each part's numbers, scaled from 0 to 1. Only those that are used count, if any are."""
@@ -61,7 +67,7 @@ class Catalogue:
         numeric = {
             name: column.astype(float)
             for name, column in found.items()
-            if column.dtype.kind != "U" and len(np.unique(column[np.isfinite(column)])) > 1
+            if column.dtype.kind not in "Ub" and len(np.unique(column[np.isfinite(column)])) > 1
         }
         features = []
         for name in [name for name in numeric if name in self.used] or numeric:
@@ -73,10 +79,10 @@ class Catalogue:
 
     def resolved(self) -> dict[str, Any]:
         """The content as a study file would hold it, so that a run does not depend on the file."""
-        columns = {
-            name: [cell if cell == cell else "" for cell in column.tolist()]
-            for name, column in self.columns.items()
-        }
+        columns = {name: column.tolist() for name, column in self.columns.items()}
+        for name, cells in columns.items():
+            for row in self._empty_rows(name):
+                cells[row] = ""
         return {"parts": list(self.parts), "columns": columns, "units": self.units}
 
 
@@ -87,74 +93,22 @@ def read_catalogue(name: str, entry: InputTable, folder: Path) -> Catalogue:
         return _from_content(parse(CatalogueTable, dict(source)))
     if not isinstance(source, str) and not hasattr(source, "columns"):
         raise InputError(f'catalogue is the path of a table, such as "motors.csv", not {source!r:.60}')
-    from tradespace.tables.records.reader import read_table
+    from .catalogue_tables import from_table
 
-    table = read_table(
-        folder / source if isinstance(source, str) else source,
-        caller=CATALOGUE,
-        options={"sheet": entry.sheet, "decimal": entry.decimal, "keep": entry.keep},
-    )
-    if not 0 < len(table) <= MAX_CHOICES:
-        raise InputError(f"{table.source} has {len(table):,} parts; a catalogue holds 1 to {MAX_CHOICES:,}")
-    naming = _naming_column(table)
-    # A name with nothing beside it is a heading or a remark.
-    filled = np.array([[bool(text) for text in column.text] for column in table.columns]).sum(axis=0) > 1
-    kept = filled if filled.any() else ~filled
-    catalogue = Catalogue(tuple(compress(naming.text, kept)), {}, {}, list(table.notes))
-    if not kept.all():
-        catalogue.notes.append(f"Left out, with no values: {', '.join(compress(naming.text, ~kept)):.200}.")
-    for column in table.columns:
-        key = name + "_" + re.sub(r"[\W_]+", "_", column.name.lower()).strip("_")
-        numbers = column.numbers(strict=False)[kept]
-        # One "on request" among the prices does not make them labels.
-        numeric = column.is_numeric or 2 * np.isfinite(numbers).sum() > sum(map(bool, column.text))
-        if numeric and all(may_be_label(key, text) for text in column.text if text):
-            numeric = False
-        if not any(column.text) or (
-            column is naming and not (column.is_numeric and _has_bare_numbers(column))
-        ):
-            continue
-        if key in catalogue.columns:
-            raise InputError(f"{table.source}: two columns would both be called {key}; rename one")
-        catalogue.columns[key] = numbers if numeric else np.array(column.text)[kept]
-        if numeric and column.unit:
-            units = catalogue.units if is_unit(column.unit) else catalogue.unknown_units
-            units[key] = column.unit
-        elif numeric and np.all(numbers == np.rint(numbers)) and np.abs(numbers).max() < 2**53:
-            catalogue.columns[key] = numbers.astype(np.int64)
-    return catalogue
-
-
-def _has_bare_numbers(column: Any) -> bool:
-    """A wire gauge names its part and is a number too; '316 L' is only a name."""
-    return not any(re.search(r"[^\d\s.,eE+-]", text) for text in column.text)
-
-
-def _naming_column(table: Any) -> Any:
-    """The first column, unless that repeats itself or is a measurement and a later one has names."""
-    distinct = [c for c in table.columns if all(c.text) and len(set(c.text)) == len(table)]
-    first = table.columns[0]
-    names = [column for column in distinct if not column.is_numeric]
-    measured = first.is_numeric and first.unit and _has_bare_numbers(first)
-    if first in distinct and not (measured and names):
-        return first
-    if names:
-        return names[0]
-    if not all(first.text):
-        raise InputError(
-            f"{table.source}: {table.places[first.text.index('')]} has no name under '{first.header}'"
-        )
-    twice = Counter(first.text).most_common(1)[0][0]
-    raise InputError(f"{table.source}: the part '{twice}' is listed twice; give each part a name of its own")
+    return from_table(name, entry, folder)
 
 
 def _from_content(table: CatalogueTable) -> Catalogue:
     if len(set(table.parts)) < len(table.parts):
         raise InputError("the catalogue lists a part twice")
-    columns = {}
+    catalogue = Catalogue(tuple(table.parts), {}, dict(table.units))
     for name, cells in table.columns.items():
         if len(cells) != len(table.parts):
             raise InputError(f"the catalogue's column {name} needs one value for each part")
-        is_text = any(isinstance(cell, str) and cell for cell in cells)
-        columns[name] = np.array([str(cell) if is_text else np.nan if cell == "" else cell for cell in cells])
-    return Catalogue(tuple(table.parts), columns, dict(table.units))
+        kinds = {type(cell) for cell in cells if cell != ""}
+        if kinds == {bool}:
+            catalogue.hold_booleans(name, [None if cell == "" else bool(cell) for cell in cells])
+        else:
+            read = [str(cell) if str in kinds else np.nan if cell == "" else cell for cell in cells]
+            catalogue.columns[name] = np.array(read)
+    return catalogue

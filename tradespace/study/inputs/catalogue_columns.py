@@ -27,6 +27,8 @@ def declare_catalogue(
         with located(f"the catalogue's column {column}"):
             if values.dtype.kind == "U" and not isinstance(declared, PlainInput):
                 read_values(declared, sorted(set(values.tolist())))
+            if values.dtype.kind == "b" and isinstance(declared, PlainInput) and column in catalogue.used:
+                known.notes.tell(column, "its cells are read as booleans, not as text.")
             if unit and isinstance(declared, Input):
                 if known.is_assumed(column):
                     known.notes.warn(column, unit_doubt(column, [f"1 {unit}"]))
@@ -43,9 +45,8 @@ def declare_catalogue(
         known.add_input(column, declared, labels=values.dtype.kind == "U")
     for note in catalogue.notes:
         known.notes.tell(name, note)
-    for column, unit in catalogue.unknown_units.items():
-        if column in catalogue.used:
-            known.notes.warn(column, f"'{unit}' is not a known unit, so its numbers are not converted.")
+    for doubt in catalogue.warnings:
+        known.notes.warn(name, doubt)
     gaps = catalogue.incomplete()
     for part in gaps.keys() & set(map(str, named if isinstance(named, list) else [named])):
         raise InputError(f"the part '{part}' has no number for {gaps[part]}")

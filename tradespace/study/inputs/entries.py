@@ -18,7 +18,7 @@ from .values import read_distribution, read_range, read_value, read_values, with
 from .variables import DISTRIBUTIONS, Distribution, Options, Variable
 from .vectors import entry_name
 
-_CATALOGUE_KEYS = {"catalogue", "sheet", "decimal", "keep"}
+_CATALOGUE_KEYS = {"catalogue", "sheet", "decimal", "keep", "types"}
 _KEYS_OF_KIND = {
     "formula": {"integer", "size", "when"},
     "range": {"scale", "step", "integer", "size", "when", "per_case"},
