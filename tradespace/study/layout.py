@@ -14,6 +14,8 @@ from .formulas.syntax import Syntax
 from .goals.bounds import Bound
 from .goals.entries import problem_limits, read_direction
 from .inputs.case_tables import read_operating_cases
+from .inputs.catalogue_cells import read_cells
+from .inputs.catalogue_uses import ColumnUses
 from .inputs.conditions import Condition
 from .inputs.entries import Inputs, read_catalogues
 from .mentions import PREFERENCES, formula_texts, parse_formulas, uses, words_in, written_units
@@ -48,7 +50,10 @@ class Layout:
         taken = [name for model in models for name in (*model.inputs, *model.optional)]
         with located("operating_cases"):
             takes_any = any(model.open_inputs for model in models)
-            by_case = read_operating_cases(file.operating_cases, folder, [*taken, *words_in(file)], takes_any)
+            units = {name: getattr(x, "unit", "") for model in models for name, x in model.inputs.items()}
+            wanted = dict.fromkeys([*taken, *words_in(file)], "")
+            wanted |= {name: unit for name, unit in (units | file.model_units).items() if name in wanted}
+            by_case = read_operating_cases(file.operating_cases, folder, wanted, takes_any)
         operating, catalogues = by_case.cases, read_catalogues(file.inputs, folder)
         names = {*(x for model in models for x in (*model.inputs, *model.outputs)), *by_case.inputs}
         names |= {*file.inputs, *file.derived, *file.model_units, *file.objectives, *file.constraints}
@@ -66,6 +71,7 @@ class Layout:
         for note in by_case.notes:
             self.known.notes.warn("operating_cases", note)
         self.objectives = file.objectives or self.known.model.study_defaults.get("objectives", {})
+        read_cells(catalogues, ColumnUses(file, self.known, models, mentioned))
         self.inputs = Inputs(self.known, file.inputs, mentioned, catalogues, by_case.inputs)
         self.linker = self._formulas()
 
