@@ -28,8 +28,15 @@ _MEANINGS = {
 
 
 def read_results(study: Study, source: Any) -> RecordTable:
+    labels: dict[str, Collection[Any]] = {name: [value] for name, value in study.fixed.items()}
+    labels |= {name: each.values for name, each in study.searched.items() if isinstance(each, Options)}
+    labels |= {name: x.tolist() for each in study.catalogues.values() for name, x in each.columns.items()}
     return read_table(
-        source, wanted=[*study.searched, *study.each, *_needed_columns(study)], cases=study.operating.names
+        source,
+        wanted=[*study.searched, *study.each, *_needed_columns(study)],
+        cases=study.operating.names,
+        labels=labels | study.each,
+        units={name: column.unit for name, column in study.columns.items()},
     )
 
 
@@ -128,7 +135,8 @@ def _input(study: Study, name: str, column: TableColumn, table: RecordTable, not
     variable = study.searched.get(name)
     options = variable.values if isinstance(variable, Options) else study.each.get(name)
     example = (options or (study.fixed.get(name),))[0]
-    if isinstance(example, str) or (example is None and not variable and not column.is_numeric):
+    is_text = not column.is_numeric and column.wanted_type is not bool
+    if isinstance(example, str) or (example is None and not variable and is_text):
         spelt = {str(option).casefold(): option for option in options or [example]}
         exact = set(options or ())
         labels = [text if text in exact else spelt.get(text.casefold(), text or None) for text in column.text]
