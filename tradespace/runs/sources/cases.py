@@ -24,6 +24,9 @@ def into_cases(
         exact: False where the rows do not show what the model got for an inactive input.
     """
     deciding = {*study.searched, *study.model_columns, *inputs_behind(study, summed_up)}
+    if not study.model.callable:
+        # A test was made on the part, however its catalogue was read when the sheet was written.
+        deciding -= {name for catalogue in study.catalogues.values() for name in catalogue.columns}
     by_case: dict[int, Rows] = {}
     objections: list[str] = []
     for number, each in enumerate(study.cases):
