@@ -66,7 +66,22 @@ def read_assignment(assignment: str, may_be_list: bool = False) -> tuple[str, An
     if not equals or text.lstrip().startswith("{" if may_be_list else ("[", "{")):
         raise InputError(f"'{assignment}': write name=value, in quotes if it has a space: power=\"100 kW\"")
     with located(name):
-        return name.strip(), read_setting(text)
+        value = read_setting(text)
+    return name.strip(), _AsTyped(value, text.strip()) if may_be_list and type(value) is float else value
+
+
+class _AsTyped(float):
+    """A number that is still 007 or 1E5 where it names a part."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str = "") -> _AsTyped:
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def _try_model(reference: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
