@@ -11,6 +11,7 @@ from tradespace.models.hashing import combined_hash
 from tradespace.models.lab import NOT_CALLABLE
 from tradespace.study.definition import Study
 from tradespace.study.order import in_order_of, with_scenarios_of
+from tradespace.study.stored_catalogues import with_catalogues_of
 
 from .checks.same_model import Rechecker
 from .identity import deciding, differing_keys, identify
@@ -25,8 +26,9 @@ def in_stored_order(study: Study, folders: Iterable[Path]) -> Study:
     for source in run_folders(study)[:1] if study.robust else ():
         study = with_scenarios_of(study, read_summary(source).study)
     for folder in (folder for folder in folders if (folder / SUMMARY_FILE).exists()):
-        if not differing_keys((stored := read_summary(folder)).study, study.resolved):
-            return in_order_of(study, stored.study)
+        stored = read_summary(folder).study
+        if not differing_keys(stored, (same := with_catalogues_of(study, stored)).resolved):
+            return in_order_of(same, stored)
     return study
 
 
