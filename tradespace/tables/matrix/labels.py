@@ -30,6 +30,7 @@ def label_column(
         for index in range(len(headers))
         if index not in criteria and any(map(tidy, columns[index][:SAMPLE]))
     ]
+    free = _without_margin(free, columns, criteria)
     keys = {name_key(headers[index]): index for index in reversed(free)}
     if named := [keys[key] for key in _NAME_HEADERS if key in keys]:
         return named[0]
@@ -47,6 +48,20 @@ def label_column(
     if counters:
         return counters[0]
     return 0 if free[:1] == [0] and "rank" not in name_key(headers[0]) and _is_serial(columns[0]) else None
+
+
+def _without_margin(
+    free: list[int], columns: Sequence[Sequence[Any]], criteria: Collection[int]
+) -> list[int]:
+    """Scattered remarks before an empty column are no names, if text follows it."""
+    first = min(criteria, default=0)
+    gap = max((index for index in range(first) if index not in free), default=0)
+    has_text = any(not all(map(_is_bare_number, columns[index][:SAMPLE])) for index in range(gap + 1, first))
+    return [index for index in free if index > gap or not (gap and has_text) or _is_full(columns[index])]
+
+
+def _is_full(cells: Sequence[Any]) -> bool:
+    return all(map(tidy, cells[:SAMPLE]))
 
 
 def _is_serial(cells: Sequence[Any]) -> bool:

@@ -1,6 +1,7 @@
 """A table with a row for each criterion, turned so that it has a row for each alternative."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from tradespace.tables.records.header_rows import (
     first_filled,
     has_numbers,
     header_index,
+    is_varied,
     matches,
 )
 from tradespace.tables.records.headers import tidy
@@ -34,7 +36,7 @@ def upright(grid: CellGrid, keys: set[str], options: TableOptions) -> Sheet:
     stated = options.get("criteria_in")
     if stated == "columns" or not grid.rows or not (stated or _has_criteria_in_rows(grid.rows, keys)):
         return find_table(grid, keys, options)
-    found = find_table(grid, set(), options, may_be_numbered=True)
+    found = find_table(_without_notes_above(grid, keys, options), set(), options, may_be_numbered=True)
     if not found.rows:
         return found
     lead = column_matches(found.rows, keys)[1] if keys else _names_column(found)
@@ -52,6 +54,19 @@ def upright(grid: CellGrid, keys: set[str], options: TableOptions) -> Sheet:
     sheet.row_groups = dict(enumerate(found.groups, start=1))
     keep_rows(sheet, options)
     return sheet
+
+
+def _without_notes_above(grid: CellGrid, keys: set[str], options: TableOptions) -> CellGrid:
+    """No names are sought beyond an empty row, where the row above the criteria names every column."""
+    rows = grid.rows[:HEADER_DEPTH]
+    first = next((at for at, (_, cells) in enumerate(rows) if matches(cells, keys) and has_numbers(cells)), 0)
+    if first < 2 or "header" in options or rows[first - 1][0] == rows[first - 2][0] + 1:
+        return grid
+    names, values = rows[first - 1][1], rows[first][1]
+    corner = name_key(dict(enumerate(names)).get(first_filled(values), ""))
+    is_whole = is_varied(names) and not has_numbers(names) and filled(names) >= filled(values) - (not corner)
+    is_header = is_whole and (not corner or _CRITERIA.fullmatch(corner))
+    return replace(grid, rows=grid.rows[first - 1 :]) if is_header else grid
 
 
 def _has_criteria_in_rows(rows: list[Row], keys: set[str]) -> bool:

@@ -30,6 +30,8 @@ from tradespace.tables.remedies import option
 from .directions import take_directions
 from .labels import label_column, row_names
 from .orientation import drop_workings, upright
+from .side_notes import without_side_notes
+from .unrated_rows import drop_nameless, refuse_longer_columns, refuse_unrated
 from .weight_evidence import totals_follow
 from .weight_rows import SheetWeights, take_weights
 
@@ -65,7 +67,8 @@ def read_matrix(
 ) -> DecisionMatrix:
     """The criteria are those named, and those with a direction in the sheet. Errors do not name the file."""
     keys = keys_of([*minimize, *maximize])
-    sheet = upright(open_grid(source, keys, options.get("sheet")), keys, options)
+    grid = without_side_notes(open_grid(source, keys, options.get("sheet")), keys, options)
+    sheet = upright(grid, keys, options)
     if not sheet.rows:
         raise InputError("the table has no rows below its header")
     typed, flagged = _flagged(sheet, minimize, maximize)
@@ -89,6 +92,8 @@ def read_matrix(
     with np.errstate(all="ignore"):  # a sum that overflows is simply no evidence
         weights, adds_up = _keep_alternatives(sheet, upward, options)
 
+    refuse_unrated(sheet, columns)
+    refuse_longer_columns(sheet)
     if "Pugh" in adds_up and not all(upward.values()):
         sheet.notes.append(f"Where + means better than the datum, use {option('maximize')}, even for a cost.")
 
@@ -154,6 +159,7 @@ def _keep_alternatives(
     if weights.by_column:
         take_unit_row(sheet, columns)
     drop_unread(sheet)
+    drop_nameless(sheet, columns)
     drop_limits(sheet, upward)
     is_pugh = read_signs(sheet, columns)
     has_products = sheet.across == "row" and drop_workings(sheet, columns, weights.by_column)

@@ -63,13 +63,24 @@ def find_table(
     comments = [row for row in body if len(row[1]) != width and _is_comment(row[1])]
     sheet.leave_out(comments, "a comment")
     # In a workbook a cell cannot slip into the next column, so a remark beside the table is harmless.
-    for number, cells in sheet.rows if grid.delimiter else ():
-        if len(cells) > width and filled(cells[width:]):
+    if grid.delimiter:
+        _check_widths(sheet, body, len(grid.rows[span.stop - 1][1]) if span else width)
+    return sheet
+
+
+def _check_widths(sheet: Sheet, body: list[Row], header_cells: int) -> None:
+    """A line as long as the header's has not slipped if a gap or a subheading accounts for its last cells."""
+    width = len(sheet.headers)
+    wide = [row for row in sheet.rows if len(row[1]) > width and filled(row[1][width:])]
+    is_subheaded = bool(wide) and any(
+        filled(cells[width : width + 1]) and not has_numbers(cells) for _, cells in body[:SAMPLE]
+    )
+    for number, cells in wide:
+        if len(cells) > header_cells or (tidy(cells[width]) and not is_subheaded):
             raise InputError(
                 f"line {number} has {len(cells)} cells but the header has {width}; "
-                f"name every column, and put quotes around a cell that contains {grid.delimiter!r}"
+                f"name every column, and put quotes around a cell that contains {sheet.grid.delimiter!r}"
             )
-    return sheet
 
 
 def keep_rows(sheet: Sheet, options: TableOptions) -> None:
