@@ -159,13 +159,19 @@ class _Reading:
     def _read_unit(self) -> None:
         """Numbers in a unit that is unknown or in doubt stay as they stand, and a warning says so."""
         column, key = self.column, self.key
-        wanted = column.wanted_unit = getattr(self.uses.known.input(key), "unit", "")
+        wanted = column.wanted_unit = self.uses.wanted_unit(key)
         unit, asked, found = column.unit, column.unit_question, readings(column.typed_unit, wanted)
         is_known = is_unit(unit) and (unit in found or not asked)
         if is_known:
             self.catalogue.units[key] = unit
         if not (self.is_used or self.reaches_a_model):
             return
+        if asked and unit == "G" and self.is_used and self.reaches_a_model:
+            # Pint's gauss is no multiple of a tesla, so no model is right with it.
+            raise InputError(
+                f"the catalogue's column '{column.header}': 'G' could be g or gauss; write g, or add "
+                f'[model_units] {key} = "gauss"'
+            )
         if asked and is_known:
             self._warn(f"in the catalogue, {asked}.")
         elif asked:

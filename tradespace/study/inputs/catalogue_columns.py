@@ -31,7 +31,8 @@ def declare_catalogue(
                 known.notes.tell(column, "its cells are read as booleans, not as text.")
             if unit and isinstance(declared, Input):
                 if known.is_assumed(column):
-                    known.notes.warn(column, unit_doubt(column, [f"1 {unit}"]))
+                    if column in asked or takes(known.model, column):
+                        known.notes.warn(column, unit_doubt(column, [f"1 {unit}"]))
                     unit = meant_unit(column, unit)
                     declared = si_input(unit)
                 converted = convert(values.astype(float), unit, declared.unit, declared.difference)

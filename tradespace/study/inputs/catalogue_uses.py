@@ -7,9 +7,10 @@ from typing import Any
 
 from tradespace.models.definition import Choice, PlainInput
 from tradespace.models.protocol import Model
-from tradespace.study.mentions import formula_texts
+from tradespace.study.mentions import formula_texts, written_units
 from tradespace.study.schema import StudyFile
 from tradespace.study.units.declarations import Declarations, takes
+from tradespace.units import is_unit, si_unit
 
 _QUOTED = re.compile(r"""(?=["']([^"'\n]{1,60})["'])""")
 
@@ -42,6 +43,11 @@ class ColumnUses:
             return "text" if isinstance(example, str) else "boolean"
         is_open = isinstance(declared, PlainInput) and example is None and self.known.is_assumed(name)
         return "" if is_open else "number"
+
+    def wanted_unit(self, name: str) -> str:
+        """The declared unit, or else the SI kin of one that the study writes for it, as in a limit."""
+        written = (unit for _, key, unit in written_units(self._file) if key == name and is_unit(unit))
+        return getattr(self.known.input(name), "unit", "") or next(map(si_unit, written), "")
 
     def calculates_with(self, name: str, cells: Collection[str]) -> bool:
         """Whether a goal, a formula or a condition reads it, other than to match one of its cells as text."""

@@ -159,7 +159,8 @@ def _keep_alternatives(
     if weights.by_column:
         take_unit_row(sheet, columns)
     drop_unread(sheet)
-    drop_nameless(sheet, columns)
+    if drop_nameless(sheet, columns):
+        drop_unusable(sheet, columns)  # a note under a column of verdicts hid them
     drop_limits(sheet, upward)
     is_pugh = read_signs(sheet, columns)
     has_products = sheet.across == "row" and drop_workings(sheet, columns, weights.by_column)

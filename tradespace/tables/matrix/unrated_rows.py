@@ -11,14 +11,16 @@ from tradespace.tables.remedies import option
 _MOST_ROWS = 2000
 
 
-def drop_nameless(sheet: Sheet, criteria: Sequence[int]) -> None:
-    """Where every alternative has a name, a row with neither a name nor a rating is none."""
+def drop_nameless(sheet: Sheet, criteria: Sequence[int]) -> bool:
+    """Where every alternative has a name, a row with no name and no rating is none. Says if there was one."""
     if sheet.named_by is None or len(sheet.rows) > _MOST_ROWS:
-        return
+        return False
     nameless = [row for row in sheet.rows if not tidy(row[1][sheet.named_by])]
     unrated = [row for row in nameless if _is_caption([row[1][column] for column in criteria])]
-    if len(unrated) == len(nameless):
-        sheet.leave_out(unrated, "a subheading or a note, with no name and no ratings")
+    if not unrated or len(unrated) < len(nameless):
+        return False
+    sheet.leave_out(unrated, "a subheading or a note, with no name and no ratings")
+    return True
 
 
 def _is_caption(cells: list[object]) -> bool:

@@ -225,7 +225,8 @@ class NumberReader:
 
 
 def _converted(value: float, source: str, target: str) -> float:
-    return convert(value, meant(source, like=meant(target)), meant(target, like=meant(source)))
+    source = meant(source, like=meant(target))
+    return convert(value, source, meant(target, like=source))
 
 
 def _two_numbers(cell: Any, reading: CellReading) -> str:
