@@ -36,6 +36,9 @@ def into_cases(
         listed = np.any([same_values(rows.columns[name], value) for value in values], axis=0)
         misfits.append(Misfit(name, rows.take(~listed), Options(values)))
     deciding = {*study.searched, *study.model_columns, *inputs_behind(study, summed_up)}
+    if not study.model.callable:
+        # A test was made on the part, however its catalogue was read when the sheet was written.
+        deciding -= {name for catalogue in study.catalogues.values() for name in catalogue.columns}
     by_case: dict[int, Rows] = {}
     objections: list[str] = []
     for number, each in enumerate(study.cases):

@@ -32,8 +32,15 @@ _MEANINGS = {
 
 
 def read_results(study: Study, source: Any) -> RecordTable:
+    labels: dict[str, Collection[Any]] = {name: [value] for name, value in study.fixed.items()}
+    labels |= {name: each.values for name, each in study.searched.items() if isinstance(each, Options)}
+    labels |= {name: x.tolist() for each in study.catalogues.values() for name, x in each.columns.items()}
     return read_table(
-        source, wanted=[*study.searched, *study.each, *needed_columns(study)], cases=study.operating.names
+        source,
+        wanted=[*study.searched, *study.each, *needed_columns(study)],
+        cases=study.operating.names,
+        labels=labels | study.each,
+        units={name: column.unit for name, column in study.columns.items()},
     )
 
 
@@ -171,7 +178,8 @@ def _is_output(study: Study, name: str) -> bool:
 def _input(study: Study, name: str, column: TableColumn, table: RecordTable) -> np.ndarray:
     variable, options = study.searched.get(name), _options(study, name)
     is_tied = not (variable or options or name in study.fixed)
-    if holds_labels(study, name) or (is_tied and not column.is_numeric):
+    is_text = not column.is_numeric and column.wanted_type is not bool
+    if holds_labels(study, name) or (is_tied and is_text):
         spelt = {str(option).casefold(): option for option in options or [study.fixed.get(name)]}
         exact = set(options)
         labels = [text if text in exact else spelt.get(text.casefold(), text or None) for text in column.text]

@@ -1,6 +1,7 @@
 """A table with a row for each criterion, turned so that it has a row for each alternative."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from tradespace.tables.records.header_rows import (
     first_filled,
     has_numbers,
     header_index,
+    is_varied,
     matches,
 )
 from tradespace.tables.records.headers import tidy
 from tradespace.tables.records.numerals import numbers_in
 from tradespace.tables.records.outline import find_table, keep_rows
 from tradespace.tables.records.sheets import Sheet
+from tradespace.tables.remedies import option
 
 from .directions import direction_of
 
@@ -33,7 +36,7 @@ def upright(grid: CellGrid, keys: set[str], options: TableOptions) -> Sheet:
     stated = options.get("criteria_in")
     if stated == "columns" or not grid.rows or not (stated or _has_criteria_in_rows(grid.rows, keys)):
         return find_table(grid, keys, options)
-    found = find_table(grid, set(), options, may_be_numbered=True)
+    found = find_table(_without_notes_above(grid, keys, options), set(), options, may_be_numbered=True)
     if not found.rows:
         return found
     lead = column_matches(found.rows, keys)[1] if keys else _names_column(found)
@@ -51,6 +54,19 @@ def upright(grid: CellGrid, keys: set[str], options: TableOptions) -> Sheet:
     sheet.row_groups = dict(enumerate(found.groups, start=1))
     keep_rows(sheet, options)
     return sheet
+
+
+def _without_notes_above(grid: CellGrid, keys: set[str], options: TableOptions) -> CellGrid:
+    """No names are sought beyond an empty row, where the row above the criteria names every column."""
+    rows = grid.rows[:HEADER_DEPTH]
+    first = next((at for at, (_, cells) in enumerate(rows) if matches(cells, keys) and has_numbers(cells)), 0)
+    if first < 2 or "header" in options or rows[first - 1][0] == rows[first - 2][0] + 1:
+        return grid
+    names, values = rows[first - 1][1], rows[first][1]
+    corner = name_key(dict(enumerate(names)).get(first_filled(values), ""))
+    is_whole = is_varied(names) and not has_numbers(names) and filled(names) >= filled(values) - (not corner)
+    is_header = is_whole and (not corner or _CRITERIA.fullmatch(corner))
+    return replace(grid, rows=grid.rows[first - 1 :]) if is_header else grid
 
 
 def _has_criteria_in_rows(rows: list[Row], keys: set[str]) -> bool:
@@ -146,7 +162,8 @@ def _name_by_group(sheet: Sheet) -> None:
             cells[sheet.named_by] = group
     elif not sheet.kept:
         first, last = (sheet.grid.mark(sheet.rows[index][0]) for index in (0, -1))
+        skip, keep = option("skip", own[-1]), option("keep", f"{first}-{last}")
         raise InputError(
             f"{joined(list(parts)[:4])} each have the columns {joined(own)}; leave all but one out, "
-            f'as in --skip "{own[-1]}", or pass --keep {first}-{last} if each is an alternative'
+            f"as in {skip}, or pass {keep} if each is an alternative"
         )

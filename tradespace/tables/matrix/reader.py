@@ -17,6 +17,7 @@ from tradespace.names import name_key
 from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.formats.grid import Row
 from tradespace.tables.options import NONE, TableOptions, list_of
+from tradespace.tables.records.capitals import meant
 from tradespace.tables.records.extra_rows import drop_limits, drop_unread, take_unit_row
 from tradespace.tables.records.headers import keys_of, spellings, split_header, tidy, unit_of
 from tradespace.tables.records.numerals import NumberReader, numbers_in
@@ -24,10 +25,13 @@ from tradespace.tables.records.ratings import apply_ratings, read_signs, refuse_
 from tradespace.tables.records.sheets import Sheet
 from tradespace.tables.records.statuses import drop_failed, drop_unusable
 from tradespace.tables.records.summaries import drop_summaries
+from tradespace.tables.remedies import option
 
 from .directions import take_directions
 from .labels import label_column, row_names
 from .orientation import drop_workings, upright
+from .side_notes import without_side_notes
+from .unrated_rows import drop_nameless, refuse_longer_columns, refuse_unrated
 from .weight_evidence import totals_follow
 from .weight_rows import SheetWeights, take_weights
 
@@ -63,13 +67,14 @@ def read_matrix(
 ) -> DecisionMatrix:
     """The criteria are those named, and those with a direction in the sheet. Errors do not name the file."""
     keys = keys_of([*minimize, *maximize])
-    sheet = upright(open_grid(source, keys, options.get("sheet")), keys, options)
+    grid = without_side_notes(open_grid(source, keys, options.get("sheet")), keys, options)
+    sheet = upright(grid, keys, options)
     if not sheet.rows:
         raise InputError("the table has no rows below its header")
     typed, flagged = _flagged(sheet, minimize, maximize)
     _name_rows(sheet, flagged, options)
     for each in list_of(options, "skip"):
-        sheet.leave_out(sheet.select(each, sheet.rows), "named by --skip")
+        sheet.leave_out(sheet.select(each, sheet.rows), f"named by {option('skip', each)}")
     stated, where = take_directions(sheet, options)
     if hidden := sorted(sheet.grid.hidden_columns & (stated.keys() - flagged.keys())):
         sheet.notes.append(
@@ -87,8 +92,10 @@ def read_matrix(
     with np.errstate(all="ignore"):  # a sum that overflows is simply no evidence
         weights, adds_up = _keep_alternatives(sheet, upward, options)
 
+    refuse_unrated(sheet, columns)
+    refuse_longer_columns(sheet)
     if "Pugh" in adds_up and not all(upward.values()):
-        sheet.notes.append("Where + means better than the datum, use --maximize, even for a cost.")
+        sheet.notes.append(f"Where + means better than the datum, use {option('maximize')}, even for a cost.")
 
     reader = sheet.reader(options.get("decimal"))
     _name_rows(sheet, upward, options, reader.columns)
@@ -96,7 +103,7 @@ def read_matrix(
     for column, name in _criterion_names(sheet, columns, typed, weights).items():
         refuse_words(sheet, column)
         values, unit = reader.read(column, sheet.headers[column], name[1])
-        criteria.append(MatrixCriterion(name[0], unit, upward[column], column, values))
+        criteria.append(MatrixCriterion(name[0], meant(unit), upward[column], column, values))
     places = [sheet.place(number) for number, _ in sheet.rows]
     names = places if sheet.named_by is None else row_names(reader.columns, sheet.named_by, upward, places)
     return DecisionMatrix(sheet, reader, criteria, names, weights, where if stated else "", adds_up)
@@ -132,7 +139,8 @@ def _name_rows(
 def _undirected(sheet: Sheet) -> InputError:
     names = [spellings(sheet.headers[column])[-1] for column in sheet.numeric]
     return InputError(
-        "the table does not say which way is better; name its criteria with --minimize and --maximize "
+        "the table does not say which way is better; name its criteria with "
+        f"{option('minimize')} and {option('maximize')} "
         f"({sheet.across}s of numbers: {', '.join(filter(None, names[:30])) or 'none'}), "
         f"or add a {'column' if sheet.across == 'row' else 'row'} with min or max for each"
     )
@@ -151,6 +159,8 @@ def _keep_alternatives(
     if weights.by_column:
         take_unit_row(sheet, columns)
     drop_unread(sheet)
+    if drop_nameless(sheet, columns):
+        drop_unusable(sheet, columns)  # a note under a column of verdicts hid them
     drop_limits(sheet, upward)
     is_pugh = read_signs(sheet, columns)
     has_products = sheet.across == "row" and drop_workings(sheet, columns, weights.by_column)
@@ -160,7 +170,8 @@ def _keep_alternatives(
     sheet.notes += [sheet.doubts[number] for number, _ in sheet.edge_rows() if number in sheet.doubts]
     unread = [row for row in sheet.above if len(columns) > 1 and _has_own_numbers(row, columns)]
     sheet.leave_out(
-        unread, "numbers before the criteria's names; if they are weights, say so with --weights-in"
+        unread,
+        f"numbers before the criteria's names; if they are weights, say so with {option('weights_in')}",
     )
     shares = {column: weights.by_column[column] for column in columns if column in weights.by_column}
     if has_products or (shares and totals_follow(sheet, sheet.sample, shares, columns)):
@@ -170,7 +181,9 @@ def _keep_alternatives(
         and len(columns) > 1
         and totals_follow(sheet, sheet.sample, dict.fromkeys(columns, 1.0), columns)
     ):
-        sheet.notes.append("The sheet's own totals add the values as they stand, as --method raw_sum does.")
+        sheet.notes.append(
+            f"The sheet's own totals add the values as they stand, as {option('method', 'raw_sum')} does."
+        )
     return weights, "a Pugh matrix does" if is_pugh else ""
 
 
