@@ -1,6 +1,5 @@
 """A table from any other tool, or a DataFrame, as decisions: one, or one for each of its cases."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,9 +13,12 @@ from tradespace.names import joined, name_key
 from tradespace.study.goals.weights import checked_weight
 from tradespace.tables.matrix.reader import DecisionMatrix, MatrixCriterion, read_matrix
 from tradespace.tables.options import NONE, TableOptions
+from tradespace.tables.records.capitals import are_in_capitals, question, readings
+from tradespace.tables.records.codes import may_be_code
 from tradespace.tables.records.headers import columns_called, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader
 from tradespace.tables.records.summaries import is_summary_word
+from tradespace.tables.remedies import option
 from tradespace.tables.writing import unguarded
 
 from .decision import Criterion, Decision
@@ -51,12 +53,14 @@ def from_table(
             whole = replace(whole, method="raw_sum")
             notes.append(
                 f"Added up the ratings times their weights (raw_sum), as {matrix.adds_up}; "
-                f"--method {DEFAULT_METHOD} scales each criterion from 0 to 1 first."
+                f"{option('method', DEFAULT_METHOD)} scales each criterion from 0 to 1 first."
             )
         if name_key(method) == "raw sum" and len(units := {each.unit for each in matrix.criteria} - {""}) > 1:
             notes.append(
                 f"raw_sum adds {joined(sorted(units))} as they stand, so the units decide the winner."
             )
+        if given.worth or given.scales:
+            notes += _units_in_doubt(matrix)
         ranking = own_ranking(matrix)
         cases = split_cases(matrix, whole.values, ranking, options, name, notes)
         if ranking is None:
@@ -95,8 +99,8 @@ def _weight(matrix: DecisionMatrix, criterion: MatrixCriterion, given: Preferenc
     with located(stated.where):
         if criterion.column not in stated.by_column:
             raise InputError(
-                f"there is no weight for '{criterion.name}'; fill it in, give it with --weight, "
-                "or pass --weights-in none to use none of the sheet's weights"
+                f"there is no weight for '{criterion.name}'; fill it in, give it with {option('weights')}, "
+                f"or pass {option('weights_in', NONE)} to use none of the sheet's weights"
             )
         return checked_weight(criterion.name, stated.by_column[criterion.column])
 
@@ -138,7 +142,7 @@ def _ranked_part(
     elif before is not decision:
         notes.append(
             f"Used the weights under which {before.method} gives the table's own scores; "
-            "--weights-in none makes them equal."
+            f"{option('weights_in', NONE)} makes them equal."
         )
     return before or decision
 
@@ -188,14 +192,25 @@ def _unscored(matrix: DecisionMatrix) -> list[str]:
         return []
     return [
         f"The sheet has a weight but no direction for {joined(names)}, which did not count; "
-        "add --minimize or --maximize to score it."
+        f"add {option('minimize')} or {option('maximize')} to score it."
     ]
+
+
+def _units_in_doubt(matrix: DecisionMatrix) -> list[str]:
+    """Where MV may be mV, an amount in either would be converted wrongly."""
+    headers = matrix.sheet.headers
+    asked = (
+        (each.name, question(each.unit, among_capitals=are_in_capitals(headers, each.name)))
+        for each in matrix.criteria
+        if each.unit in readings(each.unit)
+    )
+    return [f"For {name}, {doubt}." for name, doubt in asked if doubt]
 
 
 def _detail(reader: NumberReader, index: int) -> Any:
     """A column that is not scored: numbers where they are plain, and otherwise its text."""
     cells = reader.columns[index]
     numbers = reader.plain(cells)
-    if numbers is not None and not any(re.match(r"0\d", str(cell)) for cell in cells[:1000]):
+    if numbers is not None and not any(isinstance(cell, str) and may_be_code(cell) for cell in cells[:1000]):
         return numbers
     return [unguarded(str(cell).strip()) for cell in cells]

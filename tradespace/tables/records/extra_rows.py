@@ -7,10 +7,11 @@ import numpy as np
 
 from tradespace.names import name_key
 from tradespace.tables.formats.grid import filled
+from tradespace.tables.remedies import option
 
 from .header_rows import first_filled, has_numbers
 from .headers import split_header, tidy
-from .numerals import is_missing, numbers_in
+from .numerals import is_missing, numbers_in, read_cell
 from .sheets import Sheet
 
 _REMARK = re.compile(r"[#*]|(notes?|sources?)\b|(generated|exported|printed) |\(?\d+ rows?\b", re.IGNORECASE)
@@ -32,6 +33,8 @@ def take_unit_row(sheet: Sheet, columns: Sequence[int]) -> None:
         units = {column: re.sub(r"^[\[(](.*)[\])]$", r"\1", cells[column]) for column in columns}
         if is_called_so:
             units.pop(lead, None)
+            if any(units.values()) and all(read_cell(unit) for unit in units.values() if unit):
+                continue  # a record of that name, such as a unit load
         elif (
             row is not sheet.rows[0]
             or not (lead in columns or cells[lead][:1] in "[(-")
@@ -67,7 +70,7 @@ def drop_limits(sheet: Sheet, upward: dict[int, bool]) -> None:
         if limits & {row[0] - 1, row[0] + 1} and (own > rest).all():
             sheet.doubts[row[0]] = (
                 f"Ranked {sheet.called(row)}, although it stands beside the limits and beats all the "
-                "others; if it is a target too, leave it out with --skip."
+                f"others; if it is a target too, leave it out with {option('skip')}."
             )
 
 

@@ -9,6 +9,7 @@ from tradespace.tables.formats.grid import CellGrid, Row, check_size, filled
 from tradespace.tables.formats.text import SPACES
 from tradespace.tables.matrix.labels import is_name_header
 from tradespace.tables.options import TableOptions, list_of
+from tradespace.tables.remedies import option
 
 from .header_rows import column_headers, has_numbers, header_index, header_span, matches
 from .headers import tidy
@@ -18,24 +19,28 @@ from .sheets import SAMPLE, Sheet
 
 
 def find_table(
-    grid: CellGrid, keys: set[str], options: TableOptions | None, may_be_numbered: bool = False
+    grid: CellGrid,
+    keys: set[str],
+    options: TableOptions,
+    may_be_numbered: bool = False,
+    is_records: bool = False,
 ) -> Sheet:
     """The header that holds `keys`, and the rows from there to the next table.
 
-    `options` is None for a table of records, for which the user has no flags. With `may_be_numbered`, the
-    columns are alternatives, which may well be called 1, 2 and 3.
+    With `may_be_numbered`, the columns are alternatives, which may well be called 1, 2 and 3. With
+    `is_records`, the same names may come again.
     """
     if not grid.rows:
         raise InputError("the table is empty")
-    is_records, options = options is None, options or {}
     given = list_of(options, "columns")
     span = _stated_span(grid, options) or _found_span(grid, keys, bool(given), may_be_numbered)
     if not span and not given:
         first = grid.rows[span.start][0]
-        remedy = f", or name them in order with --columns A,B,C. If it is the header, pass --header {first}"
+        names, header = option("columns", "A,B,C"), option("header", first)
+        remedy = names and f", or name them in order with {names}. If it is the header, pass {header}"
         raise InputError(
             f"the header is missing: {grid.place(first)} holds values. Add a {grid.word} that names the "
-            f"columns{'' if is_records else remedy}"
+            f"columns{remedy}"
         )
     headers, groups = ([*given], []) if given else column_headers(grid, grid.rows[span.start : span.stop])
     # numpy.savetxt and many solvers write their header as a comment.
@@ -58,13 +63,24 @@ def find_table(
     comments = [row for row in body if len(row[1]) != width and _is_comment(row[1])]
     sheet.leave_out(comments, "a comment")
     # In a workbook a cell cannot slip into the next column, so a remark beside the table is harmless.
-    for number, cells in sheet.rows if grid.delimiter else ():
-        if len(cells) > width and filled(cells[width:]):
+    if grid.delimiter:
+        _check_widths(sheet, body, len(grid.rows[span.stop - 1][1]) if span else width)
+    return sheet
+
+
+def _check_widths(sheet: Sheet, body: list[Row], header_cells: int) -> None:
+    """A line as long as the header's has not slipped if a gap or a subheading accounts for its last cells."""
+    width = len(sheet.headers)
+    wide = [row for row in sheet.rows if len(row[1]) > width and filled(row[1][width:])]
+    is_subheaded = bool(wide) and any(
+        filled(cells[width : width + 1]) and not has_numbers(cells) for _, cells in body[:SAMPLE]
+    )
+    for number, cells in wide:
+        if len(cells) > header_cells or (tidy(cells[width]) and not is_subheaded):
             raise InputError(
                 f"line {number} has {len(cells)} cells but the header has {width}; "
-                f"name every column, and put quotes around a cell that contains {grid.delimiter!r}"
+                f"name every column, and put quotes around a cell that contains {sheet.grid.delimiter!r}"
             )
-    return sheet
 
 
 def keep_rows(sheet: Sheet, options: TableOptions) -> None:
@@ -88,7 +104,7 @@ def _stated_span(grid: CellGrid, options: TableOptions) -> range | None:
     found = [index for index, (number, _) in enumerate(grid.rows) if number in numbers]
     if not found:
         raise InputError(
-            f"--header {typed}: give the number of a {grid.word} that holds names, such as 3 or 3-4"
+            f"{option('header', typed)}: give the number of a {grid.word} that holds names, such as 3 or 3-4"
         )
     return range(found[0], found[-1] + 1)
 
