@@ -75,6 +75,12 @@ def test_only_a_column_that_is_used_can_be_at_fault(study, header, first, second
         load_study(study(text, lambda p_x: {}))
 
 
+def test_remarks_without_a_header_are_no_fault(study):
+    assert cells(study("Part,Price, / A,3,new / B,5,"), "p_price") == ("[3, 5]", "")
+    with pytest.raises(InputError, match="line 2 has 3 cells"):
+        load_study(study("Part,Price, / A,3,5 / B,5,"))
+
+
 def sealed_or_dear(p_sealed, p_price, gasket=1):
     return {"f": p_price + (0 if p_sealed else 100)}
 

@@ -93,30 +93,36 @@ class _Reading:
         return gaps == {""} and words == {"true"} and not self.uses.calculates_with(self.key, ())
 
     def _number_type(self) -> str:
-        column, uses, key = self.column, self.uses, self.key
+        column, key = self.column, self.key
         cells = [text for text in self.texts if text]
         # One "on request" among the prices does not make them labels.
         if not column.is_numeric and 2 * sum(bool(read_cell(text)) for text in cells) <= len(cells):
             return "text"
         if cells and all(may_be_label(key, text) for text in cells):
             return "text"
-        if column.stated_unit or not (code := first_code(column.header, self.filled)):
+        if column.stated_unit:
             return "number"
-        declared = uses.declared_type(key)
-        if declared == "text" or not self._can_be_read():
-            return "number" if declared == "number" or self._is_calculated() else "text"
-        if declared or uses.calculates_with(key, self.filled):
+        is_only_shown = not (self.is_used or self.reaches_a_model)
+        if is_only_shown and is_called_code(column.header) and not all(map(str.isdecimal, self.texts)):
+            return "text"
+        return self._code_type(code) if (code := first_code(column.header, self.filled)) else "number"
+
+    def _code_type(self, code: str) -> str:
+        """For cells that mostly read as numbers, although `code` may be a part number."""
+        uses, is_called_so = self.uses, is_called_code(self.column.header)
+        declared, are_numbers = uses.declared_type(self.key), self._can_be_read()
+        if declared:
+            return "text" if declared == "text" else "number"
+        if uses.calculates_with(self.key, self.filled) and (are_numbers or not is_called_so):
             return "number"
         if not self.reaches_a_model or uses.model_spells([code, *self.filled[:20]]):
             return "text"
-        if is_called_code(column.header):
-            self._ask(f"'{code}' reaches the model as text, going by its header", "text", "number")
-            return "text"
-        self._ask(f"it reaches the model as numbers, though '{code}' may be a code", "number", "text")
-        return "number"
-
-    def _is_calculated(self) -> bool:
-        return self.uses.calculates_with(self.key, self.filled) and not is_called_code(self.column.header)
+        if are_numbers and not is_called_so:
+            self._ask(f"it reaches the model as numbers, though '{code}' may be a code", "number", "text")
+            return "number"
+        if are_numbers or not is_called_so:
+            self._ask(f"it reaches the model as text, because '{code}' seems to be a code", "text", "number")
+        return "text"
 
     def _can_be_read(self) -> bool:
         try:

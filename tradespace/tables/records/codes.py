@@ -9,7 +9,7 @@ from .capitals import readings
 from .numerals import read_cell
 
 _THING = "part|item|article|art|order|stock|model|catalog(ue)?|cat|drawing|serial|product|lot|batch|mfr"
-_HEADER = re.compile(rf"(.* )?(({_THING})\.? ?(#|no|nr|num|number|id)|part|p/?n|mpn|sku|ean|upc|code|ref)\.?")
+_HEADER = re.compile(rf"(.* )?(({_THING})\.? ?(#|no|nr|num|number|id)|part|p/?n|mpn|sku|ean|upc|code)\.?")
 #: 007, 1E5, 6204-2, and more digits than a number keeps.
 _DIGITS = re.compile(r"0\d+|\d+[ED]\d+|\d+(-\d+)+|\d{16,}")
 _MIXED = re.compile(r"(?=.*\d)(?=.*[^\W\d_])\S+")

@@ -69,14 +69,19 @@ def find_table(
 
 
 def _check_widths(sheet: Sheet, body: list[Row], header_cells: int) -> None:
-    """A line as long as the header's has not slipped if a gap or a subheading accounts for its last cells."""
+    """A line as long as the header's has not slipped if its last cells follow a gap or a subheading.
+
+    Nor has it if they are remarks, in a file that a spreadsheet saved with every line as long.
+    """
     width = len(sheet.headers)
     wide = [row for row in sheet.rows if len(row[1]) > width and filled(row[1][width:])]
     is_subheaded = bool(wide) and any(
         filled(cells[width : width + 1]) and not has_numbers(cells) for _, cells in body[:SAMPLE]
     )
+    is_even = bool(wide) and all(len(cells) == header_cells for _, cells in body)
     for number, cells in wide:
-        if len(cells) > header_cells or (tidy(cells[width]) and not is_subheaded):
+        is_remark = is_even and not read_cell(cells[width])
+        if len(cells) > header_cells or (tidy(cells[width]) and not (is_subheaded or is_remark)):
             raise InputError(
                 f"line {number} has {len(cells)} cells but the header has {width}; "
                 f"name every column, and put quotes around a cell that contains {sheet.grid.delimiter!r}"
