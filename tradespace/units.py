@@ -259,11 +259,6 @@ def si_unit(unit: str) -> str:
     return spell(base)
 
 
-def has_offset(unit: str) -> bool:
-    """Whether it is degC, degF or the like."""
-    return not is_logarithmic(unit) and conversion(unit, si_unit(unit))[1] != 0
-
-
 def is_coherent(unit: str) -> bool:
     """Whether a number in it is the same number in SI."""
     return not is_logarithmic(unit) and conversion(unit, si_unit(unit)) == (1, 0)

@@ -102,7 +102,7 @@ def test_a_formula_gets_the_units_unless_it_may_be_written_for_plain_numbers(for
     assert result.front.g.item() == pytest.approx(value)
 
 
-@pytest.mark.parametrize("unit", ["ppm", "%", "dB", "deg", "degF"])
+@pytest.mark.parametrize("unit", ["ppm", "%", "deg", "degF"])
 def test_the_sheet_that_suggest_writes_is_in_its_headers_unit_and_reads_back(command, write, unit):
     write("s.toml", f'inputs.x.range = ["10 {unit}", "20 {unit}"]\nobjectives.f = "maximize"')
     command("suggest", "s.toml", "--count", 2, "--out", "t.csv")

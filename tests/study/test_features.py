@@ -402,6 +402,29 @@ def test_the_default_tolerance_at_zero_follows_the_size_of_the_terms(size, formu
     assert top.f == pytest.approx(47.3, rel=3e-4)
 
 
+def test_a_default_tolerance_that_every_result_meets_is_pointed_out_with_a_line_that_works():
+    def run(**tolerance):
+        tables = {"constraints": {"miss": {"equals": 0, **tolerance}}}
+        return best(lambda x: {"f": x, "miss": x - 47e-9}, {"x": {"choices": [1e-9, 47e-9, 1e-7]}}, **tables)[
+            0
+        ]
+
+    with pytest.warns(UserWarning, match="miss: .* too wide .* tolerance = 5e-14"):
+        run()
+    assert run(tolerance=5e-14).x == 47e-9
+
+
+def test_a_later_run_does_not_take_a_shorter_vector_for_a_failure(tmp_path):
+    study = {"problem": sagging, "inputs": {"spans": {"choices": [1, 2, 3]}}, "objectives": {"f": "minimize"}}
+    tradespace.run(study | {"derived": {"last": "sag[-1]"}}, out=tmp_path)
+    tables = {"derived": {"peak": "max(sag)"}, "constraints": {"peak": {"max": 4}}}
+    assert tradespace.run(study | tables, start_from=tmp_path).front.spans.tolist() == [2]
+
+
+def sagging(spans):
+    return {"f": spans, "sag": [6.0 / spans] * spans}
+
+
 @pytest.mark.parametrize("vector", [list, np.array])
 def test_a_vector_of_one_entry_stays_a_vector(vector):
     _, rows = best(

@@ -82,5 +82,8 @@ def test_a_table_with_no_alternative_left_is_refused_with_the_reasons(read):
     with pytest.raises(InputError, match=r"is left as an alternative.* second table; --keep 5-7"):
         read(lines)
     assert_plain(read(lines, keep="5-7"))
-    with pytest.raises(InputError, match=r"is left as an alternative.*--skip"):
-        read(PLAIN, skip="A,B,C")
+
+
+def test_a_table_whose_alternatives_all_fail_a_requirement_keeps_its_verdict(command, write):
+    write("pumps.csv", "Pump,mass,fits\n,min,must\nA,3,no\nB,4,no\n")
+    assert "No alternative meets the requirements" in command("score", "pumps.csv").out

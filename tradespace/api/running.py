@@ -73,8 +73,8 @@ def run(
         [[1.0, 6.0]]
     """
     with working_folder() as home:
-        checked = starting_from(load_study(study), start_from, home)
-        for warning in (*checked.warnings, *check_model(checked)):
+        checked = check_model(starting_from(load_study(study), start_from, home))
+        for warning in checked.warnings:
             warnings.warn(warning, DoubtfulInput, stacklevel=2)
         folder = None if out is None else home / out
         tell = logging.getLogger("tradespace").warning

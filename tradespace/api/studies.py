@@ -33,9 +33,9 @@ def starting_from(study: Study, sources: Any, home: Path) -> Study:
     return with_header_units(replace(study, start_from=(*study.start_from, *listed)) if listed else study)
 
 
-def check_model(study: Study) -> list[str]:
+def check_model(study: Study) -> Study:
     """Let each model refuse, or warn of, the inputs that the study sets and the outputs that it needs."""
-    warnings = []
+    warnings = list(study.warnings)
     for part in study.parts:
         defaults = {name: declared.default for name, declared in part.model.inputs.items()}
         touched = [
@@ -52,7 +52,7 @@ def check_model(study: Study) -> list[str]:
             warnings += part.model.check(touched, needed)
         if part.model.placeholders:
             warnings += part.model.check_values(spread_of_inputs(study, part))
-    return warnings
+    return replace(study, warnings=tuple(warnings))
 
 
 def _comes_with_a_part(study: Study, part: Part, name: str) -> bool:

@@ -64,10 +64,13 @@ def load_layout(study: str) -> tuple[str, Layout]:
         return load_layout(study)
 
 
-def warn_before_running(study: Study) -> None:
+def warn_before_running(study: Study) -> Study:
+    """Returns it with its models' warnings."""
     from tradespace.api.studies import check_model
 
     for line in study.readings:
         warn(line)
-    for line in (*study.warnings, *check_model(study)):
+    study = check_model(study)
+    for line in study.warnings:
         warn(f"warning: {line}")
+    return study

@@ -56,8 +56,7 @@ def run(
     began = time.monotonic()
     try:
         with model_output_to_stderr(), working_folder() as home:
-            checked = starting_from(load_study(study, settings or []), start_from, home)
-            warn_before_running(checked)
+            checked = warn_before_running(starting_from(load_study(study, settings or []), start_from, home))
             with progress_bar(checked.name) as progress:
                 finished, reused = run_study(
                     checked,

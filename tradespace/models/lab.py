@@ -5,8 +5,8 @@ from typing import Any
 from .protocol import Call, Halt, Model, PathWriter
 
 NOT_CALLABLE = (
-    "the study has no `problem`, so there is no model to call; name one, or give results that were measured "
-    "with --from TABLE (`tradespace suggest` proposes designs to try)"
+    "the study has no `problem`, so there is no model to call; name one, or rank measured results with "
+    "`tradespace run STUDY --from TABLE` (`tradespace suggest` proposes designs to try)"
 )
 
 

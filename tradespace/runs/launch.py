@@ -10,6 +10,7 @@ from tradespace.models.hashing import combined_hash
 from tradespace.study.definition import Study
 from tradespace.study.refining import COARSE
 
+from .checks.tolerances import tolerance_doubts
 from .execution import Setting, execute
 from .preparation import prepare, try_sources
 from .refining.coarse import Coarse, open_coarse
@@ -17,7 +18,7 @@ from .refining.settings import both_settings
 from .run import Run
 from .sources.earlier_folders import earlier_results
 from .store.folder import RESULTS, claim, default_folder
-from .store.formats import SUMMARY_FILE
+from .store.formats import SUMMARY_FILE, write_summary
 
 
 class Launch:
@@ -69,7 +70,17 @@ class Launch:
                     result = execute(replace(study, time_limit=left), summary, setting)
             else:
                 result = execute(study, summary, setting)
+            self._doubt_tolerances(result[0], folder)
             yield result
+
+    def _doubt_tolerances(self, run: Run, folder: Path | None) -> None:
+        summary = run.summary
+        for doubt in tolerance_doubts(self._study, run):
+            self._setting.warn(doubt)
+            summary.warnings = list(dict.fromkeys([*summary.warnings, doubt]))
+            summary.notes = list(dict.fromkeys([doubt, *summary.notes]))
+            if folder:
+                write_summary(folder, summary)
 
     @contextmanager
     def _coarse_run(self, launch: "Launch", folder: Path | None) -> Iterator[Coarse]:

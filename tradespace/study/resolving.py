@@ -211,7 +211,8 @@ def _note_units(known: Declarations, file: StudyFile, columns: Mapping[str, Any]
             if not is_coherent(column.unit):
                 known.notes.tell(key, f"it is in {unit}, and so is a bound without a unit.")
         elif (
-            column.role != "derived"
+            known.model.callable
+            and column.role != "derived"
             and key not in said
             and known.is_assumed(key)
             and (column.scale, column.offset) != (1, 0)

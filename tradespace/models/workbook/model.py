@@ -72,6 +72,7 @@ class Workbook(Model):
         self._file_hash = hashlib.sha256(data).hexdigest()
         book = self._book = read_book(_as_xlsx(data, suffix, engine) if suffix in OFFICE_SUFFIXES else data)
         self._trace = Trace(book)
+        self._warned: list[str] = []
         self._cells, self._left_out = named_cells(book, cells)
         #: The first name of each input cell. A second name reads the cell, so that the two cannot disagree.
         self._owners: dict[Cell, str] = {}
@@ -118,9 +119,9 @@ class Workbook(Model):
 
     def engine_note(self) -> str:
         trial, reason, _ = self._calculator.choice
-        return " ".join(
-            [f"{self._path.name} is calculated by {trial.title}, because {reason}.", *self._doubts()]
-        )
+        # A run that has moved to another engine may have doubts that `check` could not give.
+        later = [doubt for doubt in self._doubts() if doubt not in self._warned]
+        return " ".join([f"{self._path.name} is calculated by {trial.title}, because {reason}.", *later])
 
     def _doubts(self) -> list[str]:
         return doubts(self._path.name, self._calculator.choice, self._trace, self._calculator.used)
@@ -168,7 +169,8 @@ class Workbook(Model):
                 f"No output of {self._path.name} depends on {', '.join(idle)}, "
                 "so varying that changes nothing. Macros and Goal Seek are not run."
             )
-        return warnings + self._doubts()
+        self._warned = self._doubts()
+        return warnings + self._warned
 
     def _check_input(self, name: str) -> None:
         if name in self._left_out:

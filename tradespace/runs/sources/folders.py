@@ -9,6 +9,7 @@ from tradespace.evaluation.rows import CASE, INDEX, ORIGIN, PLACE, Fault, Rows, 
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.inputs.vectors import entry_names
 from tradespace.study.operating_cases import inputs_of_cases
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.resolving import resolve
@@ -25,7 +26,9 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
     rows = rows.take(~rows.having(Fault.BARRED, Fault.MISSING_OUTPUT, Fault.DOUBTED))
     wanted = {*study.robust_columns, *(chance.share_column for chance in study.chances)}
     theirs = [name for name in rows.columns if stored.column(name).role == "statistic" and name not in wanted]
-    rows = rows.without(CASE, INDEX, ORIGIN, *theirs).with_columns(_idle_values(study, stored, rows))
+    rows = _with_idle_values(study, stored, rows.without(CASE, INDEX, ORIGIN, *theirs))
+    if study.model.callable:
+        rows = rows.take(~_with_short_vectors(study, rows))
     if not study.model.callable:
         rows = rows.with_columns(_in_these_units(study, stored, rows))
     table = run.arrow_table(study.used_results(rows.columns))
@@ -83,11 +86,20 @@ def _in_these_units(study: Study, stored: Summary, rows: Rows) -> dict[str, np.n
     return converted
 
 
-def _idle_values(study: Study, stored: Summary, rows: Rows) -> dict[str, np.ndarray]:
-    """The conditional columns, with what that study gave the model where the table is empty."""
+def _with_short_vectors(study: Study, rows: Rows) -> np.ndarray:
+    """Their missing entries look like NaNs that the model returned, so it must be asked again."""
+    short = np.zeros(len(rows), bool)
+    for name in study.vector_outputs:
+        if len(entries := entry_names(name, rows.columns)) > 1:
+            short |= ~is_empty(rows.columns[entries[0]]) & is_empty(rows.columns[entries[-1]])
+    return short
+
+
+def _with_idle_values(study: Study, stored: Summary, rows: Rows) -> Rows:
+    """With what that study gave the model where the table is empty."""
     tables = stored.study
     if not any(isinstance(entry, dict) and "when" in entry for entry in tables["inputs"].values()):
-        return {}
+        return rows
     kept = (
         "model_units",
         "inputs",
@@ -100,11 +112,18 @@ def _idle_values(study: Study, stored: Summary, rows: Rows) -> dict[str, np.ndar
         "operating_cases",
     )
     document = {key: tables[key] for key in kept if key in tables}
-    filled = {}
-    for name, idle in resolve(document, Path(), models=study.models).wiring.idle.items():
-        if len(rows) and (empty := is_empty(rows.columns[name])).any():
-            filled[name] = np.array(np.where(empty, idle, rows.columns[name].astype(object)).tolist())
-    return filled
+    theirs = resolve(document, Path(), models=study.models)
+    for name, idle in theirs.wiring.idle.items():
+        if not (len(rows) and (empty := is_empty(rows.columns[name])).any()):
+            continue
+        entries = (x["inputs"].get(study.operating.base(name), ()) for x in (tables, theirs.resolved))
+        # An earlier release gave the model an absent ingredient's lowest value, and not zero.
+        if stored.has_model and len({"inactive" in entry for entry in entries}) > 1:
+            rows = rows.take(~empty)
+        else:
+            filled = np.where(empty, idle, rows.columns[name].astype(object))
+            rows = rows.with_columns({name: np.array(filled.tolist())})
+    return rows
 
 
 def sampling_difference(study: Study, stored: Summary) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.names import joined
 from tradespace.study.definition import Study
-from tradespace.units import conversion, convert, has_offset, is_logarithmic, is_unit, same_kind
+from tradespace.study.units.kinds import Kind, difference_unit, kind_of
+from tradespace.units import conversion, convert, is_logarithmic, is_unit, same_kind
 
 from .added_units import where_formulas_allow, with_units
 from .headers import Header, read_headers
@@ -62,13 +63,13 @@ def _is_open(study: Study, name: str) -> bool:
 
 
 def _decibels(study: Study, headers: Mapping[str, list[Header]]) -> dict[str, str]:
-    """What the study writes in dB stays in dB: only a model would want the ratio."""
+    """What the study writes in dB, and a table gives in dB, stays in dB."""
     found = {}
     for name, column in study.columns.items():
         written = next(filter(is_logarithmic, written_units(study, name)), "")
         has_unit = column.unit or is_stated(study, name) or name in formulas(study)
         is_measured = any(is_logarithmic(header.unit) for header in headers.get(name, ()))
-        if written and not has_unit and (is_measured or not any(bare_numbers(study, name))):
+        if written and not has_unit and is_measured:
             found[name] = written
     return found
 
@@ -93,9 +94,13 @@ def _other_unit(headers: Sequence[Header]) -> tuple[Header, Header] | None:
     return next(((a, b) for a, b in pairs if not _are_the_same(a.unit, b.unit)), None)
 
 
+def _is_degrees(unit: str) -> bool:
+    return kind_of(unit) is Kind.DEGREES
+
+
 def _are_the_same(first: str, second: str) -> bool:
     with suppress(InputError):
-        return conversion(first, second) == (1, 0) and has_offset(first) == has_offset(second)
+        return conversion(first, second) == (1, 0) and _is_degrees(first) == _is_degrees(second)
     return first.casefold() == second.casefold()
 
 
@@ -111,8 +116,8 @@ def _check_one_reading(
             raise InputError(
                 f"{name} is {first} and {other}, and these do not convert ({error}); head them alike"
             ) from None
-    if degrees := [x.unit for x in headers if x.unit and has_offset(x.unit)]:
-        unit = "degF" if "F" in degrees[0] else "degC"
+    if degrees := [x.unit for x in headers if _is_degrees(x.unit)]:
+        unit = difference_unit(degrees[0]).removeprefix("delta_")
         raise InputError(
             f'{name} is {first} and {second}. If it is a temperature, add [model_units] {name} = "{unit}"; '
             f'if it is a difference of temperature, add [model_units] {name} = "delta_{unit}"'

@@ -6,7 +6,8 @@ from tradespace.errors import InputError
 from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats
 from tradespace.study.units.columns import column_of
-from tradespace.units import convert, has_offset, is_coherent, is_difference, is_logarithmic, is_unit, pretty
+from tradespace.study.units.kinds import Kind, difference_unit, kind_of
+from tradespace.units import convert, is_coherent, is_logarithmic, is_unit, pretty
 
 from .written import bare_numbers, is_stated, written_units
 
@@ -25,7 +26,7 @@ def from_sheet(study: Study, name: str, numbers: Floats, unit: str) -> Floats:
     own = column_of(study.columns, name)
     if not is_converted(study, name, unit) or unit == own.unit:
         return numbers
-    if is_difference(unit) and own.offset and not has_offset(own.unit):
+    if kind_of(unit) is Kind.DIFFERENCE and own.kind is Kind.DEGREES and kind_of(own.unit) is Kind.KELVIN:
         raise InputError(
             f"it is a difference in {unit}, but the study has {name} as a temperature; write the study's "
             f"values for it in {unit}, or correct the header"
@@ -40,7 +41,7 @@ def from_sheet(study: Study, name: str, numbers: Floats, unit: str) -> Floats:
             f"{'the model uses' if study.model.callable else 'its numbers are in'} under [model_units], as "
             f'in {name} = "{unit}"'
         ) from None
-    return _without_noise(values, 1.0 if has_offset(unit) else 0.0)
+    return _without_noise(values, unit)
 
 
 def to_sheet(study: Study, name: str, values: Floats, unit: str) -> Floats:
@@ -48,13 +49,13 @@ def to_sheet(study: Study, name: str, values: Floats, unit: str) -> Floats:
     if not is_converted(study, name, unit) or unit == own.unit:
         return values
     numbers = np.array(convert(values, own.unit, unit, own.difference), float)
-    return _without_noise(numbers, 1.0 if has_offset(unit) else 0.0)
+    return _without_noise(numbers, unit)
 
 
-def _without_noise(values: Floats, least_size: float) -> Floats:
+def _without_noise(values: Floats, unit: str) -> Floats:
     """So that 32 degF is 0 degC, and the same design as in a table that says so."""
     with np.errstate(all="ignore"):
-        sizes = np.maximum(np.abs(values), least_size)
+        sizes = np.maximum(np.abs(values), 1.0 if kind_of(unit) is Kind.DEGREES else 0.0)
         scales = 10 ** (_DIGITS - np.ceil(np.log10(sizes)))
         rounded = np.rint(values * scales) / scales + 0.0
         return np.where(np.abs(rounded - values) <= _NOISE * sizes, rounded, values)
@@ -83,10 +84,10 @@ def header_doubt(study: Study, name: str, unit: str) -> str:
     if not is_converted(study, name, unit) or is_coherent(unit):
         return ""
     held = f"in {own.unit}" if own.unit else "a plain ratio"
-    if has_offset(unit) and not (own.offset or own.difference):
+    if kind_of(unit) is Kind.DEGREES and own.kind is Kind.KELVIN:
         return (
             f"{name} is in {unit}, and is read as a temperature. To say so, add [model_units] {key} = "
-            f'"{own.unit}"; if it is a difference, head it {name} [delta_deg{"F" if "F" in unit else "C"}].'
+            f'"{own.unit}"; if it is a difference, head it {name} [{difference_unit(unit)}].'
         )
     if study.model.callable and not (own.unit or written_units(study, key)):
         return (

@@ -77,7 +77,8 @@ def sheet_rows(
 ) -> Rows:
     """A row that is waiting has only the results that are final."""
     notes = remarks.notes
-    notes += table.notes
+    notes += [note for note in table.notes if note not in table.doubts]
+    remarks.warnings += table.doubts
     used: list[TableColumn] = []
 
     def find(name: str, required: bool) -> TableColumn | None:

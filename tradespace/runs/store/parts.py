@@ -29,7 +29,9 @@ Part: TypeAlias = pa.Table | Path
 
 
 def damaged(folder: Path, fault: str) -> InputError:
-    return InputError(f"{folder}: the run folder is damaged: {fault}; restore it, or give a new --out")
+    return InputError(
+        f"{folder}: the run folder is damaged: {fault}; restore it, or run its study into a new folder"
+    )
 
 
 def _damaged_part(part: Path, fault: str) -> InputError:

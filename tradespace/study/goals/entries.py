@@ -215,7 +215,7 @@ class Goals:
                 self._linker.operands.say_what_names_decide(key, formula.reads)
         elif known.is_assumed(key) and key not in known.inputs:
             notes.warn(name, unit_doubt(name, [typed]))
-            if shown := reading([typed], [number], declared.unit):
+            if known.model.callable and (shown := reading([typed], [number], declared.unit)):
                 notes.tell(name, f"the model's result is compared with {shown[1]}, for {shown[0]}.")
             if not declared.difference:
                 notes.warn(name, difference_doubt(name, meant, declared=False))

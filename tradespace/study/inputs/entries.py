@@ -263,7 +263,8 @@ class Inputs:
             if shown := reading(
                 typed, numbers, declared.unit, " to " if kind in ("range", "uniform") else ", "
             ):
-                notes.tell(name, f"{shown[0]} reaches the model as {shown[1]}.")
+                verb = "reaches the model" if self._model.callable else "is held"
+                notes.tell(name, f"{shown[0]} {verb} as {shown[1]}.")
         elif is_counted(written_unit(typed[0])) and declared.default not in typed:
             said = f'"{typed[0]}" is read as a label, not a length. To say so, write {{ labels = [...] }}.'
             notes.warn(name, said)

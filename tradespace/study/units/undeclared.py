@@ -117,7 +117,7 @@ def as_meant(name: str, value: Any) -> Any:
 
 def unit_doubt(name: str, values: Sequence[Any], listed: bool = False) -> str | None:
     """Why one of `values` may not mean what it is read as. `listed` values could also be labels."""
-    own = f'if the model works in another unit, name it: [model_units] {name} = "..."'
+    own = f'to have it in another unit, name that: [model_units] {name} = "..."'
     for value in values:
         if not (unit := written_unit(value)):
             continue

@@ -33,7 +33,8 @@ def _is_caption(cells: list[object]) -> bool:
 
 def refuse_unrated(sheet: Sheet, criteria: Sequence[int]) -> None:
     """A name by itself may be a subheading, or an alternative whose ratings were forgotten."""
-    if not sheet.rows:
+    # Where every alternative fails a requirement, that is the verdict.
+    if not sheet.rows and sheet.questions:
         why = " ".join(note for note in sheet.notes if note.startswith("Left out"))
         raise InputError(f"no {sheet.grid.word} is left as an alternative. {why}".rstrip(". "))
     if sheet.named_by is None or len(criteria) < 2:

@@ -32,9 +32,9 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
     notes = notes_on("Search", "The run has not finished." * (not summary.complete))
     notes.append(Note("Search", *ending_lines(run, command, own)))
     notes += [
-        Note(
-            "Warning" if text in summary.warnings else "Run", text, short="" if text in bookkeeping else None
-        )
+        Note("Warning", f"Warning: {text}")
+        if text in summary.warnings
+        else Note("Run", text, short="" if text in bookkeeping else None)
         for text in other_notes(run)
     ]
     notes += notes_on("Failures", *(f"{count:,} failed: {why}" for why, count in run.failures[:_MOST_LISTED]))

@@ -134,7 +134,9 @@ def _shortlist(found: Recommendation) -> Iterator[Slide]:
 def _trust(brief: Brief, summary: Summary) -> Iterator[Slide]:
     section, uncertain = brief.trust.in_short(), uncertain_inputs(summary.study)
     known = [["topic", "what is known"], ["Evaluated", f"{summary.counts}."]]
-    known += [[note.topic, note.text] for note in section.notes if note.topic != "Assumed"]
+    known += [
+        [note.topic, note.text.removeprefix("Warning: ")] for note in section.notes if note.topic != "Assumed"
+    ]
     fixed = [x for x, entry in summary.study["inputs"].items() if is_fixed(entry) and x not in summary.bases]
     values, cases = [f"{title(name)} {input_text(summary, name)}" for name in fixed], summary.operating.names
     said = [f"The fixed inputs are {joined(values, 8)}."] * bool(values)

@@ -79,7 +79,8 @@ def page(findings: Findings, summary: Summary) -> list[Block]:
 def fit_blocks(findings: Findings, summary: Summary) -> Iterator[Block]:
     if not findings.predicted:
         return
-    yield "These findings are predicted by a surrogate fitted to the results. The model was not called."
+    uncalled = " The model was not called." * summary.has_model
+    yield f"These findings are predicted by a surrogate fitted to the results.{uncalled}"
     rows = [
         [
             name,
