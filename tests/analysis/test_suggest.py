@@ -169,6 +169,7 @@ def test_nothing_is_suggested_that_breaks_a_constraint_on_inputs():
     assert tradespace.suggest(BOWL | {"constraints": {"x": {"min": 2}}}, count=2).empty
 
 
+@pytest.mark.filterwarnings("ignore:.*outside its range")
 def test_a_mistyped_result_or_the_wrong_units_give_no_confident_prediction():
     table = bowl(spread(12))
     assert "predicted_f" not in tradespace.suggest(BOWL, start_from=table * 1000)

@@ -21,6 +21,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("last", ["mean,5,60", "Total,4,40", "unit,2,50", " / mean,3,30"])
+@pytest.mark.filterwarnings("ignore:.*Kept line 4")
 def test_a_test_is_kept_if_its_label_is_a_choice(saved, last):
     path = saved(f"rule,n,gain / first,1,10 / first,3,30 / {last}")
     assert len(tradespace.run(LAB, start_from=[path]).evaluations) == 3

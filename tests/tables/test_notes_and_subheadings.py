@@ -85,5 +85,5 @@ def test_a_table_with_no_alternative_left_is_refused_with_the_reasons(read):
 
 
 def test_a_table_whose_alternatives_all_fail_a_requirement_keeps_its_verdict(command, write):
-    write("pumps.csv", "Pump,mass,fits\n,min,must\nA,3,no\nB,4,no\n")
+    write("pumps.csv", "Pump,mass,cost,fits\nDirection,min,min,must\nA,3,2,no\nB,4,1,no\n")
     assert "No alternative meets the requirements" in command("score", "pumps.csv").out

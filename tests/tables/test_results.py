@@ -47,6 +47,7 @@ def saved(tmp_path):
     return saved
 
 
+@pytest.mark.filterwarnings("ignore:.*Left out line 13", "ignore:.*size has no unit")
 def test_a_messy_sheet_gives_every_command_the_same_rows_and_values(saved):
     path = saved(MESSY)
 

@@ -24,7 +24,7 @@ from tradespace.study.loading import StudySource, load_study
 from tradespace.tables.writing import write_table
 
 from .result import Result
-from .studies import check_model, starting_from
+from .studies import starting_from, with_model_checked
 from .views import write_views
 
 PathLike = str | os.PathLike[str]
@@ -73,7 +73,7 @@ def run(
         [[1.0, 6.0]]
     """
     with working_folder() as home:
-        checked = check_model(starting_from(load_study(study), start_from, home))
+        checked = with_model_checked(starting_from(load_study(study), start_from, home))
         for warning in checked.warnings:
             warnings.warn(warning, DoubtfulInput, stacklevel=2)
         folder = None if out is None else home / out

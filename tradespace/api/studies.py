@@ -33,9 +33,13 @@ def starting_from(study: Study, sources: Any, home: Path) -> Study:
     return with_header_units(replace(study, start_from=(*study.start_from, *listed)) if listed else study)
 
 
-def check_model(study: Study) -> Study:
+def with_model_checked(study: Study) -> Study:
+    return replace(study, warnings=(*study.warnings, *check_model(study)))
+
+
+def check_model(study: Study) -> list[str]:
     """Let each model refuse, or warn of, the inputs that the study sets and the outputs that it needs."""
-    warnings = list(study.warnings)
+    warnings = []
     for part in study.parts:
         defaults = {name: declared.default for name, declared in part.model.inputs.items()}
         touched = [
@@ -52,7 +56,7 @@ def check_model(study: Study) -> Study:
             warnings += part.model.check(touched, needed)
         if part.model.placeholders:
             warnings += part.model.check_values(spread_of_inputs(study, part))
-    return replace(study, warnings=tuple(warnings))
+    return warnings
 
 
 def _comes_with_a_part(study: Study, part: Part, name: str) -> bool:

@@ -66,11 +66,11 @@ def load_layout(study: str) -> tuple[str, Layout]:
 
 def warn_before_running(study: Study) -> Study:
     """Returns it with its models' warnings."""
-    from tradespace.api.studies import check_model
+    from tradespace.api.studies import with_model_checked
 
     for line in study.readings:
         warn(line)
-    study = check_model(study)
+    study = with_model_checked(study)
     for line in study.warnings:
         warn(f"warning: {line}")
     return study

@@ -30,7 +30,7 @@ def tolerance_doubts(study: Study, run: Run) -> Iterator[str]:
             better = f"{ZERO_TOLERANCE * largest:.0e}"
             line = f'"{better} {column.unit}"' if column.unit else better
             yield (
-                f"{bound.name}: the default tolerance of its equality, {column.amount(bound.tolerance)}, is too "
-                f"{'wide' if is_wide else 'narrow'} for results that reach {column.amount(largest)}. Add "
+                f"{bound.name}: the default tolerance of its equality, {column.amount(bound.tolerance)}, is "
+                f"too {'wide' if is_wide else 'narrow'} for results that reach {column.amount(largest)}. Add "
                 f"tolerance = {line} to the constraint, and run it again."
             )
