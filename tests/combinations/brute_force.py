@@ -129,7 +129,7 @@ class BruteForce:
         values |= {name: inputs[name]["value"] for name in self.study.uncertain}
         for name, value in design.items():
             fill = self.study.model.defaults.get(name, self.options[name][0])
-            values[name] = fill if value is None else value
+            values[name] = inputs[name].get("inactive", fill) if value is None else value
             if "catalogue" in inputs[name]:
                 # Each column of an inactive catalogue has its own lowest value.
                 parts = list(self.study.parts.values()) if value is None else [self.study.parts[value]]

@@ -16,7 +16,7 @@ FEATURES = {
     *("equality of outputs", "baseline inside", "baseline outside", "failing baseline"),
     *("outside baseline with a conditional input", "repeats", "noise", "robust", "mean", "percentile"),
     *("chance", "two uncertain inputs", "raises", "nan", "inf", "failing scenarios", "first case fails"),
-    "reserve",
+    *("reserve", "stated inactive value"),
     *("one objective", "two objectives", "scalar model", "vectorized", "not vectorized", "tested batches"),
     *(
         "operating cases",
@@ -130,6 +130,8 @@ def when(d):
     d.add("fins", whole(2, 4) | {"when": condition}, f"fins * {factor}", f"{factor} * 2 / fins")
     if d.maybe(0.25, "model default"):
         d.model.defaults["fins"] = 3
+        if d.maybe(0.5, "stated inactive value"):
+            d.inputs["fins"]["inactive"] = 5
     if d.maybe(0.2, "chained when"):
         form = {"choices": ["bare", "black"], "when": {"fins": {"min": 4}}}
         d.add("coat", form, "(coat == 'black')", "(coat == 'bare')")
