@@ -91,3 +91,11 @@ def test_a_finished_folder_is_found_again_with_its_findings(command, tmp_path, v
     assert command("run", "plate.toml", "--no-report").status == 0
     assert [path.name for path in Path("results").iterdir()] == ["plate"]
     assert "which had a budget of 500" in command("explain", "results/plate").err
+
+
+def test_a_formula_that_a_release_got_wrong_is_worked_out_again(command, tmp_path):
+    shutil.copytree(FIXTURES / "format_2_wrong_formula", tmp_path, dirs_exist_ok=True)
+    assert "derived.uneven" in command("run", "study.toml", "--out", "run").err
+    assert command("run", "study.toml", "--from", "run", "--out", "new", "--no-report").status == 0
+    # The left side is 2 * load above the mean.
+    assert tradespace.load(tmp_path / "new").front[["load", "uneven"]].values.tolist() == [[5, 10]]

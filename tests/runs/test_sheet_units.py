@@ -138,3 +138,18 @@ def test_a_doubt_is_printed_as_a_warning_and_kept_for_the_brief(command, write):
     stored = json.loads(Path("results/s/summary.json").read_text())
     (doubt,) = (text for text in stored["warnings"] if "rise [delta_degC]" in text)
     assert f"warning: {doubt}" in done.err and doubt in stored["notes"]
+
+
+@pytest.mark.parametrize("units", [("N/mm2", "MPa"), ("C", "°C"), ("rpm", "1/min")])
+def test_two_spellings_of_one_unit_agree(units):
+    assert best(lab(), sheet(f"f [{units[0]}]", 2, 7), sheet(f"f [{units[1]}]", 5, first=3)) == 2
+
+
+def test_sheets_in_dbm_and_mw_are_asked_about_since_their_means_differ():
+    with pytest.raises(InputError, match='f = "dBm" or f = "mW"'):
+        best(lab(), sheet("f [dBm]", 0, 14), sheet("f [mW]", 100))
+
+
+def test_a_rise_that_is_converted_as_a_temperature_is_asked_about():
+    with pytest.warns(DoubtfulInput, match="if rise is a difference"):
+        best(lab(model_units={"rise": "degC"}, constraints={"rise": {"max": 10}}), sheet("rise [K]", 9, 27))

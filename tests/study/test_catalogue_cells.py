@@ -149,3 +149,16 @@ def test_a_run_that_holds_the_cells_as_other_types_carries_on(study, tmp_path):
     assert tradespace.run(tables, tmp_path / "out", report=False).front.p.tolist() == ["K2"]
     with pytest.raises(InputError, match="different study"):
         tradespace.run(study("Part,Bin,Sealed,Price / K1,007,TRUE,1 / K2,012,FALSE,5"), tmp_path / "out")
+
+
+def test_a_unit_in_capitals_leaves_the_numbers_that_a_plain_limit_was_written_for(study):
+    held, warnings = cells(
+        study("Part,Price,POWER (KW) / A,1,2 / B,2,3", constraints={"p_power": {"min": 2.5}}), "p_power"
+    )
+    assert held == "[2.0, 3.0]"
+    assert 'p_power = "kW"' in warnings
+
+
+def test_whole_numbers_that_a_model_compares_as_text_are_asked_about(study, write):
+    model = write("model.py", "def model(p_alloy):\n    return {'f': p_alloy == '7075'}")
+    assert 'Alloy" = "text"' in cells(study("Part,Alloy / A,6061 / B,7075", f"{model}:model"), "p_alloy")[1]

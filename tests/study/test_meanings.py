@@ -108,6 +108,9 @@ def test_a_limit_on_a_temperature_is_a_temperature(formula, celsius):
         ("sin(angle / 2)", math.sin(math.radians(15.2)), ""),
         ("1 - loss", 0.75, ""),
         ("bore + 1", 51, "mm"),
+        ("pi / 2 - tilt", math.radians(59.6), "rad"),
+        ("gain + 10 dB * log10(count + mix + 0.75)", 20 + 10 * math.log10(4), "dB"),
+        ("left - right if count > 1 else 0", 20, "K"),
         ("hot + 5", 358.15, "K"),
         ("max(gap, 0)", 0.05, "m"),
     ],
@@ -137,6 +140,14 @@ def test_what_has_one_reading_gets_it_without_a_word(formula, value, unit):
         ("pi * gap * spin", None, 0.1 * math.pi**2, ["(spin / 1 rad)", "(spin / 1 turn)"]),
         ("angle * pi / 180", None, math.radians(30.4), ["value(..., deg)"]),
         ("mass * share / 100", None, 0.01, ["value(..., '%')"]),
+        ("2 * pi * speed * torque", None, 40 * math.pi**2, ["value(..., rpm)"]),
+        ("speed / 2 Hz", None, math.pi, ["1 rad", "1 turn"]),
+        ("atan(bore / gap) * 180 / pi", "50 deg", 45, ["value(..., deg)"]),
+        ("100 * bore / (bore + gap)", "8 %", 50, ["value(..., '%')"]),
+        ("120 * 5 Hz / first", "20 rpm", 600 / 330, ["1 rpm"]),
+        ("ceil(2 * pi / tilt)", None, 12, ["360 deg / angle"]),
+        ("1 + gain", None, 21, ["1 dB", "value(gain, '')"]),
+        ("gain > count", None, 1, ["10 dB * log10(count)", "count * 1 dB"]),
         ("gain * mix", None, 5, ["value(gain, dB)", "value(gain, '')"]),
     ],
 )
@@ -163,6 +174,8 @@ def test_what_has_two_readings_is_asked_about_with_the_line_for_each(formula, li
         ("125 - hot", None, "125 K or 125 degC"),
         ("left - 25", "10 K", '"10 delta_degC"'),
         ("left - 25 < 10 K", None, "25 degC"),
+        ("mass * bore^2 * speed^2", "5 J", "divide each speed by 1 rad"),
+        ("gain + 10 * log10(count)", None, "10 dB * log10(n)"),
         ("value(bore, kg)", None, "does not convert"),
         ("value(bore)", None, "value(t, degC)"),
     ],
@@ -193,6 +206,36 @@ def test_a_name_never_decides_a_value_in_silence(tables):
     plain = {"problem": lambda **_: {}, "inputs": {"x": 1}, "objectives": {"cost": "minimize"}}
     (warning,) = load_study(plain | tables).warnings
     assert re.search("read as a temperature difference, going by (the|its) name", warning)
+
+
+@pytest.mark.parametrize(
+    ("tables", "lines"),
+    [
+        ({"inputs": {"x": {"range": [20, "80 degC"]}}}, ['"20 K"', '"20 degC"']),
+        ({"inputs": {"x": {"range": ["0 deg", "90 deg"], "step": 1}}}, ['"1 rad"', '"1 deg"']),
+        ({"inputs": {"x": {"normal": ["10 mm", 0.1]}}}, ['"0.1 m"', '"0.1 mm"']),
+        (
+            {"operating_cases": {"a": {"inputs": {"t": "104 degF"}}, "b": {"inputs": {"t": 20}}}},
+            ['"20 degF"'],
+        ),
+        ({"inputs": {"x": {"range": ["1 mm", "9 mm"]}}, "baselines": {"now": {"x": 4}}}, ['"4 mm"']),
+        ({"constraints": {"sag": {"equals": "5 mm", "tolerance": 0.1}}}, ['"0.1 m"', '"0.1 mm"']),
+        ({"constraints": {"t": {"max": "90 degF", "margin": 9}}}, ['"9 K"', '"9 delta_degF"']),
+        ({"inputs": {"t": "60 degC", "back": {"formula": "t - 10 degC"}}}, ["subtract 10 delta_degC"]),
+        ({"model_units": {"rise": "degC"}, "constraints": {"rise": {"max": "5 K"}}}, ['"delta_degC"']),
+        ({"model_units": {"delta_t": "K"}, "inputs": {"delta_t": "5 degC"}}, ['"delta_degC"']),
+    ],
+)
+def test_a_number_outside_a_formula_is_asked_about_too(tables, lines):
+    plain = {"problem": lambda **_: {}, "inputs": {"x": 1}, "objectives": {"cost": "minimize"}}
+    (warning,) = load_study(plain | tables).warnings
+    assert [line for line in lines if line not in warning] == []
+
+
+def test_a_margin_in_decibels_on_a_ratio():
+    plain = {"problem": lambda x: {}, "inputs": {"x": 1}, "objectives": {"cost": "minimize"}}
+    loaded = load_study(plain | {"constraints": {"snr": {"min": "17 dB", "margin": "3 dB"}}})
+    assert loaded.bounds[0].value == pytest.approx(100)
 
 
 def test_a_difference_is_not_bounded_by_a_column_that_was_read_as_a_temperature():

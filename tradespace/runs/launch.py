@@ -44,7 +44,7 @@ class Launch:
         return {self._fresh.model_hash, *(self._first.model_hashes if self._first else ())}
 
     def default_folder(self) -> Path:
-        return default_folder(self._fresh, self._home / RESULTS, self._rechecker)
+        return default_folder(self._study, self._fresh, self._home / RESULTS, self._rechecker)
 
     @contextmanager
     def into(self, folder: Path | None) -> Iterator[tuple[Run, int]]:

@@ -18,6 +18,7 @@ from .formulas.probes import COUNT, Probes
 from .formulas.terms import quantity_text
 from .inputs.conditions import Condition, Span, holds
 from .units.columns import Column, column_of
+from .units.kinds import Kind, kind_of
 
 
 def inactive_doubts(study: Study) -> Iterator[str]:
@@ -48,7 +49,7 @@ def _moved(study: Study, probes: Probes, columns: list[str]) -> list[str]:
         return any((rows & (x != y) & ((x == x) | (y == y))).any() for x, y in pairs)
 
     moved = list(dict.fromkeys(name for name, when in _results(study) if moves(name, when)))
-    if isinstance(idle, str) or idle != 0:
+    if idle != 0 or column_of(study.columns, columns[0]).kind in (Kind.DEGREES, Kind.LEVEL):
         return moved
     # Zero is nothing in a total. It is still a fault if a limit then rules out every such design.
     bounds = (x for x in study.input_bounds if not x.equality and not set(moved).isdisjoint(x.names))
@@ -83,7 +84,8 @@ def _doubt(study: Study, name: str, column: str, moved: list[str], owner: str | 
     guard = f"... if {_as_formula(study.conditions[column], study.columns)} else ..."
     lines = [f"To treat such designs apart, write the formula as {guard}"]
     if not isinstance(idle, str) and idle != 0:
-        lines.append(f"to count it as nothing, add inactive = 0 to {owner or 'it'} under [inputs]")
+        nothing = '"0 dB"' if kind_of(study.resolved["units"].get(name, "")) is Kind.GAIN else 0
+        lines.append(f"to count it as nothing, add inactive = {nothing} to {owner or 'it'} under [inputs]")
     if kept is not None and not owner:
         line = kept if kept.replace(".", "").lstrip("-").isdigit() else f'"{kept}"'
         lines.append(f"to keep this, add inactive = {line}")

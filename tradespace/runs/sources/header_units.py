@@ -1,5 +1,6 @@
 """In a study with no model, a column that the study gives no unit is in the unit of its headers."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,8 @@ from .written import bare_numbers, formulas, formulas_of, has_bare_numbers, is_s
 
 #: A number that is this near to the percentages of a table was not meant as a fraction of 1.
 _NEAR = 3
+#: As labs write them. They serve only to tell that two headers agree.
+_SPELLINGS = {"C": "degC", "F": "degF", "1/min": "rpm", "min^-1": "rpm", "r/min": "rpm"}
 
 
 def with_header_units(study: Study) -> Study:
@@ -81,6 +84,8 @@ def _common_unit(study: Study, name: str, headers: Sequence[Header]) -> str:
         _check_one_reading(study, name, headers, other)
     if not units or not all(is_unit(unit) and same_kind(unit, units[0]) for unit in units):
         return ""
+    if len(units) > 1 and any(_respelt(unit) != unit for unit in units):
+        return ""
     # The entries of one vector may be in several units, each with a meaning of its own.
     if not other and not all(_are_the_same(unit, units[0]) for unit in units):
         return ""
@@ -98,7 +103,12 @@ def _is_degrees(unit: str) -> bool:
     return kind_of(unit) is Kind.DEGREES
 
 
+def _respelt(unit: str) -> str:
+    return _SPELLINGS.get(unit, re.sub(r"(?<=m)([23])\b", r"^\1", unit))
+
+
 def _are_the_same(first: str, second: str) -> bool:
+    first, second = _respelt(first), _respelt(second)
     with suppress(InputError):
         return conversion(first, second) == (1, 0) and _is_degrees(first) == _is_degrees(second)
     return first.casefold() == second.casefold()
@@ -124,6 +134,8 @@ def _check_one_reading(
         )
     has_numbers = any(bare_numbers(study, name))
     has_numbers |= any(has_bare_numbers(study, formula) for formula in formulas_of(study, name))
+    # The mean of repeats is not the same in dBm as in mW.
+    has_numbers |= len({is_logarithmic(header.unit) for header in headers}) > 1
     if has_numbers or not all(header.unit for header in headers):
         raise _two_units(name, pair)
 

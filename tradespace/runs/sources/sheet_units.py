@@ -7,6 +7,7 @@ from tradespace.study.definition import Study
 from tradespace.study.inputs.variables import Floats
 from tradespace.study.units.columns import column_of
 from tradespace.study.units.kinds import Kind, difference_unit, kind_of
+from tradespace.study.units.undeclared import offset_doubt
 from tradespace.units import convert, is_coherent, is_logarithmic, is_unit, pretty
 
 from .written import bare_numbers, is_stated, written_units
@@ -34,6 +35,10 @@ def from_sheet(study: Study, name: str, numbers: Floats, unit: str) -> Floats:
     try:
         values = np.array(convert(numbers, unit, own.unit, own.difference), float)
     except InputError:
+        if not is_unit(unit):
+            raise InputError(
+                f"'{unit}' is not a known unit; head it with one that is, such as dB for dBA"
+            ) from None
         if own.unit or own.display or any(x.model.declares_units for x in study.parts):
             raise
         raise InputError(
@@ -79,8 +84,11 @@ def bare_header_doubt(study: Study, name: str) -> str:
 def header_doubt(study: Study, name: str, unit: str) -> str:
     """For a header with a unit, where nothing says for certain what the study or its model works in."""
     own, key = column_of(study.columns, name), study.operating.base(name)
-    if is_stated(study, key) or key not in study.columns or not is_unit(unit):
+    if key not in study.columns or not is_unit(unit):
         return ""
+    if is_stated(study, key):
+        doubt = None if own.difference else offset_doubt(key, unit, own.unit)
+        return f"{name}: {doubt}" if doubt else ""
     if not is_converted(study, name, unit) or is_coherent(unit):
         return ""
     held = f"in {own.unit}" if own.unit else "a plain ratio"

@@ -16,6 +16,7 @@ from tradespace.evaluation.backends.file_watch import name_from
 from tradespace.files import check_may_change, write_text
 from tradespace.runs.checks.same_model import Rechecker
 from tradespace.runs.identity import STOPS, may_have_changed, study_differences
+from tradespace.runs.outdated import outdated_formulas
 from tradespace.runs.run import load_run
 from tradespace.runs.summary import ModelRecord, Progress, Summary
 from tradespace.study.definition import Study
@@ -39,14 +40,18 @@ def numbered_folders(results: Path, name: str) -> list[Path]:
     return [path.parent for path in (results / name / SUMMARY_FILE, *numbered) if path.exists()]
 
 
-def default_folder(fresh: Summary, results: Path, rechecker: Rechecker) -> Path:
+def default_folder(study: Study, fresh: Summary, results: Path, rechecker: Rechecker) -> Path:
     """Whichever of the study's folders holds this study and this model, or else the first free name."""
     for folder in numbered_folders(results, fresh.name):
         stored = read_summary(folder)
-        if not study_differences(stored, fresh) and not rechecker.changes(stored, folder):
+        if not _differences(study, stored, fresh, folder) and not rechecker.changes(stored, folder):
             return folder
     candidates = (results / (fresh.name if n == 1 else f"{fresh.name}-{n}") for n in count(1))
     return next(x for x in candidates if not x.is_file() and (not _own_files(x) or _is_abandoned(x)))
+
+
+def _differences(study: Study, stored: Summary, fresh: Summary, folder: Path) -> list[str]:
+    return study_differences(stored, fresh) or outdated_formulas(study, stored, folder)
 
 
 def _is_abandoned(folder: Path) -> bool:
@@ -97,7 +102,7 @@ def _take_over(
             + f", and add --from {folder} to keep the calls of the other models"
             * (len(study.parts) > 1)
         )
-    if keys := study_differences(stored, fresh):
+    if keys := _differences(study, stored, fresh, folder):
         raise InputError(
             f"{folder}: it holds results of a different study (it differs in {', '.join(keys[:10])}); give a "
             f"new --out, or none, and add --from {folder} to start from its results"

@@ -88,7 +88,7 @@ def _scaled(term: Term, number: Term, sign: int, whole: bool) -> Term:
         whole=whole,
         warmth=scaled_warmth(term.warmth, step),
         written=term.written,
-        scales=term.scales - {unit},
+        scales=term.scales,
         factor=term.factor * (step or 1),
         remarks=remarks_of([term, number]),
     )
@@ -121,7 +121,10 @@ def power(base: Term, exponent: Term) -> Term:
         raise either_decibels(base, "a root")
     raised = _tidied(apply(np.power, [base, exponent], _rounded(parse_unit(base.unit) ** size)))
     return replace(
-        raised, warmth=product_warmth(raised.unit, base), written=written_product(raised.unit, (base, size))
+        raised,
+        warmth=product_warmth(raised.unit, base),
+        written=written_product(raised.unit, (base, size)),
+        scales=base.scales,
     )
 
 

@@ -7,7 +7,7 @@ from tradespace.errors import InputError
 from tradespace.study.units.kinds import Kind, kind_of
 from tradespace.units import conversion, parse_unit, same_kind, si_unit, spell, unit_names
 
-from .terms import Term, bracketed, unit_text
+from .terms import Term, bracketed, quantity_text, unit_text
 
 #: 3.14 passes for pi.
 _NEARLY = 3e-3
@@ -23,9 +23,35 @@ def by_hand(term: Term, step: float) -> str | None:
     """The unit that this step would convert from or to, as the last of angle * pi / 180 would."""
     for unit in sorted(term.scales):
         size = conversion(unit, si_unit(unit))[0]
-        factors = (step, term.factor * step)
-        if any(math.isclose(abs(x), y, rel_tol=_NEARLY) for x in factors for y in (size, 1 / size)):
+        # Handbooks write a power as 2 * pi * n * torque, or in kW as n * torque / 9549.
+        sizes = (size, 1 / size, *(2 * math.pi, size / 1000) * (kind_of(unit) is Kind.REVOLUTIONS))
+        if any(_is_near(x, y) for x in (step, term.factor * step) for y in sizes):
             return unit
+    return None
+
+
+def _is_near(factor: float, size: float) -> bool:
+    return math.isclose(abs(factor), size, rel_tol=_NEARLY)
+
+
+def result_doubt(term: Term, written: str) -> str | None:
+    """For a whole formula, whose limit or `[units]` is `written` in that unit."""
+    for unit in scales_of(written) & {written}:
+        if _is_near(term.factor, 1 / conversion(unit, si_unit(unit))[0]) and not term.remarks:
+            return by_hand_doubt(term.text, unit)
+    counts = any(kind_of(unit) is Kind.REVOLUTIONS for unit in term.scales)
+    if term.unit is None and kind_of(written) is Kind.REVOLUTIONS and not counts:
+        return (
+            f"it has a column of no stated unit, so it is taken to give {si_unit(written)}. If it gives "
+            f"{written}, multiply plain numbers by {quantity_text(1, written)}. Name each unit under "
+            "[model_units]."
+        )
+    is_usual = term.unit and any(same_kind(term.unit, x) for x in ("rad/s", "rad/s^2", "N*m"))
+    if counts and term.kind is Kind.ANGLE and not (is_usual or kind_of(written).is_angular):
+        return (
+            f"it is in {term.unit}, with 2π radians for each revolution. To say so, divide each speed in "
+            "it by 1 rad; to count revolutions, divide each by 1 turn."
+        )
     return None
 
 
@@ -62,7 +88,7 @@ def written_product(unit: str | None, *powers: tuple[Term, float]) -> str | None
         written = spell(parse_unit("*".join(f"({x})^{size:g}" for x, size in named)))
         conversion(written, unit)
         is_odd = mixes_scales(written) or kind_of(written).is_angular != kind_of(unit).is_angular
-        return None if is_odd else written
+        return None if is_odd or len(unit_names(written)) > 2 else written
     return None
 
 

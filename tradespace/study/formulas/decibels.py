@@ -17,11 +17,19 @@ def add_levels(total: Callable[..., Any], left: Term, right: Term, sign: int) ->
     names = " and ".join("a column of no stated unit" if u is None else u or "a plain number" for u in units)
     if not all(unit and is_logarithmic(unit) for unit in units) or (len(levels) == 2 and sign > 0):
         remedy = "name its unit under [model_units]" if None in units else "to add powers, write sum(a, b)"
+        remedy = "give decibels their unit, as in 10 dB * log10(n)" if "" in units else remedy
         raise InputError(f"it adds or subtracts {names}; only a gain in dB can be added to a level; {remedy}")
     if len(levels) == 2:
         return apply(total, [left, in_unit(right, levels[0])], "dB")
     terms = [term if term.unit in levels else in_unit(term, "dB") for term in (left, right)]
-    return apply(total, terms, levels[0] if levels else "dB")
+    result = apply(total, terms, levels[0] if levels else "dB")
+    for number, gain in ((left, right), (right, left)):
+        if number.bare and number.constant == 1 and not (levels or gain.bare):
+            result = result.remark(
+                f"1 beside {gain.text} is read as 1 dB. To say so, write 1 dB; for 1 beside the ratio of "
+                f"powers, write value({gain.text}, '')."
+            )
+    return result
 
 
 def as_levels(left: Term, right: Term, sign: int) -> tuple[Term, Term]:
@@ -46,9 +54,9 @@ def gain_in_product(gain: Term, other: Term) -> Term:
         raise InputError(f"to apply a gain in dB to a value in {other.unit}, write 10^(gain / 20 dB)")
     if other.unit and si_unit(other.unit) in ("W", "W/m^2"):
         return in_si(gain)
-    if other.unit == "" and not other.whole and other.constant is None:
+    if other.unit == "" and not other.whole and other.constant is gain.constant is None:
         return gain.remark(
-            f"{other.text} scales the decibels of {gain.text}. To say so, write value({gain.text}, dB); to "
-            f"scale the ratio of powers, write value({gain.text}, '')."
+            f"{other.text} scales the decibels of {gain.text}. To say so, write value({gain.text}, dB) in "
+            f"its place and multiply by 1 dB; to scale the ratio of powers, write value({gain.text}, '')."
         )
     return gain

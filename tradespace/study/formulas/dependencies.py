@@ -18,11 +18,12 @@ from tradespace.study.units.kinds import Kind, difference_unit, kind_of
 from tradespace.study.units.undeclared import written_unit
 from tradespace.units import is_difference, is_logarithmic, si_unit
 
+from .conversions import result_doubt
 from .formula import Formula, build_term
 from .links import Socket, fed_to
 from .operands import Operands
 from .syntax import Syntax, parse_formula
-from .temperatures import as_difference
+from .temperatures import as_difference, fed_doubt
 from .terms import Term, in_unit, quantity_text
 from .wiring import Wiring, in_order
 
@@ -80,7 +81,7 @@ class Linker:
             fed = fed_to(socket, term, source, self.operands.unitless([source]))
         # Only an input holds whole numbers as integers.
         is_ready = not fed.whole or (term.whole and source in self._known.inputs)
-        if is_ready and fed.unit == term.unit and fed.run is term.run:
+        if is_ready and fed.unit == term.unit and fed.run is term.run and not fed.remarks:
             return source
         self.add_formulas({name: parse_formula(f"`{source}`", ())}, {name: source}, {name: socket})
         return name
@@ -116,6 +117,7 @@ class Linker:
             return term
         if isinstance(declared, Choice):
             raise InputError("it is a choice, so its formula must give one of its labels, in quotes")
+        term = term.remark(fed_doubt(term, declared.unit, declared.difference))
         if known.is_assumed(name) and term.unit and not term.bare:
             declared = Input(si_unit(term.unit), display=term.unit, difference=bool(term.difference))
             known.add_input(name, declared)
@@ -141,6 +143,7 @@ class Linker:
         shown, written = self._shown.get(name, ""), self._written.get(name, "")
         if not term.unit and is_logarithmic(written) and _IN_DECIBELS.search(text):
             term = replace(term, unit=written, bare=False)
+        term = term.remark(result_doubt(term, written))
         if term.unit is None or term.bare:
             known.declared[name] = Output("", text)
             known.unitless.add(name)

@@ -11,6 +11,7 @@ from tradespace.errors import InputError, suggestion
 from tradespace.study.units.kinds import Kind, difference_unit
 
 from .arithmetic import power
+from .conversions import scales_of
 from .matching import alike
 from .plain_numbers import as_angle, as_argument, as_exponent, rounded
 from .syntax import CASE_FUNCTIONS, VALUE
@@ -136,11 +137,13 @@ def _diff(vector: Term) -> Term:
 
 def _pure(name: str, function: Any, unit: str, term: Term) -> Term:
     read = as_angle if name in ("sin", "cos", "tan") else as_exponent if name == "exp" else as_argument
-    return apply(function, [read(term, name)], "" if term.bare else unit, bare=term.bare)
+    return apply(
+        function, [read(term, name)], "" if term.bare else unit, bare=term.bare, scales=scales_of(unit)
+    )
 
 
 def _atan2(up: Term, across: Term) -> Term:
-    return apply(np.arctan2, alike([up, across], "compares")[0], "rad")
+    return apply(np.arctan2, alike([up, across], "compares")[0], "rad", scales=scales_of("rad"))
 
 
 def _size(term: Term) -> Term:

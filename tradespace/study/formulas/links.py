@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input
-from tradespace.study.units.kinds import Kind, kind_of
+from tradespace.study.units.kinds import Kind, difference_unit, kind_of
 from tradespace.units import is_coherent
 
+from .temperatures import fed_doubt
 from .terms import Term, in_unit
 
 
@@ -47,6 +48,7 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
         return term
     if term.labels is not None and socket.has_unit:
         raise InputError(f"it is a number, and {source} is a label")
+    term = term.remark(fed_doubt(term, declared.unit, declared.difference))
     if not socket.has_unit:
         doubtful = [unit for unit in (socket.marked, term.unit) if unit and not is_coherent(unit)]
         if term.unit and doubtful:
@@ -71,7 +73,8 @@ def fed_to(socket: Socket, term: Term, source: str, unitless: Sequence[str]) -> 
     if term.difference and kind_of(declared.unit, declared.difference) is Kind.DEGREES:
         raise InputError(
             f"it is a temperature in {declared.unit}, and {source} is a difference; if it is one too, write "
-            + unit_line(own, f"delta_{declared.unit}")
+            + unit_line(own, difference_unit(declared.unit))
+            + ", and for a colder temperature subtract a step, as in t - 10 K"
         )
     try:
         fed = in_unit(term, declared.unit, declared.difference)

@@ -1,6 +1,7 @@
 """Bringing the terms of a sum or a comparison to one unit, which any bare number among them then takes."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,7 +49,7 @@ def alike(terms: Sequence[Term], verb: str, difference: bool = False) -> tuple[l
                 "has a unit, write it, as in 7850 kg/m^3 * volume"
             ) from None
     columns = [term for term in converted if term.constant is None]
-    doubts = [plain_number_doubt(given[0], x.unit or "") for x in given[1:] if x.constant is None]
+    doubts = [plain_number_doubt(x, y.unit or "") for x in given for y in given if y.constant is None]
     doubts += [number_doubt(term, column, column.difference) for term in terms for column in columns]
     for doubt in doubts:
         converted[0] = converted[0].remark(doubt)
@@ -69,8 +70,8 @@ def number_doubt(number: Term, column: Term, is_step: bool) -> str | None:
                 f"temperature; give the number in it a unit, as in 25 {unit}, to make it a difference"
             )
         return None
-    # In 1 - loss, the 1 is the whole.
-    if not other or (not unit and value == 1):
+    # In 1 - loss the 1 is the whole, and pi / 2 is in radians.
+    if not other or (not unit and value == 1) or (unit == "rad" and re.search(r"\bpi\b", number.text)):
         return None
     if is_step and column.kind.is_thermal:
         unit, other = difference_unit(unit), difference_unit(other)

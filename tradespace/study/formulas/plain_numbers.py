@@ -76,7 +76,11 @@ def rounded(name: str, function: Callable[[Any], Any], nudge: int, term: Term, *
     lines = " or ".join(f"{name}({term.text}, {quantity_text(1, x)})" for x in dict.fromkeys([shown, unit]))
     if unit and parse_unit(unit).dimensionality:
         raise InputError(f"{name} needs a plain number, or a step with its unit; write {lines}")
-    if term.constant is None and term.written_kind not in (None, Kind.NUMBER, Kind.AMOUNT):
+    if term.kind is Kind.ANGLE and si_unit(unit) != "rad":
+        term = term.remark(
+            f"in {name}, {term.text} is worked out in radians. Give its number a unit, as in 360 deg / angle."
+        )
+    elif term.constant is None and term.written_kind not in (None, Kind.NUMBER, Kind.AMOUNT):
         # In ceil(40 * share) a fraction may well be meant, but nobody rounds degrees to whole radians.
         is_fraction = term.written_kind is Kind.SHARE or unit == "rad"
         if shown != "rad" and not (is_fraction and abs(term.factor) > 1):

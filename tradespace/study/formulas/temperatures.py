@@ -36,7 +36,21 @@ def add_temperatures(total: Callable[..., Any], left: Term, right: Term, sign: i
         pair = [in_unit(x, "K" if unit == "K" else right.unit or "") for x in (first, second)]
     written = next((x.written for x in pair if x.written not in (None, unit) and x.constant is None), None)
     written = written and (difference_unit(written) if warmth == 0 else written)
-    return apply(total, pair, unit, warmth=warmth, written=written, remarks=remarks_of(pair))
+    taken_off = right if sign < 0 and _is_degrees(right) and not left.difference else None
+    traits = {"warmth": warmth, "written": written, "taken_off": taken_off, "remarks": remarks_of(pair)}
+    return apply(total, pair, unit, **traits)
+
+
+def fed_doubt(term: Term, unit: str, is_difference: bool) -> str | None:
+    """For t - 10 degC as an input in `unit`. Only on the scale of the 10 are its two readings one number."""
+    if not (number := term.taken_off) or is_difference or unit == number.unit:
+        return None
+    step = quantity_text(number.constant, difference_unit(number.unit or ""))
+    return (
+        f"{term.text} is a difference, and is given as one. To say so, declare the input as "
+        f"{difference_unit(number.unit or '')} under [model_units]; for a colder temperature, subtract "
+        f"{step}."
+    )
 
 
 def summed(first: float | None, second: float | None, *, sign: int) -> float | None:

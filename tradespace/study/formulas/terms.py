@@ -49,6 +49,8 @@ class Term:
     factor: float = 1.0
     #: As the formula has it.
     text: str = ""
+    #: For t - 10 degC, which is a difference although a colder temperature may be meant: that 10 degC.
+    taken_off: "Term | None" = None
     #: On how it and its parts were read.
     remarks: tuple[Remark, ...] = ()
 
@@ -139,7 +141,8 @@ def in_unit(term: Term, unit: str, difference: bool = False) -> Term:
     source = numeric(term).unit
     if term.bare or source == unit:
         return replace(term, unit=unit, bare=False)
-    term = term.remark(plain_number_doubt(term, unit))
+    if not kind_of(unit).is_logarithmic:
+        term = term.remark(plain_number_doubt(term, unit))
     written = term.written or source if term.constant is None else None
     source = si_unit(unit) if source is None else source
     difference = difference or term.difference
@@ -151,10 +154,15 @@ def in_unit(term: Term, unit: str, difference: bool = False) -> Term:
 
 
 def plain_number_doubt(term: Term, unit: str) -> str | None:
-    """For a plain number that meets an angle in degrees, or a count that meets a share."""
+    """For a plain number that meets an angle in degrees or a gain in dB, or a count that meets a share."""
     kind = kind_of(unit)
     if term.unit != "" or term.bare or term.written or is_coherent(unit):
         return None
+    if kind is Kind.GAIN:
+        return (
+            f"{term.text} is a plain number, and is read as a ratio of powers beside a value in {unit}. To "
+            f"say so, write 10 dB * log10({term.text}); if it is in dB, write {bracketed(term)} * 1 dB."
+        )
     if not (kind.is_angular or (kind is Kind.SHARE and term.whole)):
         return None
     one, other = ("1 rad", "radians") if kind.is_angular else ("100 %", "a fraction")

@@ -19,6 +19,7 @@ from tradespace.study.inputs.variables import Range
 from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.operating_cases import case_name
 from tradespace.study.schema import MAX_SAMPLES, ConstraintTable, Direction
+from tradespace.study.units.bare_numbers import bare_number_doubt, first_unit
 from tradespace.study.units.columns import Column
 from tradespace.study.units.declarations import Declarations
 from tradespace.study.units.kinds import Kind, kind_of
@@ -33,8 +34,8 @@ from tradespace.study.units.undeclared import (
 from tradespace.units import conversion, si_unit, split_quantity, to_number
 
 from .bounds import WHOLE_TOLERANCE, Bound
-from .limit_doubts import bare_number_doubt, check_comparable, formula_doubt
-from .reserves import with_reserve
+from .limit_doubts import check_angles, check_comparable, formula_doubt
+from .reserves import is_a_ratio, with_reserve
 from .tolerances import RELATIVE_TOLERANCE, ZERO_TOLERANCE, size_of_terms, suited
 
 _SIDES: tuple[Any, ...] = ("min", "max", "above")
@@ -122,6 +123,7 @@ class Goals:
             raise InputError("give min, max or both, or else equals")
         declared = self._number(name)
         read = {key: self._bound(name, declared, key, value) for key, value in given.items()}
+        self._doubt_amounts(name, declared, table)
         named = self._named_cases(table.operating_cases)
         bounds = tuple(self._placed(bound, named) for bound in read.values())
         self.resolved_constraints[name] = {key: bound.other or bound.value for key, bound in read.items()}
@@ -150,6 +152,17 @@ class Goals:
         self.resolved_constraints[name]["probability"] = table.probability
         self._known.notes.warn(name, sampling_doubt(table.probability, self._samples, MAX_SAMPLES))
 
+    def _doubt_amounts(self, name: str, declared: Input | Output, table: ConstraintTable) -> None:
+        # Beside a limit in %, a plain margin or tolerance is how an amount is written.
+        if (
+            name not in self._known.model_units
+            and kind_of(unit := first_unit(table.sides.values())) is not Kind.SHARE
+        ):
+            # A margin that may be a share is asked about with the reserve.
+            margin = None if isinstance(table.margin, float) and table.margin < 1 else table.margin
+            for what, amount in (("its tolerance", table.tolerance), ("its margin", margin)):
+                self._known.notes.warn(name, bare_number_doubt(what, amount, unit, declared, is_step=True))
+
     def _reserved(self, bounds: tuple[Bound, ...], margin: Any) -> tuple[Bound, ...]:
         known, name = self._known, bounds[0].name
         if bounds[0].equality:
@@ -159,7 +172,9 @@ class Goals:
         if len(bounds) == 2 and not (first.other or last.other) and first.value > last.value:
             raise InputError("it leaves nothing between min and max; give a smaller one")
         amount = f"{first.reserve!r} {column.unit}".strip() if column.unit else first.reserve
-        self.resolved_constraints[name]["margin"] = margin if is_percentage(margin) else amount
+        self.resolved_constraints[name]["margin"] = (
+            margin if is_percentage(margin) or is_a_ratio(margin, column) else amount
+        )
         return (first, last)[: len(bounds)]
 
     def _named_cases(self, written: list[str | int] | None) -> tuple[str, ...]:
@@ -194,6 +209,8 @@ class Goals:
                 f'a bound is a number or one column; name the formula: [derived] limit = "{value}"'
             )
         meant = self._known.meant(name, value)
+        if formula := self._linker.formulas.get(self._known.key(name)):
+            check_angles(formula, value)
         number = (
             float(value) if isinstance(value, bool) else to_number(meant, declared.unit, declared.difference)
         )
@@ -206,8 +223,8 @@ class Goals:
         notes, formula = known.notes, self._linker.formulas.get(key)
         written = formula.term.written if formula else declared.display if known.is_assumed(key) else None
         # A run's own study.toml has bare numbers, and says under [units] how they are shown.
-        if not written_unit(typed) and (not known.is_shown(key) or kind_of(written or "").is_logarithmic):
-            notes.warn(name, bare_number_doubt(number, written, declared))
+        if not known.is_shown(key) or kind_of(written or "").is_logarithmic:
+            notes.warn(name, bare_number_doubt("the bound", typed, written, declared))
         if formula and key not in known.inputs:
             notes.warn(name, formula_doubt(formula, meant))
             if declared.difference and kind_of(written_unit(typed)) is Kind.DEGREES:
@@ -218,7 +235,7 @@ class Goals:
             if known.model.callable and (shown := reading([typed], [number], declared.unit)):
                 notes.tell(name, f"the model's result is compared with {shown[1]}, for {shown[0]}.")
             if not declared.difference:
-                notes.warn(name, difference_doubt(name, meant, declared=False))
+                notes.warn(name, difference_doubt(name, meant))
 
     def _column_bound(self, bound: Bound) -> Bound:
         known, name, other = self._known, bound.name, bound.other or ""

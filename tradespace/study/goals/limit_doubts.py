@@ -9,25 +9,7 @@ from tradespace.models.definition import Input, Output
 from tradespace.study.formulas.formula import Formula
 from tradespace.study.units.kinds import Kind, difference_unit, kind_of
 from tradespace.study.units.undeclared import TOO_COLD, difference_doubt, written_unit
-from tradespace.units import convert, split_quantity, to_number
-
-
-def bare_number_doubt(number: float, written: str | None, declared: Input | Output) -> str | None:
-    """For a bound without a unit, on a column that the study writes in another unit than it is held in."""
-    unit = declared.unit
-    if not written or (not unit and number == 1 and kind_of(written) is Kind.SHARE):
-        return None
-    if math.isclose(convert(number, written, unit, declared.difference), number, rel_tol=1e-9):
-        return None
-    if not unit and kind_of(written) is Kind.GAIN:
-        return (
-            f'the bound {number:g} is read as a ratio. If it is in {written}, write "{number:g} {written}".'
-        )
-    as_read = f"{number:.10g} {unit}" if unit else f"{100 * number:.10g} %"
-    return (
-        f'the bound {number:.10g} is read as {as_read}. To say so, write "{as_read}"; if it is in {written}, '
-        f'write "{number:.10g} {written}".'
-    )
+from tradespace.units import same_kind, si_unit, split_quantity, to_number
 
 
 def formula_doubt(formula: Formula, value: Any) -> str | None:
@@ -36,7 +18,7 @@ def formula_doubt(formula: Formula, value: Any) -> str | None:
     if not (unit and term.kind and term.kind.is_thermal) or term.warmth is not None:
         return None
     if term.kind is Kind.KELVIN and not formula.subtracts:
-        return difference_doubt(name, value, declared=False)
+        return difference_doubt(name, value)
     if math.isclose(to_number(value, term.unit or ""), to_number(value, term.unit or "", difference=True)):
         return None
     number = (split_quantity(value) or (0.0,))[0]
@@ -57,5 +39,21 @@ def check_comparable(sides: Mapping[str, Input | Output]) -> None:
         if steps and side.unit == "K" and kind_of(side.display or "", side.difference) is Kind.DEGREES:
             raise InputError(
                 f"{steps[0]} is a temperature difference and {name} is a temperature; if {name} is a "
-                f"difference too, write it in {difference_unit(side.display or '')}"
+                f"difference too, write it in {difference_unit(side.display or '')}, and for a colder "
+                "temperature subtract a step, as in t - 10 K"
             )
+
+
+def check_angles(formula: Formula, value: Any) -> None:
+    """The energy of a flywheel is not in J while its speed's radians are still in it."""
+    term, unit = formula.term, written_unit(value)
+    if (
+        term.kind is Kind.ANGLE
+        and not kind_of(unit).is_angular
+        and si_unit(unit)
+        and same_kind(unit, term.unit or "")
+    ):
+        raise InputError(
+            f"it is in {term.unit}, which differs from {unit} by an angle; in its formula, divide each "
+            "speed by 1 rad, or by 1 turn to count revolutions"
+        )

@@ -5,14 +5,24 @@ from typing import Any
 
 from tradespace.errors import InputError
 from tradespace.study.units.columns import Column
+from tradespace.study.units.kinds import Kind, kind_of
 from tradespace.study.units.undeclared import Notes, is_percentage, written_unit
-from tradespace.units import to_number
+from tradespace.units import same_kind, to_number
 
 from .bounds import Bound
 
 
+def is_a_ratio(margin: Any, column: Column) -> bool:
+    """Whether it is in dB, for a column that is held as a ratio or a power."""
+    is_power = not column.unit or same_kind(column.unit, "W")
+    return kind_of(written_unit(margin)) is Kind.GAIN and is_power and column.has_true_zero
+
+
 def with_reserve(bound: Bound, margin: Any, column: Column, notes: Notes) -> Bound:
     """The bound moved in by `margin`: a percentage of the limit, or an amount of the column."""
+    if is_a_ratio(margin, column) and bound.value > 0 and not bound.other:
+        moved = bound.value * to_number(margin, "") ** -bound.sign
+        margin = f"{bound.sign * (bound.value - moved)!r} {column.unit}"
     size = to_number(margin, "" if is_percentage(margin) else column.unit, difference=True)
     if size < 0:
         raise InputError("it cannot be negative; to allow more, move the limit itself")

@@ -8,6 +8,7 @@ import numpy as np
 from tradespace.errors import InputError, located, unknown
 from tradespace.models.definition import Choice, Input, Value
 from tradespace.study.formulas.wiring import Wiring
+from tradespace.study.units.bare_numbers import bare_number_doubt
 from tradespace.study.units.declarations import Declarations
 
 from .conditions import Condition, holds
@@ -68,4 +69,6 @@ def _read(column: str, value: Any, known: Declarations, variable: Variable) -> V
         return read_value(Choice(variable.extremes), value)
     integer = variable.integer if not isinstance(variable, Options) else isinstance(sample, int)
     meant = known.meant(column, value)
+    if known.is_assumed(known.key(column)) and not known.is_shown(column):
+        known.notes.warn(column, bare_number_doubt("the baseline's", value, declared.display, declared))
     return read_value(Input(declared.unit, integer=integer, difference=declared.difference), meant)

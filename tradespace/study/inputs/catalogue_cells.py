@@ -24,8 +24,8 @@ _BOOLEANS = {"true": True, "false": False}
 #: The others are text, unless the study or the model says that they are booleans.
 _MEANINGS = {
     **_BOOLEANS,
-    **dict.fromkeys(("yes", "y", "wahr", "vrai", "✓", "✔"), True),
-    **dict.fromkeys(("no", "n", "falsch", "faux", "✗", "✘"), False),
+    **dict.fromkeys(("yes", "y", "t", "wahr", "vrai", "✓", "✔"), True),
+    **dict.fromkeys(("no", "n", "f", "falsch", "faux", "✗", "✘"), False),
 }
 
 
@@ -105,7 +105,19 @@ class _Reading:
         is_only_shown = not (self.is_used or self.reaches_a_model)
         if is_only_shown and is_called_code(column.header) and not all(map(str.isdecimal, self.texts)):
             return "text"
-        return self._code_type(code) if (code := first_code(column.header, self.filled)) else "number"
+        if code := first_code(column.header, self.filled):
+            return self._code_type(code)
+        codes = [text for text in self.filled[:20] if text.isdecimal() and len(text) > 2]
+        if (
+            codes
+            and self.reaches_a_model
+            and not self.uses.declared_type(key)
+            and self.uses.code_quotes(codes)
+        ):
+            self._ask(
+                "it reaches the model as numbers, though the model has one of them as text", "number", "text"
+            )
+        return "number"
 
     def _code_type(self, code: str) -> str:
         """For cells that mostly read as numbers, although `code` may be a part number."""
@@ -168,6 +180,14 @@ class _Reading:
         wanted = column.wanted_unit = self.uses.wanted_unit(key)
         unit, asked, found = column.unit, column.unit_question, readings(column.typed_unit, wanted)
         is_known = is_unit(unit) and (unit in found or not asked)
+        is_converted_anew = is_known and not (is_unit(column.typed_unit) or is_coherent(unit))
+        is_converted_anew = is_converted_anew and self.uses.known.is_assumed(key)
+        if is_converted_anew and self.uses.has_bare_limit(key):
+            self._warn(
+                f"its limit has no unit, so its numbers in '{column.typed_unit}' are taken as they stand. "
+                f'To say so, add [model_units] {key} = "{unit}"; for SI, write the limit in {unit}.'
+            )
+            return
         if is_known:
             self.catalogue.units[key] = unit
         if not (self.is_used or self.reaches_a_model):
@@ -190,7 +210,9 @@ class _Reading:
                 f"'{unit}' is not a known unit, so its numbers are not converted. Correct it in the "
                 "catalogue, or take it out if they are to be used as they stand."
             )
-        elif not (is_unit(column.typed_unit) or is_coherent(unit)) and self.uses.known.is_assumed(key):
+        elif unit == "K" and not (wanted or column.stated_unit):
+            self._warn("its K is read as kelvin. To say so, head it [K]; for thousands, write 10K as 10000.")
+        elif is_converted_anew:
             target = si_unit(unit) or "a plain number"
             self._warn(
                 f"'{column.typed_unit}' is read as {unit}, and converted to {target}. Write {unit} in the "

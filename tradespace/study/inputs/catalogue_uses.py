@@ -75,6 +75,13 @@ class ColumnUses:
             for cell in cells
         )
 
+    def code_quotes(self, cells: Iterable[str]) -> bool:
+        return not self._code_texts.isdisjoint(cells)
+
+    def has_bare_limit(self, name: str) -> bool:
+        sides = self._file.constraints[name].sides.values() if name in self._file.constraints else ()
+        return any(isinstance(side, int | float) and side for side in sides) and not self.wanted_unit(name)
+
     def fills_a_deck(self, name: str) -> bool:
         """A deck holds nothing but text, so it gets a cell as it was typed."""
         return all(name in model.placeholders for model in self._models)

@@ -9,6 +9,7 @@ from tradespace.errors import InputError, located, suggestion, unknown
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.models.protocol import Model
 from tradespace.study.schema import MAX_CASES, MAX_INPUTS, InputTable, parse
+from tradespace.study.units.bare_numbers import bare_number_doubt, first_unit
 from tradespace.study.units.declarations import RESERVED_NAMES, Declarations, takes
 from tradespace.study.units.undeclared import as_meant, is_counted, reading, unit_doubt, written_unit
 
@@ -238,7 +239,20 @@ class Inputs:
             self._known.add_input(name, declared, labels=isinstance(numbers[0], str))
         if assumed and not table.labels:
             self._note(name, declared, typed, numbers, kind)
+        if isinstance(declared, Input) and not isinstance(numbers[0], str):
+            self._doubt_each(name, declared, table, kind)
         return resolved
+
+    def _doubt_each(self, name: str, declared: Input, table: InputTable, kind: str) -> None:
+        """Where one of an entry's values has a unit, the others may well be in it too."""
+        known, given = self._known, _as_list(getattr(table, kind))
+        values = [(x, (kind, place) == ("normal", 1)) for place, x in enumerate(given)]
+        values += [(table.step, True), (None if kind == "value" else table.value, False)]
+        unit = "" if name in known.model_units else first_unit(value for value, _ in values)
+        for value, is_step in values:
+            known.notes.warn(name, bare_number_doubt("the number", value, unit, declared, is_step))
+            if not (is_step or known.is_assumed(name)):
+                known.meant(name, value)
 
     def _list(self, name: str, kind: str, values: tuple[Value, ...], listed: bool) -> dict[str, Any]:
         columns = self.columns[name]

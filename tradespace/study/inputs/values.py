@@ -10,7 +10,7 @@ import numpy as np
 from tradespace.errors import InputError, unknown
 from tradespace.models.definition import Choice, Input, PlainInput, Value
 from tradespace.study.schema import MAX_LEVELS, InputTable
-from tradespace.study.units.kinds import difference_unit
+from tradespace.study.units.kinds import difference_unit, kind_of
 from tradespace.study.units.undeclared import is_counted, written_unit
 from tradespace.units import convert, is_difference, si_unit, to_number
 
@@ -84,7 +84,9 @@ def whole_range_doubt(declared: Input, table: InputTable) -> str | None:
     """Whole seconds may be meant by a range in minutes, but whole radians are not meant by one in degrees."""
     assert table.range
     for unit in filter(None, map(written_unit, table.range if table.integer and not table.step else ())):
-        if doubt := whole_number_doubt(declared, unit, f'step = "1 {difference_unit(unit)}"'):
+        step = f'step = "1 {difference_unit(unit)}"'
+        remedy = f'choices = ["1 {unit}", "2 {unit}", ...]' if kind_of(unit).is_logarithmic else step
+        if doubt := whole_number_doubt(declared, unit, remedy):
             zero, one = (convert(x, unit, declared.unit) for x in (0.0, 1.0))
             ends = (to_number(end, declared.unit, declared.difference) for end in table.range)
             if one - zero < 1 + 1e-9 and not all(end.is_integer() for end in ends):

@@ -18,11 +18,12 @@ from tradespace.units import (
     is_logarithmic,
     parse_unit,
     si_unit,
+    split_quantity,
 )
 
 from .columns import Column
 from .kinds import Kind, kind_of
-from .undeclared import Notes, as_meant, difference_doubt, meant_unit, name_doubt, written_unit
+from .undeclared import Notes, as_meant, meant_unit, name_doubt, offset_doubt, written_unit
 
 RESERVED_NAMES = ("status", "reason")
 Declared = Input | Choice | Output
@@ -158,11 +159,10 @@ class Declarations:
         kind = kind_of(getattr(declared, "unit", ""), getattr(declared, "difference", False))
         if kind.is_thermal and unit in ("C", "F"):
             value, unit = f"{value.strip().removesuffix(unit)}deg{unit}", f"deg{unit}"
-        if kind is not Kind.KELVIN:
-            return value
-        if self.is_assumed(key) and self.meant_unit(key, unit) != unit:
-            return as_meant(key, value)
-        self.notes.warn(key, difference_doubt(key, value, declared=True))
+        if kind is Kind.KELVIN and self.is_assumed(key):
+            return as_meant(key, value) if self.meant_unit(key, unit) != unit else value
+        if kind is not Kind.DIFFERENCE and (parts := split_quantity(value) if unit else None):
+            self.notes.warn(key, offset_doubt(key, unit, getattr(declared, "unit", ""), parts[0]))
         return value
 
     def is_shown(self, name: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tradespace.units import is_difference, si_unit, split_quantity, unit_names
+from tradespace.units import convert, is_difference, si_unit, split_quantity, unit_names
 
 from .kinds import PERCENT, Kind, difference_unit, kind_of
 
@@ -39,7 +39,7 @@ _EVERYDAY = _set(
     "pound_force_per_square_inch kip_per_square_inch millimeter_Hg inch_Hg joule watt_hour calorie "
     "foot_pound electron_volt british_thermal_unit watt horsepower volt_ampere volt ampere ampere_hour ohm "
     "siemens farad coulomb henry tesla weber hertz revolutions_per_minute radian degree arcminute arcsecond "
-    "steradian mole candela lumen lux poise stokes percent ppm knot mile_per_hour kilometer_per_hour "
+    "turn steradian mole candela lumen lux poise stokes percent ppm knot mile_per_hour kilometer_per_hour "
     "foot_per_second CFM delta_decibel standard_gravity gray sievert USD EUR GBP CHF JPY CNY INR CAD AUD "
 )
 _PREFIX = re.compile("^(?:femto|pico|nano|micro|milli|centi|deci(?!bel)|hecto|kilo|mega|giga|tera)")
@@ -124,7 +124,7 @@ def unit_doubt(name: str, values: Sequence[Any], listed: bool = False) -> str | 
         label = f'if it is a label, write {name} = {{ labels = ["{value}"] }}' if listed else own
         if doubt := name_doubt(name, unit):
             return doubt
-        if _words(name)[-1] in _MAYBE_DIFFERENCES and (doubt := difference_doubt(name, value, False)):
+        if _words(name)[-1] in _MAYBE_DIFFERENCES and (doubt := difference_doubt(name, value)):
             return doubt
         if doubt := _homonym(name, unit):
             return f'"{value}" {doubt}; {own}.'
@@ -163,14 +163,28 @@ def _homonym(name: str, unit: str) -> str | None:
     return None
 
 
-def difference_doubt(name: str, value: Any, declared: bool) -> str | None:
+def offset_doubt(name: str, unit: str, held: str, number: float = math.inf) -> str | None:
+    """For a value in `unit` of a column that is declared as a temperature, but may be a difference."""
+    kinds = {kind_of(unit), kind_of(held)}
+    if Kind.DEGREES not in kinds or not kinds <= {Kind.DEGREES, Kind.KELVIN} or not convert(0.0, unit, held):
+        return None
+    if not names_a_difference(name) and not (kind_of(unit) is Kind.KELVIN and number < TOO_COLD):
+        return None
+    step = "delta_degC" if held == "K" else difference_unit(held)
+    return (
+        f"a value in {unit} is converted to {held} as a temperature. To say so, give it in {held}; if "
+        f'{name} is a difference, declare it as "{step}" under [model_units].'
+    )
+
+
+def difference_doubt(name: str, value: Any) -> str | None:
     """For a bound in degC or degF that was read as a temperature. A rise of 5 degC is not 278 K."""
     if kind_of(unit := written_unit(value)) is not Kind.DEGREES:
         return None
     number = (split_quantity(value) or (0.0,))[0]
     plainly_absolute = _TEMPERATURES & set(_words(name)) and not 0 < number <= 20
     plainly_absolute = plainly_absolute and _words(name)[-1] not in _MAYBE_DIFFERENCES
-    if not names_a_difference(name) and (declared or plainly_absolute):
+    if not names_a_difference(name) and plainly_absolute:
         return None
     return (
         f'"{value}" is read as a temperature. If {name} is a temperature difference, write '
