@@ -88,7 +88,7 @@ def _scaled(term: Term, number: Term, sign: int, whole: bool) -> Term:
         whole=whole,
         warmth=scaled_warmth(term.warmth, step),
         written=term.written,
-        scales=term.scales,
+        scales=term.scales - {unit},
         factor=term.factor * (step or 1),
         remarks=remarks_of([term, number]),
     )
