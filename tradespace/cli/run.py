@@ -1,7 +1,5 @@
 """`run`: search, or resume, and say what was found."""
 
-import os
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -18,9 +16,6 @@ from tradespace.views.terminal.console import (
 )
 
 from .model_argument import Settings, warn_before_running
-
-#: After a longer run, the warnings from its start are printed again with the results.
-_STILL_IN_VIEW_SECONDS = 30
 
 StartFrom = Annotated[
     list[Path] | None,
@@ -53,7 +48,6 @@ def run(
     from tradespace.study.loading import load_study
     from tradespace.views.terminal.run import findings_document, print_findings
 
-    began = time.monotonic()
     try:
         with model_output_to_stderr(), working_folder() as home:
             checked = warn_before_running(starting_from(load_study(study, settings or []), start_from, home))
@@ -88,9 +82,6 @@ def run(
     if as_json:
         print_json(findings_document(finished, command))
     else:
-        if time.monotonic() - began < _STILL_IN_VIEW_SECONDS and os.path.sameopenfile(1, 2):
-            summary = finished.summary
-            summary.notes = [note for note in summary.notes if note not in summary.warnings]
         print_findings(finished, reused, command, full)
     if not finished.summary.counts.ok:
         raise typer.Exit(1)
