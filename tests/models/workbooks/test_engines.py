@@ -86,12 +86,20 @@ def test_without_libreoffice_an_unchecked_form_runs_with_a_warning_that_the_run_
         ),
         ("=FACT(A1)", None, "because S!B1 uses FACT, which is not on IronCalc's checked list"),
         ("=A1*1", "libreoffice", "because the study asks for it"),
-        ("=FACT(A1)", "ironcalc", "by IronCalc, because the study asks for it. In w.xlsx, S!B1 uses FACT"),
     ],
 )
 def test_the_run_says_which_engine_it_used_and_why(libreoffice, formula, engine, said):
     workbook({"B1": (formula, 2), "K9": ("=FACT(3)", 6)})
     assert said in notes(problem={"workbook": "w.xlsx", **({"engine": engine} if engine else {})})
+
+
+def test_a_run_on_ironcalc_by_request_warns_once_of_an_unchecked_form(libreoffice):
+    workbook({"B1": ("=FACT(A1)", 2)})
+    said = notes(problem={"workbook": "w.xlsx", "engine": "ironcalc"})
+    assert "by IronCalc, because the study asks for it" in said
+    assert said.count("S!B1 uses FACT") == 1
+    (warning,) = json.loads(Path("run/summary.json").read_text())["warnings"]
+    assert warning.startswith("In w.xlsx, S!B1 uses FACT, and IronCalc is not checked for that")
 
 
 @pytest.mark.parametrize(
