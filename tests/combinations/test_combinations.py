@@ -23,7 +23,6 @@ CROSSINGS = [
     ("retried", "failing baseline", "tight budget"),
     ("command_line", "failing baseline", "inf"),
     ("command_line", "robust"),
-    ("brief_and_questions", "reserve", "when on a case"),
     ("brief_and_questions", "operating cases", "linked"),
     ("reordered_in_the_same_folder", "two each lines", "model takes keywords"),
     ("reordered_in_the_same_folder", "two uncertain inputs", "model takes keywords"),
@@ -44,11 +43,12 @@ CROSSINGS = [
 ]
 #: Few seeds give these, so each has a seed from which to look. Any start is right, and a near one is quick.
 RARE_CROSSINGS = {
+    ("brief_and_questions", "reserve", "when on a case"): 314,
     ("fresh", "failing scenarios", "percentile", "inf"): 607,
     ("fresh", "operating cases", "linked", "chance"): 908,
     ("from_run_order", "per case", "baseline inside"): 833,
-    ("from_stale_table", "operating cases", "model when"): 279,
-    ("from_table_price", "operating cases", "model when", "repeats", "one objective"): 20039,
+    ("from_stale_table", "operating cases", "model when"): 498,
+    ("from_table_price", "operating cases", "model when", "repeats", "one objective"): 20663,
 }
 #: These start processes, so a study has them only where they are asked for.
 SLOW = {"asynchronous", "workers"}
