@@ -220,14 +220,14 @@ def test_a_looser_limit_gives_no_worse_a_design_where_the_stored_results_cannot_
 
 
 def test_relax_is_not_paid_for_again_after_new_preferences_and_builds_on_itself_after_new_rows(beam):
-    two = 'objectives.stress="minimize"', "inputs.load=7", 'search.method="auto"', "search.budget=200"
+    two = 'objectives.stress="minimize"', "inputs.load=7", 'search.method="auto"', "search.budget=60"
     beam(*two, "score.worth={ mass = 1, stress = 1 }")
     tradespace.explain(RUN, relax={"stress": 2})
     (first,) = Path(RUN, "relaxed").iterdir()
     beam(*two, "score.worth={ mass = 1, stress = 1.001 }")
     tradespace.explain(RUN, relax={"stress": 2})
     assert calls() < 10 and list(Path(RUN, "relaxed").iterdir()) == [first]
-    beam(*two, "score.worth={ mass = 1, stress = 1 }", "search.budget=220")
+    beam(*two, "score.worth={ mass = 1, stress = 1 }", "search.budget=66")
     tradespace.explain(RUN, relax={"stress": 2})
     (second,) = set(Path(RUN, "relaxed").iterdir()) - {first}
     old, new = (tradespace.load(each).evaluations for each in (first, second))

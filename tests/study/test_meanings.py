@@ -19,15 +19,18 @@ HELD = {
     **{"gain": (20, "dB"), "level": (10, "dBm"), "share": (25, "%"), "mass": (4, "kg")},
 }
 WRITTEN = {"hot": "80 degC", "cold": "60 degC", "gap": "50 mm", "tilt": "30.4 deg", "loss": "25 %"}
+SI = {"hot": "K", "cold": "K", "gap": "m", "tilt": "rad", "loss": "", "spin": "rad/s"}
+#: To say that the model works in SI does not say what the study's own numbers are in.
+declared_or_not = pytest.mark.parametrize("declared", [{}, SI], ids=["assumed", "declared"])
 
 
-def study(formula, limit=None, **tables):
+def study(formula, limit=None, declared=(), **tables):
     inputs = {name: value for name, (value, _) in HELD.items()} | WRITTEN | {"spin": "60 rpm"}
     units = {name: unit for name, (_, unit) in HELD.items()} | {"probes": "degC"}
     return {
         "problem": lambda **_: {"cost": 1.0, "probes": [10.0, 30.0], "first": 330.0, "second": 320.0},
         "inputs": inputs | {"x": {"choices": [1]}},
-        "model_units": units,
+        "model_units": units | dict(declared),
         "derived": {"f": formula},
         "objectives": {"cost": "minimize"},
         "constraints": {} if limit is None else {"f": {"max": limit}},
@@ -115,8 +118,9 @@ def test_a_limit_on_a_temperature_is_a_temperature(formula, celsius):
         ("max(gap, 0)", 0.05, "m"),
     ],
 )
-def test_what_has_one_reading_gets_it_without_a_word(formula, value, unit):
-    found, loaded = worked_out(formula)
+@declared_or_not
+def test_what_has_one_reading_gets_it_without_a_word(formula, value, unit, declared):
+    found, loaded = worked_out(formula, declared=declared)
     assert (found, loaded.columns["f"].unit, loaded.warnings) == (pytest.approx(value), unit, ())
 
 
@@ -151,8 +155,9 @@ def test_what_has_one_reading_gets_it_without_a_word(formula, value, unit):
         ("gain * mix", None, 5, ["value(gain, dB)", "value(gain, '')"]),
     ],
 )
-def test_what_has_two_readings_is_asked_about_with_the_line_for_each(formula, limit, value, lines):
-    found, loaded = worked_out(formula, limit)
+@declared_or_not
+def test_what_has_two_readings_is_asked_about_with_the_line_for_each(formula, limit, value, lines, declared):
+    found, loaded = worked_out(formula, limit, declared=declared)
     (warning,) = loaded.warnings
     assert found == pytest.approx(value)
     assert warning.startswith("f: ")
@@ -180,9 +185,28 @@ def test_what_has_two_readings_is_asked_about_with_the_line_for_each(formula, li
         ("value(bore)", None, "value(t, degC)"),
     ],
 )
-def test_a_reading_that_nobody_could_mean_is_refused_with_the_line(formula, limit, line):
+@declared_or_not
+def test_a_reading_that_nobody_could_mean_is_refused_with_the_line(formula, limit, line, declared):
     with pytest.raises(InputError, match=re.escape(line)):
-        load_study(study(formula, limit))
+        load_study(study(formula, limit, declared))
+
+
+@declared_or_not
+def test_a_small_number_may_be_in_kelvin_where_the_study_is_that_cold(declared):
+    cold = study("max(cold + 2 K, 115)", declared=declared)
+    cold["inputs"]["cold"] = "-162 degC"
+    loaded = load_study(cold)
+    assert loaded.derive(loaded.fixed, 1)["f"][0] == 115
+    (warning,) = loaded.warnings
+    assert "write 115 K" in warning and "write 115 degC" in warning
+
+
+@pytest.mark.parametrize(
+    ("formula", "line"), [("left + 273.15", "value(left, K)"), ("2 * left", "value(t, degC)")]
+)
+def test_degrees_are_still_asked_about_where_they_are_shown_in_kelvin(formula, line):
+    (warning,) = worked_out(formula, units={"left": "K"})[1].warnings
+    assert line in warning
 
 
 @pytest.mark.parametrize(("unit", "value"), [("degC", 60), ("delta_degC", 333.15)])
@@ -222,6 +246,19 @@ def test_a_name_never_decides_a_value_in_silence(tables):
         ({"constraints": {"sag": {"equals": "5 mm", "tolerance": 0.1}}}, ['"0.1 m"', '"0.1 mm"']),
         ({"constraints": {"t": {"max": "90 degF", "margin": 9}}}, ['"9 K"', '"9 delta_degF"']),
         ({"inputs": {"t": "60 degC", "back": {"formula": "t - 10 degC"}}}, ["subtract 10 delta_degC"]),
+        ({"model_units": {"x": "m"}, "inputs": {"x": {"normal": ["10 mm", 0.1]}}}, ['"0.1 mm"']),
+        (
+            {"model_units": {"x": "m"}, "inputs": {"x": "9 mm"}, "constraints": {"x": {"max": 25}}},
+            ['"25 mm"'],
+        ),
+        (
+            {
+                "model_units": {"sag": "m"},
+                "constraints": {"sag": {"max": "5 mm"}},
+                "derived": {"room": "5 - sag"},
+            },
+            ["5 m;", "5 mm"],
+        ),
         ({"model_units": {"rise": "degC"}, "constraints": {"rise": {"max": "5 K"}}}, ['"delta_degC"']),
         ({"model_units": {"delta_t": "K"}, "inputs": {"delta_t": "5 degC"}}, ['"delta_degC"']),
     ],

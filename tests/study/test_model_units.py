@@ -58,7 +58,9 @@ def test_model_units_are_the_declared_units():
     assert study.fixed == pytest.approx({"ambient": 26.85, "power": 30, "turns": 3})
     assert type(study.fixed["turns"]) is int
     assert study.bounds[0].value == 5
-    assert study.readings == study.warnings == ()
+    assert study.readings == ()
+    (warning,) = study.warnings
+    assert warning.startswith("bore: the number 30 is read as 30 mm")
 
 
 def test_a_misspelt_or_needless_model_unit_is_pointed_out():

@@ -109,6 +109,8 @@ class Layout:
                 written.setdefault(name := known.operating.base(key), unit)
                 if name not in parsed and (table not in PREFERENCES or key in self.objectives):
                     known.number(key, unit)
+        for key, limits in file.constraints.items():
+            known.note_written(key, limits.sides.values())
         linker = Linker(known, self.inputs, written, file.units)
         texts = formula_texts(file) | {key: feed.text for key, feed in links.items()}
         linker.add_formulas(parsed, texts, {key: feed.socket for key, feed in links.items()})

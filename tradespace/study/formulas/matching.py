@@ -78,7 +78,8 @@ def number_doubt(number: Term, column: Term, is_step: bool) -> str | None:
     if math.isclose(convert(value, other, unit), value, rel_tol=1e-9):
         return None
     as_read, otherwise = quantity_text(value, unit), quantity_text(value, other)
-    if kind_of(other) is Kind.DEGREES and unit == "K" and column.is_temperature and value < TOO_COLD:
+    is_too_cold = column.is_temperature and value < TOO_COLD and not column.cryogenic
+    if kind_of(other) is Kind.DEGREES and unit == "K" and is_too_cold:
         raise InputError(
             f"{number.text} would be read as {as_read}, since {column.text} is held in K; write {as_read} or "
             f"{otherwise}"

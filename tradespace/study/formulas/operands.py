@@ -43,7 +43,7 @@ class Operands:
     def read(self, name: str) -> Term:
         """As a formula takes it, which is in dB if the study writes it so."""
         known, term = self._known, self.held(name)
-        written = self._shown.get(name, getattr(known.find(name), "display", None)) or ""
+        written = self._shown.get(name, known.written(name) or getattr(known.find(name), "display", "")) or ""
         is_derived = name in self._formulas and name not in known.inputs
         if term.unit is not None and (name in self._shown or not is_derived):
             scales = term.scales | scales_of(term.unit, written)
@@ -86,4 +86,7 @@ class Operands:
             and not known.is_assumed(name)
         )
         warmth = 0 if declared.difference else 1 if absolute else None
-        return column_term(name, unit=declared.unit, size=size, whole=whole, warmth=warmth)
+        cryogenic = known.key(name) in known.cryogenic
+        return column_term(
+            name, unit=declared.unit, size=size, whole=whole, warmth=warmth, cryogenic=cryogenic
+        )

@@ -94,7 +94,7 @@ def _second(term: Term, other: Term, sign: int) -> Term:
                 f"{quantity_text(convert(term.constant, unit, 'K'), 'K')}."
             )
         return replace(term, warmth=0 if sign > 0 or other.difference else 1)
-    is_literal = term.constant is not None and term.kind is Kind.KELVIN
+    is_literal = term.constant is not None and term.kind is Kind.KELVIN and not other.cryogenic
     if is_literal and other.written_kind is Kind.DEGREES and in_si(term).constant < TOO_COLD:
         return replace(term, warmth=0)
     return term

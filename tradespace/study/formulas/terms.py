@@ -44,6 +44,8 @@ class Term:
     level: str | None = None
     #: The unit that the study writes it in, where that is another. A bare number could be in either.
     written: str | None = None
+    #: Whether the study takes it below -100 degC, so that a small number beside it may be a temperature in K.
+    cryogenic: bool = False
     #: The units of the columns in it, and the bare numbers that it has been scaled by.
     scales: frozenset[str] = frozenset()
     factor: float = 1.0
@@ -60,7 +62,10 @@ class Term:
 
     @property
     def written_kind(self) -> Kind | None:
-        return kind_of(self.written, self.warmth == 0) if self.written else self.kind
+        """Degrees and revolutions have two readings whether it is held or written in them."""
+        if self.written and self.kind not in (Kind.DEGREES, Kind.REVOLUTIONS):
+            return kind_of(self.written, self.warmth == 0)
+        return self.kind
 
     @property
     def difference(self) -> bool:
@@ -115,6 +120,7 @@ def apply(function: Callable[..., Any], terms: Sequence[Term], unit: str | None,
         raise InputError(f"it combines vectors of {known[0]} and {known[1]} entries")
     remarks = tuple(remark for term in terms for remark in term.final_remarks)
     traits = {"size": known[0] if known else None if sizes else 0, "remarks": remarks} | traits
+    traits["cryogenic"] = any(term.cryogenic for term in terms)
     if all(term.constant is not None for term in terms):
         with np.errstate(all="ignore"):
             value = np.asarray(function(*(term.constant for term in terms)))[()]
@@ -143,7 +149,8 @@ def in_unit(term: Term, unit: str, difference: bool = False) -> Term:
         return replace(term, unit=unit, bare=False)
     if not kind_of(unit).is_logarithmic:
         term = term.remark(plain_number_doubt(term, unit))
-    written = term.written or source if term.constant is None else None
+    is_kept = term.written and kind_of(term.written, term.warmth == 0) is term.written_kind
+    written = None if term.constant is not None else term.written if is_kept else source
     source = si_unit(unit) if source is None else source
     difference = difference or term.difference
     convert(1.0, source, unit, difference)

@@ -154,10 +154,7 @@ class Goals:
 
     def _doubt_amounts(self, name: str, declared: Input | Output, table: ConstraintTable) -> None:
         # Beside a limit in %, a plain margin or tolerance is how an amount is written.
-        if (
-            name not in self._known.model_units
-            and kind_of(unit := first_unit(table.sides.values())) is not Kind.SHARE
-        ):
+        if kind_of(unit := first_unit(table.sides.values())) is not Kind.SHARE:
             # A margin that may be a share is asked about with the reserve.
             margin = None if isinstance(table.margin, float) and table.margin < 1 else table.margin
             for what, amount in (("its tolerance", table.tolerance), ("its margin", margin)):
@@ -221,7 +218,7 @@ class Goals:
         """Say how the number in a bound was read, and ask where it has a second reading."""
         known, key = self._known, self._known.key(name)
         notes, formula = known.notes, self._linker.formulas.get(key)
-        written = formula.term.written if formula else declared.display if known.is_assumed(key) else None
+        written = formula.term.written if formula else known.written(key)
         # A run's own study.toml has bare numbers, and says under [units] how they are shown.
         if not known.is_shown(key) or kind_of(written or "").is_logarithmic:
             notes.warn(name, bare_number_doubt("the bound", typed, written, declared))

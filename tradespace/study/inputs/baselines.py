@@ -69,6 +69,6 @@ def _read(column: str, value: Any, known: Declarations, variable: Variable) -> V
         return read_value(Choice(variable.extremes), value)
     integer = variable.integer if not isinstance(variable, Options) else isinstance(sample, int)
     meant = known.meant(column, value)
-    if known.is_assumed(known.key(column)) and not known.is_shown(column):
-        known.notes.warn(column, bare_number_doubt("the baseline's", value, declared.display, declared))
+    if not known.is_shown(column):
+        known.notes.warn(column, bare_number_doubt("the baseline's", value, known.written(column), declared))
     return read_value(Input(declared.unit, integer=integer, difference=declared.difference), meant)

@@ -248,7 +248,8 @@ class Inputs:
         known, given = self._known, _as_list(getattr(table, kind))
         values = [(x, (kind, place) == ("normal", 1)) for place, x in enumerate(given)]
         values += [(table.step, True), (None if kind == "value" else table.value, False)]
-        unit = "" if name in known.model_units else first_unit(value for value, _ in values)
+        unit = first_unit(value for value, _ in values)
+        known.note_written(name, (value for value, is_step in values if not is_step))
         for value, is_step in values:
             known.notes.warn(name, bare_number_doubt("the number", value, unit, declared, is_step))
             if not (is_step or known.is_assumed(name)):

@@ -1,6 +1,6 @@
 """What is known of each column's unit: from the model, `[model_units]`, or what the study writes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -19,11 +19,12 @@ from tradespace.units import (
     parse_unit,
     si_unit,
     split_quantity,
+    to_number,
 )
 
 from .columns import Column
-from .kinds import Kind, kind_of
-from .undeclared import Notes, as_meant, meant_unit, name_doubt, offset_doubt, written_unit
+from .kinds import Kind, difference_unit, kind_of
+from .undeclared import TOO_COLD, Notes, as_meant, meant_unit, name_doubt, offset_doubt, written_unit
 
 RESERVED_NAMES = ("status", "reason")
 Declared = Input | Choice | Output
@@ -63,7 +64,10 @@ class Declarations:
         self.labels: set[str] = set()
         #: Numbers that have no unit so far. The first that the study writes for one makes it SI.
         self.unitless: set[str] = set()
+        #: Temperatures that the study itself takes below -100 degC, so that a bare 77 may well be in K.
+        self.cryogenic: set[str] = set()
         self._display: dict[str, str] = {}
+        self._written: dict[str, str] = {}
         entries = {**model.outputs, **model.inputs}
         declares = model.declares_units
         self._own = {
@@ -164,6 +168,24 @@ class Declarations:
         if kind is not Kind.DIFFERENCE and (parts := split_quantity(value) if unit else None):
             self.notes.warn(key, offset_doubt(key, unit, getattr(declared, "unit", ""), parts[0]))
         return value
+
+    def note_written(self, name: str, values: Iterable[Any]) -> None:
+        """These are the study's values for it. One that does not suit it is refused elsewhere."""
+        declared = self.declared.get(key := self.key(name))
+        if not isinstance(declared, Input | Output) or key in self.labels:
+            return
+        for value in filter(written_unit, values):
+            with suppress(InputError):
+                number, unit = to_number(value, declared.unit, declared.difference), written_unit(value)
+                if kind_of(unit, declared.difference) is Kind.DEGREES and declared.unit == "K":
+                    self.cryogenic |= {key} if number < TOO_COLD else set()
+                if unit != declared.unit and (declared.difference or not is_difference(unit)):
+                    self._written.setdefault(key, difference_unit(unit) if declared.difference else unit)
+
+    def written(self, name: str) -> str | None:
+        """The unit that the study writes it in, which a number without a unit could be in too."""
+        key = self.key(name)
+        return getattr(self.find(key), "display", None) if self.is_assumed(key) else self._written.get(key)
 
     def is_shown(self, name: str) -> bool:
         """Whether `[units]` or a preference has said which unit to show it in."""
