@@ -259,6 +259,7 @@ def test_a_name_never_decides_a_value_in_silence(tables):
             },
             ["5 m;", "5 mm"],
         ),
+        ({"inputs": {"x": "9 mm", "y": {"formula": "2 * x"}}, "derived": {"f": "y + 1"}}, ["1 m;", "1 mm"]),
         ({"model_units": {"rise": "degC"}, "constraints": {"rise": {"max": "5 K"}}}, ['"delta_degC"']),
         ({"model_units": {"delta_t": "K"}, "inputs": {"delta_t": "5 degC"}}, ['"delta_degC"']),
     ],

@@ -47,7 +47,9 @@ class Operands:
         is_derived = name in self._formulas and name not in known.inputs
         if term.unit is not None and (name in self._shown or not is_derived):
             scales = term.scales | scales_of(term.unit, written)
-            term = replace(term, written=written if written not in ("", term.unit) else None, scales=scales)
+            # A tied input is written as the terms of its formula are.
+            inherited = None if name in self._shown else term.written
+            term = replace(term, written=inherited if written in ("", term.unit) else written, scales=scales)
         if is_derived or not known.is_assumed(name) or term.unit is None or not is_logarithmic(written):
             return term
         self.decibels[name] = written
