@@ -18,7 +18,7 @@ _ROWS = 200
 
 def outdated_formulas(study: Study, stored: Summary, folder: Path) -> list[str]:
     """By their keys. The mean of a formula over repeats cannot be checked against the other means."""
-    formulas = [x.name for x in (*study.wiring.ties, *study.wiring.derived) if x.term.labels is None]
+    formulas = [name for name, x in study.wiring.formulas.items() if x.term.labels is None]
     if stored.format_version > _LAST_FORMAT or not formulas or study.evaluation.repeats > 1:
         return []
     if not (run := load_run(folder)).summary.counts.evaluations:
@@ -33,6 +33,6 @@ def outdated_formulas(study: Study, stored: Summary, folder: Path) -> list[str]:
 
     return [
         f"{'derived' if name in study.derived else 'inputs'}.{name}, which an earlier release got wrong"
-        for name in dict.fromkeys(formulas)
+        for name in formulas
         if any(map(differs, study.operating.columns_of(name, before.columns)))
     ]

@@ -287,7 +287,7 @@ class Study:
 
     @cached_property
     def _made_from(self) -> dict[str, tuple[str, ...]]:
-        made = {formula.name: formula.reads for formula in (*self.wiring.ties, *self.wiring.derived)}
+        made = {name: formula.reads for name, formula in self.wiring.formulas.items()}
         made |= {statistic.name: (statistic.of,) for statistic in self.statistics}
         return made | {c.margin_column: tuple(n for b in c.bounds for n in b.names) for c in self.chances}
 

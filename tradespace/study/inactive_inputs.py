@@ -22,7 +22,7 @@ from .units.kinds import Kind, kind_of
 
 
 def inactive_doubts(study: Study) -> Iterator[str]:
-    formulas = (*study.wiring.ties, *study.wiring.derived)
+    formulas = study.wiring.formulas.values()
     owners = {column: name for name, catalogue in study.catalogues.items() for column in catalogue.columns}
     probes, inputs = Probes(study.fixed, study.searched, study.each), dict.fromkeys(study.inputs)
     for name in dict.fromkeys(name for formula in formulas for name in formula.reads):
@@ -64,7 +64,7 @@ def _another(values: np.ndarray, idle: Value | None) -> Any:
 
 def _results(study: Study) -> Iterator[tuple[str, Condition]]:
     """The formulas that are used or shown in their own right, and the designs for which they are."""
-    formulas = {formula.name: formula for formula in (*study.wiring.ties, *study.wiring.derived)}
+    formulas = study.wiring.formulas
     uses: list[tuple[str, Condition]] = [(name, ()) for name in study.plain_objectives.values()]
     uses += [(name, x.when) for x in (*study.bounds, *study.chance_bounds) for name in x.names]
     fed = [(name, part.when) for part in study.parts for name in part.reads if name in formulas]

@@ -11,7 +11,7 @@ from tradespace.runs.case import Case
 from tradespace.study.definition import Study
 from tradespace.study.resolving import resolve
 
-from .written import formulas, formulas_of, has_bare_numbers
+from .written import formulas_of, has_bare_numbers
 
 _PROBES = 8
 
@@ -61,7 +61,7 @@ def _lines(units: Mapping[str, str]) -> str:
 
 def _other_reading(before: Study, after: Study, units: Mapping[str, str], changed: list[str]) -> str:
     """Why the units may spoil the study: it has numbers that could be in any unit. Empty if it has none."""
-    behind, made = before.lineage(changed), formulas(before)
+    behind, made = before.lineage(changed), before.wiring.formulas
     for name in sorted(before.unitless - units.keys() - made.keys()):
         if name in behind or after.columns[name].unit:
             return f"they meet {name}, which has none"
@@ -90,4 +90,4 @@ def _changed_formulas(before: Study, after: Study) -> list[str]:
         pairs = [*((old[x], new[x]) for x in entries), (limits(before, name), limits(after, name))]
         return not all(np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True) for a, b in pairs)
 
-    return list(filter(has_changed, formulas(before)))
+    return list(filter(has_changed, before.wiring.formulas))

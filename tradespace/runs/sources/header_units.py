@@ -16,7 +16,7 @@ from tradespace.units import conversion, convert, is_logarithmic, is_unit, same_
 from .added_units import where_formulas_allow, with_units
 from .headers import Header, read_headers
 from .sheet_units import is_converted
-from .written import bare_numbers, formulas, formulas_of, has_bare_numbers, is_stated, written_units
+from .written import bare_numbers, formulas_of, has_bare_numbers, is_stated, written_units
 
 #: A number that is this near to the percentages of a table was not meant as a fraction of 1.
 _NEAR = 3
@@ -62,7 +62,7 @@ def _is_open(study: Study, name: str) -> bool:
     """Whether nothing gives it a unit. A formula has the unit of its terms, and a catalogue has its own."""
     column, is_listed = study.columns[name], any(name in x.columns for x in study.catalogues.values())
     has_unit = column.unit or is_stated(study, name) or written_units(study, name)
-    return not (has_unit or is_listed or name in formulas(study))
+    return not (has_unit or is_listed or name in study.wiring.formulas)
 
 
 def _decibels(study: Study, headers: Mapping[str, list[Header]]) -> dict[str, str]:
@@ -70,7 +70,7 @@ def _decibels(study: Study, headers: Mapping[str, list[Header]]) -> dict[str, st
     found = {}
     for name, column in study.columns.items():
         written = next(filter(is_logarithmic, written_units(study, name)), "")
-        has_unit = column.unit or is_stated(study, name) or name in formulas(study)
+        has_unit = column.unit or is_stated(study, name) or name in study.wiring.formulas
         is_measured = any(is_logarithmic(header.unit) for header in headers.get(name, ()))
         if written and not has_unit and is_measured:
             found[name] = written

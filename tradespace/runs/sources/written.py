@@ -26,13 +26,9 @@ def bare_numbers(study: Study, name: str) -> list[float]:
     return [number for number, unit in _amounts(study, name) if not unit]
 
 
-def formulas(study: Study) -> dict[str, Formula]:
-    return {formula.name: formula for formula in (*study.wiring.ties, *study.wiring.derived)}
-
-
 def formulas_of(study: Study, name: str) -> list[Formula]:
     """Those that read it, at any remove."""
-    return [x for x in formulas(study).values() if x.name != name and name in study.lineage([x.name])]
+    return [x for x in study.wiring.formulas.values() if x.name != name and name in study.lineage([x.name])]
 
 
 def has_bare_numbers(study: Study, formula: Formula) -> bool:

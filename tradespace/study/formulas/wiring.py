@@ -40,6 +40,11 @@ class Wiring:
     case_inputs: frozenset[str] = frozenset()
 
     @property
+    def formulas(self) -> dict[str, Formula]:
+        """The tied inputs and the derived columns, by name."""
+        return {formula.name: formula for formula in (*self.ties, *self.derived)}
+
+    @property
     def completes(self) -> bool:
         """Whether any input follows from others."""
         return bool(self.conditions or self.catalogues or self.ties)
