@@ -5,12 +5,11 @@ rows takes the order that they were made in.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from .definition import Study
 from .inputs.variables import DISTRIBUTIONS
-from .resolving import resolve
+from .resolving import with_tables
 
 _ORDERED = (
     "models",
@@ -52,7 +51,4 @@ def _reordered(study: Study, orders: Mapping[str, list[str]]) -> Study:
         keys = [next(named) if key in order else key for key in entries]
         if keys != list(entries):
             moved[table] = {key: entries[key] for key in keys}
-    if not moved:
-        return study
-    again = resolve({**study.document, **moved}, study.folder, study.name, study.models)
-    return replace(again, start_from=study.start_from)
+    return with_tables(study, moved) if moved else study

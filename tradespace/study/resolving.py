@@ -43,6 +43,12 @@ def resolve(
     return refined(study, refine, lambda fine: resolve(fine, folder, name, study.models)) if refine else study
 
 
+def with_tables(study: Study, tables: Mapping[str, Any]) -> Study:
+    """Resolved again with these tables in place of its own. It keeps its models and its sources."""
+    again = resolve({**study.document, **tables}, study.folder, study.name, study.models)
+    return replace(again, start_from=study.start_from)
+
+
 def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: str | None) -> Study:
     file, known, inputs, linker, wiring = (
         layout.file,

@@ -5,13 +5,12 @@ Such a run holds 007 as 7, TRUE as text, and a column in KG without a unit.
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from tradespace.errors import InputError
 
 from .definition import Study
-from .resolving import resolve
+from .resolving import with_tables
 
 
 def with_catalogues_of(study: Study, resolved: Mapping[str, Any]) -> Study:
@@ -23,10 +22,8 @@ def with_catalogues_of(study: Study, resolved: Mapping[str, Any]) -> Study:
         if stored and _is_read_otherwise(study, name, stored):
             entries[name] = {**study.document["inputs"][name], "catalogue": stored}
     if entries:
-        document = {**study.document, "inputs": {**study.document["inputs"], **entries}}
         with suppress(InputError):
-            again = resolve(document, study.folder, study.name, study.models)
-            return replace(again, start_from=study.start_from)
+            return with_tables(study, {"inputs": {**study.document["inputs"], **entries}})
     return study
 
 

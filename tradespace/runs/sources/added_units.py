@@ -9,7 +9,7 @@ from tradespace.errors import InputError, located
 from tradespace.names import joined
 from tradespace.runs.case import Case
 from tradespace.study.definition import Study
-from tradespace.study.resolving import resolve
+from tradespace.study.resolving import with_tables
 
 from .written import formulas_of, has_bare_numbers
 
@@ -21,10 +21,9 @@ def with_units(study: Study, units: Mapping[str, str], shown: Mapping[str, str] 
     if not (units or shown):
         return study
     added = {"model_units": units, "units": shown or {}}
-    document = {**study.document, **{x: {**study.document.get(x, {}), **added[x]} for x in added}}
     with located("with the units of the tables"):
-        again = resolve(document, study.folder, study.name, study.models)
-    return replace(again, start_from=study.start_from, model=study.model)
+        again = with_tables(study, {x: {**study.document.get(x, {}), **added[x]} for x in added})
+    return replace(again, model=study.model)
 
 
 def where_formulas_allow(study: Study, units: Mapping[str, str], warnings: list[str]) -> Study:
