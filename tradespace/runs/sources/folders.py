@@ -29,7 +29,7 @@ def folder_rows(study: Study, run: Run, origin: str) -> Rows:
     rows = _with_idle_values(study, stored, rows.without(CASE, INDEX, ORIGIN, *theirs))
     if study.model.callable:
         rows = rows.take(~_with_short_vectors(study, rows))
-    if not study.model.callable:
+    else:
         rows = rows.with_columns(_in_these_units(study, stored, rows))
     table = run.arrow_table(study.used_results(rows.columns))
     for name in study.needed_outputs:

@@ -10,7 +10,7 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.names import joined
 from tradespace.study.definition import Study
-from tradespace.study.units.kinds import Kind, difference_unit, kind_of
+from tradespace.study.units.kinds import PERCENT, Kind, difference_unit, kind_of
 from tradespace.units import conversion, convert, is_logarithmic, is_unit, same_kind
 
 from .added_units import where_formulas_allow, with_units
@@ -90,7 +90,7 @@ def _common_unit(study: Study, name: str, headers: Sequence[Header]) -> str:
     if not other and not all(_are_the_same(unit, units[0]) for unit in units):
         return ""
     unit = min(units, key=lambda unit: (is_logarithmic(unit), unit))
-    return "%" if unit == "percent" else unit
+    return "%" if unit in PERCENT else unit
 
 
 def _other_unit(headers: Sequence[Header]) -> tuple[Header, Header] | None:

@@ -61,11 +61,9 @@ class Sources(Remarks):
             if earlier := self.known.get(case):
                 # Two runs may hold the very same evaluation. Measured tests all count.
                 names = [*study.searched, *(x for x in _results(study, rows) if x in earlier.columns)]
-                evaluations = earlier.take(earlier.source != Source.IMPORTED)
-                is_copy = np.isin(design_keys(rows, names), design_keys(evaluations, names))
-                is_copy |= (rows.source != Source.IMPORTED) & np.isin(
-                    design_keys(rows, names), design_keys(earlier, names)
-                )
+                keys, known = design_keys(rows, names), design_keys(earlier, names)
+                is_copy = np.isin(keys, known[earlier.source != Source.IMPORTED])
+                is_copy |= (rows.source != Source.IMPORTED) & np.isin(keys, known)
                 rows = stack([earlier, rows.take(~is_copy)])
             if len(rows):
                 self.known[case] = rows.renumbered()

@@ -5,6 +5,7 @@ from typing import Any
 
 from tradespace.study.definition import Study
 from tradespace.study.formulas.formula import Formula
+from tradespace.study.units.undeclared import is_percentage
 from tradespace.units import split_quantity
 
 #: The keys of an entry that hold no amount of its column.
@@ -61,7 +62,7 @@ def _amounts_in(entry: Any) -> Iterator[tuple[float, str]]:
     if isinstance(entry, Mapping):
         for key, value in entry.items():
             # A margin or a tolerance in % is a share of the limit, whatever the column is in.
-            is_share = key in ("margin", "tolerance") and str(value).rstrip().endswith(("%", "percent"))
+            is_share = key in ("margin", "tolerance") and is_percentage(value)
             if key not in _NO_AMOUNTS and not is_share:
                 yield from _amounts_in(value)
     elif isinstance(entry, list | tuple):

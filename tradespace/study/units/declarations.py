@@ -177,8 +177,9 @@ class Declarations:
         for value in filter(written_unit, values):
             with suppress(InputError):
                 number, unit = to_number(value, declared.unit, declared.difference), written_unit(value)
-                if kind_of(unit, declared.difference) is Kind.DEGREES and declared.unit == "K":
-                    self.cryogenic |= {key} if number < TOO_COLD else set()
+                is_in_degrees = kind_of(unit, declared.difference) is Kind.DEGREES
+                if is_in_degrees and declared.unit == "K" and number < TOO_COLD:
+                    self.cryogenic.add(key)
                 if unit != declared.unit and (declared.difference or not is_difference(unit)):
                     self._written.setdefault(key, difference_unit(unit) if declared.difference else unit)
 
