@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from .api.comparing import compare
     from .api.designs import evaluate
     from .api.explaining import explain
+    from .api.fitting import fit
     from .api.reporting import write_report
     from .api.result import Result
     from .api.running import load, run
@@ -30,6 +31,7 @@ __all__ = [
     "compare",
     "evaluate",
     "explain",
+    "fit",
     "load",
     "run",
     "score",
@@ -42,6 +44,7 @@ _HOMES = {
     "api.comparing": ("compare",),
     "api.designs": ("evaluate",),
     "api.explaining": ("explain",),
+    "api.fitting": ("fit",),
     "api.reporting": ("write_report",),
     "api.result": ("Result",),
     "api.running": ("load", "run"),

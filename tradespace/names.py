@@ -32,6 +32,11 @@ def listed(given: str | Iterable[object]) -> list[str]:
     return [name for part in re.split(r",(?![^\[(]*[\])])", given) if (name := part.strip())]
 
 
+def as_sentence(text: str) -> str:
+    """With a full stop, unless it has one or asks something."""
+    return text + "." * (not text.endswith((".", "?")))
+
+
 def joined(parts: Sequence[str], most: int | None = None) -> str:
     """Such as 'a, b and c', or 'a, b and 3 more' where there are over `most`."""
     if most and len(parts) > most:

@@ -5,9 +5,13 @@ from typing import Any
 
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import each_case
+from tradespace.study.fitting import FITTED
 from tradespace.study.goals.bounds import Bound
+from tradespace.study.inputs.vectors import entry_name, vector_name
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
+
+from .wording import with_error
 
 MOST_LISTED = 12
 _VARYING = {"range", "choices", "each", "formula", "catalogue", "per_case"}
@@ -49,7 +53,21 @@ def case_table(cases: Mapping[str, Any], column_of: Callable[[str], Column]) -> 
 
 
 def input_text(summary: Summary, name: str) -> str:
-    return setting_text(summary.study["inputs"][name], name, summary.column)
+    fitted = [text for key, text in fitted_values(summary).items() if vector_name(key) == name]
+    return ", ".join(fitted) or setting_text(summary.study["inputs"][name], name, summary.column)
+
+
+def fitted_values(summary: Summary) -> dict[str, str]:
+    """By column, each with its standard error."""
+    values: dict[str, float] = {}
+    for name, entry in summary.study["inputs"].items():
+        if isinstance(entry, dict) and "fit" in entry:
+            own = entry["value"]
+            values |= (
+                {entry_name(name, i): x for i, x in enumerate(own)} if isinstance(own, list) else {name: own}
+            )
+    errors = summary.study.get(FITTED, {}).get("errors", {})
+    return {name: with_error(summary.column(name), values[name], error) for name, error in errors.items()}
 
 
 def setting_text(setting: Any, name: str, column_of: Callable[[str], Column]) -> str:
@@ -84,6 +102,8 @@ def _kind(column: Column, setting: dict[str, Any]) -> str:
         whole = ", whole numbers" if setting.get("integer") else ""
         scale = ", log scale" if setting.get("scale") == "log" else ""
         return f"{' to '.join(map(column.format, setting['range']))}{step}{whole}{scale}"
+    if "fit" in setting:
+        return f"to be fitted, within {' to '.join(map(column.format, setting['fit']))}"
     for key, start in (("choices", "one of"), ("each", "each of")):
         if key in setting:
             return f"{start} {_values(column, setting[key])}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tradespace.runs.summary import Summary
+from tradespace.study.fitting import FITTED
 
 from .settings import input_text, stated_bounds
 from .wording import amount_text
@@ -122,7 +123,7 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
         yield f"score.scales.{name}", (ends, " to ".join(map(summary.column(name).format, ends)))
     score = {key: value for key, value in study["score"].items() if key not in ("worth", "scales")}
     for table, entries in (study | {"score": score}).items():
-        if table not in ("inputs", "constraints", "units", "baselines") and isinstance(entries, dict):
+        if table not in ("inputs", "constraints", "units", "baselines", FITTED) and isinstance(entries, dict):
             yield from _flattened(table, entries)
 
 

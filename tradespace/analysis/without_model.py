@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tradespace.runs.run import Run
 from tradespace.study.definition import Study
+from tradespace.study.fitting import FITTED
 from tradespace.study.loading import resolve
 from tradespace.study.operating_cases import inputs_of_cases
 from tradespace.study.units.columns import Column
@@ -21,7 +22,7 @@ def study_without_model(run: Run) -> Study:
         for name, column in summary.columns.items()
         if column.unit and not column.case and _is_the_models(column, base(name), declared)
     }
-    kept = ("inputs", "derived", "objectives", "constraints", "operating_cases")
+    kept = ("inputs", "derived", "objectives", "constraints", "operating_cases", FITTED)
     document = {key: tables[key] for key in kept if key in tables}
     search = {key: tables["search"][key] for key in ("seed", "samples") if key in tables["search"]}
     study = resolve(document | {"model_units": units, "search": search}, Path(), summary.name)

@@ -1,10 +1,13 @@
 """Names, shares and lists as people read them, alike in every view."""
 
+import math
 import re
 from functools import lru_cache
 
 from tradespace.study.units.columns import Column
 from tradespace.units import format_number, pretty
+
+_MOST_DIGITS = 9
 
 
 @lru_cache(maxsize=1024)
@@ -16,6 +19,29 @@ def title(name: str) -> str:
 def amount_text(column: Column, amount: float) -> str:
     """A difference with its unit, to the three figures that a preference can bear."""
     return f"{format_number(amount * abs(column.scale), 3)} {pretty(column.display)}".strip()
+
+
+def to_its_error(column: Column, value: float, error: float) -> str:
+    """A number in display units, down to the second figure of its error."""
+    number, size = column.shown(value), error * abs(column.scale)
+    if not (number and 0 < size < math.inf):
+        return format_number(number)
+    last = math.floor(math.log10(float(f"{size:.2g}"))) - 1
+    digits = min(max(math.floor(math.log10(abs(number))) - last + 1, 2), _MOST_DIGITS)
+    places = digits - 1 - math.floor(math.log10(abs(number)))
+    return (
+        f"{round(number, places):.{max(places, 0)}f}"
+        if 1e-4 <= abs(number) < 1e7
+        else f"{number:.{digits - 1}e}"
+    )
+
+
+def with_error(column: Column, value: float, error: float) -> str:
+    """Such as '0.1205 ± 0.0026 K/W'."""
+    if not math.isfinite(error):
+        return f"{column.format(value)} ± unknown"
+    size = to_its_error(Column(""), *[error * abs(column.scale)] * 2)
+    return f"{to_its_error(column, value, error)} ± {size} {pretty(column.display)}".strip()
 
 
 def percent(share: float) -> str:

@@ -34,6 +34,7 @@ from tradespace.views.blocks import as_html
 from tradespace.views.terminal import explanation as views
 
 from .comparing import Comparison
+from .fitting import with_stored_fit
 from .relaxing import relax_run
 from .sources import HoldsRun
 from .studies import starting_from, to_standard_error
@@ -108,7 +109,7 @@ def refuse_predicted_relaxing(surrogate: bool) -> None:
 def run_of_tables(study: Any, tables: Any, tell: Callable[[str], None]) -> Run:
     """A run in memory that holds the tables' rows and no others."""
     with working_folder() as home:
-        checked = starting_from(replace(load_study(study), model=Lab()), tables, home)
+        checked = starting_from(replace(with_stored_fit(load_study(study), home), model=Lab()), tables, home)
         with open_backend([Part("", Lab(), {})]) as backend:
             summary, imported, _ = prepare(checked, backend, None, identified=False)
             for note in (*(f"warning: {text}" for text in summary.warnings), *imported.notes):

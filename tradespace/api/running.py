@@ -13,8 +13,9 @@ from tradespace.errors import DoubtfulInput
 from tradespace.evaluation.backends.local import open_backend
 from tradespace.evaluation.witness import Overruled
 from tradespace.models.tidying import working_folder
-from tradespace.runs.engines import follow_engines, use_engine
+from tradespace.runs.engines import follow_engines, overrule
 from tradespace.runs.execution import Progress, Setting
+from tradespace.runs.fitting.folder import FIT
 from tradespace.runs.launch import Launch
 from tradespace.runs.preparation import in_stored_order, run_folders
 from tradespace.runs.run import Run, load_run
@@ -23,6 +24,7 @@ from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.tables.writing import write_table
 
+from .fitting import check_same_fit, fit_for_run, keep_fit, with_fit
 from .result import Result
 from .studies import starting_from, with_model_checked
 from .views import write_views
@@ -40,7 +42,7 @@ def run(
     start_from: PathLike | Sequence[Any] = (),
     retry_failed: bool = False,
 ) -> Result:
-    """Run a study, or carry on with one that was interrupted.
+    """Run a study, or carry on with one that was interrupted. Inputs that are marked `fit` are fitted first.
 
     Args:
         study: The path of a study file, the name of a built-in study, or a dict shaped like the file.
@@ -106,14 +108,24 @@ def run_study(
     whether or not it gets a page.
     """
     folders = [out] if out else numbered_folders(home / RESULTS, study.name) * stored
-    study, folder, overruled = in_stored_order(study, folders), out, set[str]()
+    given, folder, overruled, fit = study, out, set[str](), None
+    warn = warn or (lambda text: tell(f"warning: {text}"))
     follow_engines(study, named=[*filter(None, [out]), *run_folders(study)], earlier=folders)
+    if given.fit and out:
+        check_same_fit(given, home, out)
     while True:
+        # A fit on an engine that turns out to be wrong is made again too.
+        if given.fit:
+            fit = fit_for_run(given, home, out, stored, workers, scheduler, tell)
+            study = with_fit(given, fit)
+            for warning in study.warnings[len(given.warnings) :]:
+                warn(warning)
+        study = in_stored_order(study, folders)
         with open_backend(study.parts, workers, scheduler) as backend:
             setting = Setting(
                 backend, recommended_rows, retry_failed=retry_failed, progress=progress, tell=tell
             )
-            setting.warn = warn or (lambda text: tell(f"warning: {text}"))
+            setting.warn = warn
             setting.has_brief, setting.overruled = printed or (report and out is not None), overruled
             launch = Launch(study, setting, home, workers, identified=stored or out is not None)
             folder = folder or (launch.default_folder() if stored else None)
@@ -122,14 +134,14 @@ def run_study(
                     if folder:
                         os.chdir(home)
                         write_table(shown_front(finished), folder / FRONT_FILE)
+                        if fit:
+                            keep_fit(fit, folder / FIT, report)
                         if report:
                             write_views(finished, folder)
                 return finished, reused
             except Overruled as found:
                 overruled |= launch.model_hashes
-                reason = f"the engines disagree: {found}. The run moved, and kept no row of the fast path"
-                use_engine(study, found.model, found.engine, reason)
-                tell(f"The engines disagree: {found}. The run starts again on {found.engine}.")
+                overrule(study, found, "run", tell)
 
 
 def load(folder: PathLike) -> Result:

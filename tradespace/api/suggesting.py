@@ -20,6 +20,7 @@ from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.study.parts import Part
 
+from .fitting import with_stored_fit
 from .studies import starting_from
 
 MOST_SUGGESTIONS = 1000
@@ -52,7 +53,7 @@ def suggest(study: StudySource, *, start_from: Any = (), count: int = 1) -> pd.D
         [[5.0, 2.0]]
     """
     with working_folder() as home:
-        checked = starting_from(load_study(study), start_from, home)
+        checked = with_stored_fit(starting_from(load_study(study), start_from, home), home)
         found = suggest_for(checked, count)
     for warning in (*checked.warnings, *found.warnings):
         warnings.warn(warning, DoubtfulInput, stacklevel=2)

@@ -12,7 +12,7 @@ import typer
 from tradespace.errors import InputError, ModelError
 from tradespace.views.terminal.console import say, warn
 
-from . import compare, evaluate, explain, plot, problems, report, run, score, suggest, validate
+from . import compare, evaluate, explain, fit, plot, problems, report, run, score, suggest, validate
 
 app = typer.Typer(
     help="Design optimization and trade studies from one study file.",
@@ -26,6 +26,7 @@ app.command("list")(problems.list_all)
 app.command()(problems.show)
 app.command()(problems.new)
 app.command("eval")(evaluate.evaluate)
+app.command()(fit.fit)
 app.command()(run.run)
 app.command()(suggest.suggest)
 app.command()(score.score)

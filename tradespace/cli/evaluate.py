@@ -179,13 +179,14 @@ def _try_run(source: Path, name: str | None, given: dict[str, Any], save: Path |
 
 
 def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
+    from tradespace.api.fitting import with_stored_fit
     from tradespace.models.tidying import working_folder
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design
     from tradespace.views.terminal.design import print_status, print_study_values
 
-    with model_output_to_stderr(), working_folder():
-        study = load_study(source)
+    with model_output_to_stderr(), working_folder() as home:
+        study = with_stored_fit(load_study(source), home)
         warn_before_running(study)
         chosen = one_design(study, given)
         design, folder = _evaluated(study, chosen, save)

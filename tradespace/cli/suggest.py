@@ -36,6 +36,7 @@ def suggest(
     as_json: JsonFlag = False,
 ) -> None:
     """Propose the next designs to try in a lab or a queue, from the results so far."""
+    from tradespace.api.fitting import with_stored_fit
     from tradespace.api.studies import starting_from
     from tradespace.api.suggesting import suggest_for
     from tradespace.models.tidying import working_folder
@@ -44,7 +45,7 @@ def suggest(
     from tradespace.views.terminal.suggestions import as_dict, page
 
     with model_output_to_stderr(), working_folder() as home:
-        checked = starting_from(load_study(study, settings or []), start_from, home)
+        checked = with_stored_fit(starting_from(load_study(study, settings or []), start_from, home), home)
         for line in checked.warnings:
             warn(f"warning: {line}")
         found = suggest_for(checked, count)

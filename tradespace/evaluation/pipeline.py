@@ -7,7 +7,8 @@ import numpy as np
 
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import HUGE, Judge
-from tradespace.study.inputs.variables import Floats, draw_scenarios
+from tradespace.study.inputs.fitted import draw_scenarios
+from tradespace.study.inputs.variables import Floats
 from tradespace.study.parts import Part
 
 from .pool import Pool
@@ -15,6 +16,7 @@ from .rows import REPEAT, Columns, Failure, Fault, Rows
 from .stages.call import Call, CallLog
 from .stages.fan import Fan
 from .stages.linked import linked
+from .stages.once import Once
 from .stages.stage import Compute, Series, Shortcut, Stage
 from .stages.statistics import over_repeats, over_scenarios
 
@@ -47,7 +49,7 @@ def pipeline(
     def call(part: Part) -> Call:
         afresh = alone and pool.queues[part.name].batching.used
         log = None if afresh else (logs or {}).get(part.name)
-        return Call(pool, part.name, log, keep_all=round_of_repeats > 0, alone=afresh)
+        return Call(pool, part.name, log, keep_all=round_of_repeats > 0 or bool(study.measured), alone=afresh)
 
     def derived(rows: Rows) -> Columns:
         columns = study.derive(rows.values, len(rows))
@@ -55,10 +57,13 @@ def pipeline(
         return columns
 
     stage: Stage
+    lone = study.parts[0]
     if study.is_linked:
         stage = linked(study, pool, call)
     else:
-        stage = Series(call(study.parts[0]), Compute(derived)) if study.derived else call(study.parts[0])
+        # A search asks for no design twice, but a fit's trials may differ in nothing that the model gets.
+        stage = Once(call(lone), tuple(lone.arguments)) if study.measured else call(lone)
+        stage = Series(stage, Compute(derived)) if study.derived else stage
     if (repeats := study.evaluation.repeats) > 1:
         numbers = {REPEAT: np.arange(repeats) + round_of_repeats * repeats}
         stage = Fan.over(stage, repeats, lambda _: numbers, partial(over_repeats, study, pool.error_columns))

@@ -1,10 +1,11 @@
 """Keeping a model on the engine that made the rows which a run adds to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from tradespace.errors import InputError
+from tradespace.evaluation.witness import Overruled
 from tradespace.study.definition import Study
 
 from .identity import other_engine
@@ -15,6 +16,13 @@ def use_engine(study: Study, model: str, engine: str, reason: str) -> None:
     for own in filter(None, (study, study.coarse)):
         for part in (part for part in own.parts if part.name == model):
             part.model.use_engine(engine, reason)
+
+
+def overrule(study: Study, found: Overruled, what: str, tell: Callable[[str], None]) -> None:
+    """`what` is to start again, a run or a fit."""
+    reason = f"the engines disagree: {found}. The {what} moved, and kept no row of the fast path"
+    use_engine(study, found.model, found.engine, reason)
+    tell(f"The engines disagree: {found}. The {what} starts again on {found.engine}.")
 
 
 def follow_engines(study: Study, named: Sequence[Path], earlier: Sequence[Path] = ()) -> None:

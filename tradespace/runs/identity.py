@@ -11,6 +11,7 @@ from tradespace.evaluation.expectations import needs_of
 from tradespace.models.hashing import combined_hash, file_hash
 from tradespace.models.lab import Lab
 from tradespace.study.definition import Study
+from tradespace.study.fitting import FITTED
 from tradespace.study.order import uncertain_inputs
 from tradespace.study.parts import Part
 from tradespace.study.refining import COARSE
@@ -27,6 +28,7 @@ _INCIDENTAL = {
     "units": None,
     "series": None,
     COARSE: {"budget"},
+    FITTED: {"source", "tested", "warnings"},
     "search": {"budget", "time_limit", "from", *STOPS},
     "evaluation": {"timeout", "retries", "asynchronous", "keep", "files"},
 }
@@ -83,10 +85,10 @@ def _edited_files(record: ModelRecord, part: Part) -> list[str]:
 
 def calls_hashes(study: Study) -> dict[str, str]:
     """By model. Empty unless the study links models or has operating cases."""
-    return {part.name: _calls_hash(study, part, _own_hash(part)) for part in study.parts if study.is_linked}
+    return {part.name: calls_hash(study, part, _own_hash(part)) for part in study.parts if study.is_linked}
 
 
-def _calls_hash(study: Study, part: Part, own_hash: str) -> str:
+def calls_hash(study: Study, part: Part, own_hash: str) -> str:
     """A quantity that a model returns is stored in the unit that the study has for it."""
     units = needs_of(study, part).units
     returned = (name for name in units if name not in part.model.outputs and name not in study.inputs)
@@ -99,7 +101,7 @@ def identify(summary: Summary, study: Study) -> None:
     for part in study.parts:
         record, model = summary.records[part.name], part.model
         record.model_hash = _own_hash(part)
-        record.calls_hash = _calls_hash(study, part, record.model_hash) if study.is_linked else ""
+        record.calls_hash = calls_hash(study, part, record.model_hash) if study.is_linked else ""
         record.files = _own_files(part)
         record.data_files = {name_from(model.data_folders[0], x): file_hash(x) for x in model.loaded_data}
     if study.outline:
@@ -177,14 +179,17 @@ def changed_data(record: ModelRecord, part: Part) -> Iterator[str]:
 
 def may_have_changed(stored: Summary, folder: Path, study: Study) -> bool:
     """Whether there is cause to doubt a finished run, although its hashes match."""
-    models = study.models
-    if stored.format_version == 1 or not all(model.fully_identified for model in models.values()):
+    return stored.format_version == 1 or files_may_have_changed(stored.records, folder / SUMMARY_FILE, study)
+
+
+def files_may_have_changed(records: Mapping[str, ModelRecord], written: Path, study: Study) -> bool:
+    """Whether a model may read something that no hash covers, and that is newer than the file `written`."""
+    models, folder = study.models, written.parent
+    if not all(model.fully_identified for model in models.values()):
         return True
-    finished = (folder / SUMMARY_FILE).stat().st_mtime_ns
+    finished = written.stat().st_mtime_ns
     hashed = {path for model in models.values() for path in model.files()}
-    hashed |= {
-        x.data_folders[0] / file for name, x in models.items() for file in stored.records[name].data_files
-    }
+    hashed |= {x.data_folders[0] / file for name, x in models.items() for file in records[name].data_files}
     nearby = {
         path
         for own in {each for model in models.values() for each in model.data_folders} - {folder.resolve()}

@@ -186,7 +186,7 @@ class StudyRecord(BaseModel):
     score_method: ScoreMethod
     units: dict[str, str]
     columns: dict[str, Column]
-    #: The inputs that stand at a default which is assumed or fitted.
+    #: The inputs that were fitted to tests, or stand at a default which is assumed or fitted.
     bases: dict[str, Basis]
     #: The study as resolved, less its `problem` key.
     study: dict[str, Any]
@@ -299,6 +299,12 @@ def _versions() -> dict[str, str]:
 
 def summarise(study: Study, workers: int | None = None) -> Summary:
     model, columns = study.model, dict(study.columns)
+    fitted: dict[str, Basis] = dict.fromkeys(map(vector_name, study.unknowns), "fitted")
+    bases = {
+        name: declared.basis
+        for name, declared in model.inputs.items()
+        if declared.basis and study.fixed.get(name) == declared.default
+    }
     return Summary(
         name=study.name,
         problem=study.model.name,
@@ -328,11 +334,7 @@ def summarise(study: Study, workers: int | None = None) -> Summary:
         score_method=study.score.method,
         units={name: column.unit for name, column in columns.items()},
         columns=columns,
-        bases={
-            name: declared.basis
-            for name, declared in model.inputs.items()
-            if declared.basis and study.fixed.get(name) == declared.default
-        },
+        bases=fitted | {name: basis for name, basis in bases.items() if name not in fitted},
         study=study.resolved,
         warnings=list(study.warnings),
         system=study.outline,

@@ -18,11 +18,12 @@ from .goals.bounds import Bound as Bound
 from .goals.judge import Judge
 from .inputs.catalogue import Catalogue
 from .inputs.conditions import Condition, holds
-from .inputs.variables import Distribution, Variable
+from .inputs.fitted import Uncertain
+from .inputs.variables import Range, Variable
 from .inputs.vectors import vector_name
 from .operating_cases import OperatingCases
 from .parts import Circuit, Part, Step
-from .schema import Direction, ScoreTable, SearchTable
+from .schema import Direction, FitTable, ScoreTable, SearchTable
 from .settings import Evaluation
 from .system.outline import Outline
 from .units.columns import Column
@@ -88,7 +89,7 @@ class Study:
     fixed: dict[str, Value]
     searched: dict[str, Variable]
     each: dict[str, tuple[Value, ...]]
-    uncertain: dict[str, Distribution]
+    uncertain: Uncertain
     wiring: Wiring
     objectives: dict[str, Direction]
     bounds: tuple[Bound, ...]
@@ -127,6 +128,11 @@ class Study:
     outline: Outline | None = None
     #: With `[search.refine]`, the study as it is without that table. This one has the fine values.
     coarse: "Study | None" = None
+    #: The bounds of the inputs that are fitted, by column, and the `[fit]` table until they have been.
+    unknowns: dict[str, Range] = field(default_factory=dict)
+    fit: FitTable | None = None
+    #: For the study that a fit's tests go through: the results that they measured.
+    measured: tuple[str, ...] = ()
 
     @property
     def models(self) -> dict[str, Model]:
@@ -249,7 +255,9 @@ class Study:
         fed = (name for part in self.parts for name in part.reads)
         looped = (x.name for step in self.steps if isinstance(step, Circuit) for x in step.variables)
         curves = (*self.series, *self.series.values()) * self.keeps_series
-        return self.outputs_for([*self.objectives, *bounded, *self.derived, *fed, *looped, *curves])
+        return self.outputs_for(
+            [*self.objectives, *bounded, *self.derived, *fed, *looped, *curves, *self.measured]
+        )
 
     def needed_from(self, part: Part) -> tuple[str, ...]:
         """The same, by the names that one model has for them."""
@@ -295,7 +303,7 @@ class Study:
     def vector_outputs(self) -> tuple[str, ...]:
         """The outputs that the study takes by their entries, so that a list of one is still a vector."""
         named = (*self.objectives, *(name for x in (*self.bounds, *self.chance_bounds) for name in x.names))
-        picked = (vector_name(name) for name in named if vector_name(name) != name)
+        picked = (vector_name(name) for name in (*named, *self.measured) if vector_name(name) != name)
         read = (name for formula in self.wiring.derived for name in formula.syntax.vectors)
         return self.outputs_for([*picked, *read, *self.series, *self.series.values()])
 

@@ -9,6 +9,7 @@ from tradespace.errors import InputError, located
 from tradespace.models.discovery import find_model
 from tradespace.models.protocol import Model
 
+from .fitting import stand_ins
 from .formulas.dependencies import Linker, check_derived_name
 from .formulas.syntax import Syntax
 from .goals.bounds import Bound
@@ -37,9 +38,12 @@ from .units.declarations import Declarations, takes
 class Layout:
     """It needs no objectives, so that an unfinished study can be shown."""
 
-    def __init__(self, file: StudyFile, folder: Path, loaded: Mapping[str, Model]) -> None:
-        """`loaded` has models to use in place of those that the study names, with "" for its `problem`."""
-        self.file, self.evaluation = file, read_evaluation(file.evaluation, folder)
+    def __init__(self, file: StudyFile, folder: Path, loaded: Mapping[str, Model], for_tests: bool) -> None:
+        """`loaded` has models to use in place of those that the study names, with "" for its `problem`.
+
+        `for_tests` lays it out for a fit, whose tests may set inputs that the study does not.
+        """
+        self.evaluation = read_evaluation(file.evaluation, folder)
         members = load_members(file, folder, loaded) if file.models else []
         with located("problem"):
             models = [x.model for x in members] or [loaded.get("") or find_model(file.problem, folder)]
@@ -55,6 +59,11 @@ class Layout:
             wanted |= {name: unit for name, unit in (units | file.model_units).items() if name in wanted}
             by_case = read_operating_cases(file.operating_cases, folder, wanted, takes_any)
         operating, catalogues = by_case.cases, read_catalogues(file.inputs, folder)
+        own = [*file.inputs, *by_case.inputs, *(x for each in catalogues.values() for x in each.columns)]
+        if for_tests and file.fit:
+            added = stand_ins(file, folder, models, members, own)
+            file, own = file.model_copy(update={"inputs": file.inputs | added}), [*own, *added]
+        self.file = file
         names = {*(x for model in models for x in (*model.inputs, *model.outputs)), *by_case.inputs}
         names |= {*file.inputs, *file.derived, *file.model_units, *file.objectives, *file.constraints}
         names |= {name for member in members for name in member.outputs}
@@ -63,7 +72,6 @@ class Layout:
 
         self._feeds = None
         if members:
-            own = [*file.inputs, *by_case.inputs, *(x for each in catalogues.values() for x in each.columns)]
             self._feeds = feeds = Feeds(file, members, dict.fromkeys(own), self._uses, names)
             self.known, mentioned = declarations_of(feeds, file.model_units, operating), feeds.mentioned
         else:

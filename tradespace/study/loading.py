@@ -24,11 +24,11 @@ _REPLACES = {
 }
 
 
-def load_study(source: StudySource, settings: Sequence[str] = ()) -> Study:
-    """`settings` are overrides such as `search.seed=2`."""
+def load_study(source: StudySource, settings: Sequence[str] = (), for_tests: bool = False) -> Study:
+    """`settings` are overrides such as `search.seed=2`. `for_tests` is as `resolve` has it."""
     if isinstance(source, Mapping):
         with located("study"):
-            return resolve(_with_settings(plain(source), settings), Path())
+            return resolve(_with_settings(plain(source), settings), Path(), for_tests=for_tests)
     path = _find_file(source)
     with located(source):
         if path.suffix == ".py":
@@ -38,7 +38,7 @@ def load_study(source: StudySource, settings: Sequence[str] = ()) -> Study:
         document = read_toml(path)
         if "decisions" in document and not names_a_model(document):
             raise InputError(f"this is a scorecard; rank it with `tradespace score {source}`")
-        return resolve(_with_settings(document, settings), path.parent, path.stem)
+        return resolve(_with_settings(document, settings), path.parent, path.stem, for_tests=for_tests)
 
 
 def load_layout(source: str) -> tuple[str, Layout]:

@@ -74,7 +74,7 @@ def one_design(study: Study, given: Mapping[str, Any]) -> OneDesign:
             raise InputError(f"{name}: give one value{several}")
         for column, entry in zip(columns, entries, strict=True):
             with located(column):
-                read = (design.each if column in study.each else design.values)[column] = _read(
+                read = (design.each if column in study.each else design.values)[column] = read_given(
                     study, column, entry
                 )
             remark = design.given[column] = _remark(study, column, entry, read)
@@ -103,7 +103,8 @@ def _first_baseline(study: Study) -> tuple[str, dict[str, Value]]:
     }
 
 
-def _read(study: Study, name: str, value: Any) -> Value:
+def read_given(study: Study, name: str, value: Any) -> Value:
+    """A value that someone gives one of the input columns that are searched, stepped through or fixed."""
     variable = study.searched.get(name)
     options = variable.extremes if variable else study.each.get(name) or (study.fixed[name],)
     declared = study.model.inputs.get(study.operating.base(name))

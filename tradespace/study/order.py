@@ -27,7 +27,7 @@ def uncertain_inputs(resolved: Mapping[str, Any]) -> list[str]:
     return [
         name
         for name, entry in resolved["inputs"].items()
-        if isinstance(entry, Mapping) and not entry.keys().isdisjoint(DISTRIBUTIONS)
+        if isinstance(entry, Mapping) and not entry.keys().isdisjoint([*DISTRIBUTIONS, "fit"])
     ]
 
 

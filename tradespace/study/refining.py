@@ -16,7 +16,7 @@ from .schema import RefineTable
 
 #: The table of a resolved fine study that has the coarse values of those inputs, and the coarse budget.
 COARSE = "coarse"
-_VARYING = {"range", "choices", "each", "formula", "per_case", *DISTRIBUTIONS}
+_VARYING = {"range", "choices", "each", "formula", "per_case", "fit", *DISTRIBUTIONS}
 
 
 def refined(coarse: Study, table: RefineTable, resolve: Callable[[Mapping[str, Any]], Study]) -> Study:

@@ -12,6 +12,7 @@ from tradespace.models.protocol import Model
 from tradespace.units import is_coherent
 
 from .definition import Study
+from .fitting import FITTED, check_fit, read_fitted
 from .formulas.wiring import Wiring
 from .goals.entries import Goals, statistic_name
 from .goals.preferences import resolve_score, resolved_score
@@ -27,8 +28,13 @@ from .units.columns import Column
 from .units.declarations import Declarations
 
 
-def lay_out(document: Mapping[str, Any], folder: Path, models: Mapping[str, Model] | None = None) -> Layout:
-    return Layout(parse(StudyFile, with_full_names(document)), folder, models or {})
+def lay_out(
+    document: Mapping[str, Any],
+    folder: Path,
+    models: Mapping[str, Model] | None = None,
+    for_tests: bool = False,
+) -> Layout:
+    return Layout(parse(StudyFile, with_full_names(document)), folder, models or {}, for_tests)
 
 
 def resolve(
@@ -36,11 +42,20 @@ def resolve(
     folder: Path,
     name: str | None = None,
     models: Mapping[str, Model] | None = None,
+    for_tests: bool = False,
 ) -> Study:
-    """The study's relative paths start from `folder`. `models` take the place of those that it names."""
-    layout = lay_out(document, folder, models)
+    """The study's relative paths start from `folder`. `models` take the place of those that it names.
+
+    `for_tests` resolves it for a fit, which needs no objectives and may set inputs that the study does not.
+    """
+    layout = lay_out(document, folder, models, for_tests)
+    if not (layout.objectives or for_tests):
+        raise InputError('objectives: name at least one, as in [objectives] mass = "minimize"')
+    check_fit(layout.file, layout.inputs, layout.known.model)
     study, refine = _resolved(layout, document, folder, name), layout.file.search.refine
-    return refined(study, refine, lambda fine: resolve(fine, folder, name, study.models)) if refine else study
+    if not refine:
+        return study
+    return refined(study, refine, lambda fine: resolve(fine, folder, name, study.models, for_tests))
 
 
 def with_tables(study: Study, tables: Mapping[str, Any]) -> Study:
@@ -58,8 +73,6 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         layout.wiring,
     )
     model, objectives, evaluation = known.model, layout.objectives, layout.evaluation
-    if not objectives:
-        raise InputError('objectives: name at least one, as in [objectives] mass = "minimize"')
     _each("units", file.units, known.show_in)
     plain = {statistic_name(key, entry): key for key, entry in objectives.items()}
     for table, key, unit in written_units(file):
@@ -129,6 +142,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         "derived": file.derived,
         "baselines": baselines,
         "series": {key: {"along": along} for key, along in series.items()},
+        FITTED: file.fitted.model_dump(exclude_defaults=True) if file.fitted else {},
         **layout.resolved,
     }
     own_first = sorted(inputs.columns, key=lambda key: bool(file.models) and "." in key)
@@ -140,7 +154,7 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         fixed=inputs.fixed,
         searched=inputs.searched,
         each=inputs.each,
-        uncertain=inputs.uncertain,
+        uncertain={**inputs.uncertain, **(read_fitted(file.fitted, inputs) if file.fitted else {})},
         wiring=wiring,
         objectives=goals.objectives,
         bounds=goals.worded_bounds(columns),
@@ -156,13 +170,15 @@ def _resolved(layout: Layout, document: Mapping[str, Any], folder: Path, name: s
         start_from=start_from,
         time_limit=time_limit,
         readings=tuple(dict.fromkeys(f"{key}: {line}" for key, line in known.notes.readings)),
-        warnings=tuple(known.notes.warnings),
+        warnings=(*known.notes.warnings, *(file.fitted.warnings if file.fitted else ())),
         baselines=baselines,
         series=series,
         unitless=frozenset(known.unitless),
         labelled=layout.labelled,
         steps=layout.steps,
         outline=layout.outline,
+        unknowns=inputs.unknowns,
+        fit=file.fit,
     )
     return replace(
         study, warnings=(*study.warnings, *inactive_doubts(study), *_unreachable_equalities(study))

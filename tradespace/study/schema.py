@@ -18,6 +18,7 @@ MAX_BASELINES = 100
 MAX_CASES = 10_000
 MAX_MODELS = 100
 MAX_OPERATING_CASES = 1000
+MAX_UNKNOWNS = 100
 MAX_EVALUATIONS = 10**8
 
 DEFAULT_BUDGET = 10_000
@@ -63,6 +64,7 @@ class Table(BaseModel):
 class InputTable(Table):
     value: Any = None
     range: Pair | None = None
+    fit: Pair | None = None
     scale: Literal["linear", "log"] = "linear"
     step: Any = None
     integer: bool = False
@@ -184,6 +186,30 @@ class SeriesTable(Table):
     along: str
 
 
+class FitTable(Table):
+    #: A path or a DataFrame.
+    data: Any
+    sheet: str | None = None
+    decimal: str | None = None
+    #: What held in every test.
+    inputs: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
+    errors: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
+    ignore: Annotated[list[str], BeforeValidator(_as_list), Field(max_length=MAX_INPUTS)] = []
+    starts: Annotated[int, Field(ge=1, le=10_000)] | None = None
+
+
+class FittedTable(Table):
+    """By column, and in declared units. The values themselves are under `[inputs]`."""
+
+    errors: dict[str, Annotated[float, Field(ge=0)]]
+    correlations: dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = {}
+    #: Such as '10 tests in tvac.csv'.
+    source: str = "tests"
+    #: The lowest and highest of each number that the tests had, and all their labels.
+    tested: dict[str, Annotated[list[bool | float | str], Field(min_length=1)]] = {}
+    warnings: list[str] = []
+
+
 class StudyFile(Table):
     problem: Any = None
     models: Annotated[dict[str, ModelTable], Field(max_length=MAX_MODELS)] = {}
@@ -200,6 +226,8 @@ class StudyFile(Table):
     derived: Annotated[dict[str, Any], Field(max_length=MAX_INPUTS)] = {}
     series: Annotated[dict[str, SeriesTable], Field(max_length=MAX_OBJECTIVES)] = {}
     baselines: Annotated[dict[str, dict[str, Any]], Field(max_length=MAX_BASELINES)] = {}
+    fit: FitTable | None = None
+    fitted: FittedTable | None = None
 
 
 def names_a_model(document: Mapping[str, Any]) -> bool:
@@ -222,6 +250,9 @@ def parse(table: type[AnyTable], data: Any) -> AnyTable:
 #: What the tables at these places hold.
 _EXAMPLES = {
     ("constraints", "*"): 'max = "20 mm"',
+    ("fit",): 'data = "tests.csv"',
+    ("fit", "inputs"): 'area = "0.6 m^2"',
+    ("fit", "errors"): 'temperature = "0.5 K"',
     ("loops", "*"): "start = 0",
     ("models", "*"): 'problem = "wire"',
     ("series", "*"): 'along = "time"',

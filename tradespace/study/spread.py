@@ -19,7 +19,7 @@ def spread_of_inputs(study: Study, part: Part) -> list[dict[str, Any]]:
     # Out of step with each other, so that their differences vary too.
     varying = {
         name: variable.decode(np.roll(_UNIT, shift))
-        for shift, (name, variable) in enumerate((study.searched | study.uncertain).items())
+        for shift, (name, variable) in enumerate({**study.searched, **study.uncertain}.items())
     }
     varying |= {name: np.resize(values, count) for name, values in study.each.items()}
     columns = study.fixed | study.complete(study.fixed, varying, count)

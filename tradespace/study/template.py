@@ -24,7 +24,8 @@ _INPUT_HELP = """\
 #   sometimes   x = { range = [4, 40], when = { cooling = "passive" } }
 #   tied        x = { formula = "2 * width" }
 #   stepped     x = { each = [1, 2, 5] }, for a separate search at each value
-#   uncertain   x = { value = 0.8, uniform = [0.7, 0.9] }, or normal = [mean, standard deviation]"""
+#   uncertain   x = { value = 0.8, uniform = [0.7, 0.9] }, or normal = [mean, standard deviation]
+#   fitted      x = { fit = [0.5, 1.0] }, to the tests that [fit] data = "tests.csv" names"""
 _SEARCH_HELP = """\
 # method: auto, surrogate (for a slow model), nsga2, nsga3, smsemoa, tpe, grid, sobol or lhs.
 # budget: the most evaluations to spend.

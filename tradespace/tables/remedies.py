@@ -29,8 +29,8 @@ def _as_argument(key: str, value: object) -> str:
     return f"{key}={'...' if value is None else _quoted(value)}"
 
 
-def _as_key(key: str, value: object) -> str:
-    return f"{key} = {_quoted('...' if value is None else value)} beside `catalogue`"
+def _as_key(place: str) -> Callable[[str, object], str]:
+    return lambda key, value: f"{key} = {_quoted('...' if value is None else value)} {place}"
 
 
 def _quoted(value: object) -> str:
@@ -40,7 +40,8 @@ def _quoted(value: object) -> str:
 #: `score`, `plot` and `report`.
 COMMAND_LINE = Caller(None, _as_flag)
 PYTHON = Caller(None, _as_argument)
-CATALOGUE = Caller(("sheet", "decimal", "keep"), _as_key)
+CATALOGUE = Caller(("sheet", "decimal", "keep"), _as_key("beside `catalogue`"))
+TESTS = Caller(("sheet", "decimal"), _as_key("under [fit]"))
 #: Results, operating cases and stakeholders, for which the only remedy is to change the file.
 NO_OPTIONS = Caller((), _as_argument)
 

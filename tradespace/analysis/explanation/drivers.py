@@ -1,6 +1,6 @@
 """Sobol indices of each objective."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from tradespace.evaluation.rows import Rows
 from tradespace.search.space.cube import Space
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import PENALTY, Judge
+from tradespace.study.inputs.fitted import drawn_together, scenarios_at
 from tradespace.study.inputs.variables import Floats, Options
 from tradespace.study.inputs.vectors import vector_name
 
@@ -29,12 +30,17 @@ def _space(study: Study) -> Space:
 
 
 def _factors(study: Study, space: Space) -> dict[str, list[int]]:
-    """What gets an index, with its axes. Inputs that an equality ties together share one."""
+    """What gets an index, with its axes. Inputs that an equality ties together share one, and fitted ones."""
     factors = {name: [axis] for axis, name in enumerate(space.names)}
-    for members in space.tied:
+    factors |= {name: [axis] for axis, name in enumerate(study.uncertain, start=space.dimensions)}
+    for members in (*space.tied, drawn_together(study.uncertain)):
         if axes := [axis for name in members for axis in factors.pop(name, ())]:
-            factors[", ".join(dict.fromkeys(map(vector_name, members)))] = axes
-    return factors | {name: [axis] for axis, name in enumerate(study.uncertain, start=space.dimensions)}
+            factors[_shared_name(members)] = axes
+    return factors
+
+
+def _shared_name(members: Sequence[str]) -> str:
+    return ", ".join(dict.fromkeys(map(vector_name, members)))
 
 
 def most_samples(study: Study, budget: int) -> int:
@@ -75,8 +81,9 @@ def find_drivers(study: Study, meter: Meter, samples: int, has_budget: bool = Tr
     missing = ~(np.abs(values) <= PENALTY).all(axis=0)
     complete = ~missing.any(axis=0)
     notes += [_failure_note(missing, names, errors)] if missing.any() else []
+    fitted = _shared_name(drawn_together(study.uncertain))
     notes += [
-        f"An equality ties {name} together, so they share one index."
+        f"{'The fit' if name == fitted else 'An equality'} ties {name} together, so they share one index."
         for name in names
         if name not in (*space.names, *study.uncertain)
     ]
@@ -101,8 +108,7 @@ def find_drivers(study: Study, meter: Meter, samples: int, has_budget: bool = Tr
 
 def _designs(study: Study, space: Space, points: Floats) -> Rows:
     varying = space.decode(points[:, : space.dimensions])
-    for axis, (name, spread) in enumerate(study.uncertain.items(), start=space.dimensions):
-        varying[name] = spread.decode(points[:, axis])
+    varying |= scenarios_at(study.uncertain, points[:, space.dimensions :])
     return Rows.of(study.fixed, varying, len(points))
 
 

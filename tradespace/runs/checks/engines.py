@@ -42,7 +42,7 @@ class EngineCheck:
                 self._pool.witnesses[name] = Witness(title, model)
         return self._pool.witnesses
 
-    def _look_closely(self, calls: int) -> None:
+    def look_closely(self, calls: int = _SPREAD) -> None:
         for witness in self._witnesses.values():
             witness.due = calls
 
@@ -50,7 +50,7 @@ class EngineCheck:
         """Where that would cost calls of other models, the search's own first calls serve for the spread."""
         study = self._study
         if len(self._witnesses) < len(study.parts):
-            self._look_closely(_SPREAD)
+            self.look_closely()
             return
         pool = Pool.of(study, self._backend, batchings_for(study, 1))
         pool.witnesses, random = self._witnesses, np.random.default_rng(study.search.seed)
@@ -60,9 +60,9 @@ class EngineCheck:
             # Each input takes both its ends, and even steps between them.
             steps = np.tile(np.linspace(0, 1, max(_SPREAD // count, 2)), (case.space.dimensions, 1))
             designs = case.designs_at(random.permuted(steps, axis=1).T)
-            self._look_closely(len(designs) * _MOST_FOR_A_DESIGN)
+            self.look_closely(len(designs) * _MOST_FOR_A_DESIGN)
             stage(designs.take(np.unique(first_of_each(designs, study.searched))).only(study.inputs))
-        self._look_closely(0)
+        self.look_closely(0)
 
     def after_search(self, run: Run, recommended: list[int], logs: Mapping[str, CallLog]) -> None:
         """Checks each case's winner, and then what is evaluated next, which is that design as printed."""
@@ -72,10 +72,10 @@ class EngineCheck:
         others = {name: log for name, log in logs.items() if name not in self._witnesses}
         stage = pipeline(study, self._pool, others, screened=False)
         for _, rows in by_case(study, run.stored_rows(winners)):
-            self._look_closely(_MOST_FOR_A_DESIGN)
+            self.look_closely(_MOST_FOR_A_DESIGN)
             with self._pool.checking():
                 stage(rows.only(study.inputs))
-        self._look_closely(len(winners) * _MOST_FOR_A_DESIGN)
+        self.look_closely(len(winners) * _MOST_FOR_A_DESIGN)
         self._saw_the_answer = True
 
     def notes(self) -> list[str]:

@@ -19,7 +19,7 @@ from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
 
 #: A model that takes longer is not evaluated merely as a check.
-_MOST_SECONDS = 5.0
+MOST_SECONDS = 5.0
 _UPGRADE_SAMPLE, _FRONT_SAMPLE = 8, 100
 
 
@@ -51,7 +51,7 @@ class Rechecker:
         known_noisy = (
             stored.noisy or study.evaluation.repeats > 1 or stored.study["evaluation"].get("repeats", 1) > 1
         )
-        if known_noisy or seconds is None or seconds > _MOST_SECONDS or not study.model.callable:
+        if known_noisy or seconds is None or seconds > MOST_SECONDS or not study.model.callable:
             return ""
         if not (witness := next(filter(None, map(self._best, rows_by_case.values())), None)):
             return ""

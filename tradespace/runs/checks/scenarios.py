@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from tradespace.evaluation.rows import Rows
 from tradespace.study.definition import Study
 from tradespace.study.goals.judge import Judge, Outcome
-from tradespace.study.inputs.variables import Floats, draw_scenarios
+from tradespace.study.inputs.fitted import draw_scenarios
+from tradespace.study.inputs.variables import Floats
 
 
 class Trials(NamedTuple):

@@ -9,6 +9,7 @@ from tradespace.evaluation.rows import CASE, INDEX, ORIGIN, PLACE, Fault, Rows, 
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Summary
 from tradespace.study.definition import Study
+from tradespace.study.fitting import FITTED
 from tradespace.study.inputs.vectors import entry_names
 from tradespace.study.operating_cases import inputs_of_cases
 from tradespace.study.order import uncertain_inputs
@@ -110,6 +111,7 @@ def _with_idle_values(study: Study, stored: Summary, rows: Rows) -> Rows:
         "models",
         "loops",
         "operating_cases",
+        FITTED,
     )
     document = {key: tables[key] for key in kept if key in tables}
     theirs = resolve(document, Path(), models=study.models)
@@ -132,6 +134,7 @@ def sampling_difference(study: Study, stored: Summary) -> str:
     if study.robust:
         keys += [("search", "samples"), ("search", "seed"), *(("constraints", x.of) for x in study.chances)]
         keys += [("inputs", name) for name in (*study.uncertain, *uncertain_inputs(stored.study))]
+        keys += [(FITTED, "errors"), (FITTED, "correlations")]
         keys += _formula_keys(study, [*study.robust_columns, *study.model_columns])
     if study.evaluations_per_design > 1 and stored.operating != study.operating:
         return "its rows sum up other samples than this study's: the operating cases' weights differ"

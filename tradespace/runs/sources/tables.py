@@ -32,16 +32,18 @@ _MEANINGS = {
 
 
 def read_results(study: Study, source: Any) -> RecordTable:
+    return read_table(
+        source, wanted=[*study.searched, *study.each, *needed_columns(study)], **known_to(study)
+    )
+
+
+def known_to(study: Study) -> dict[str, Any]:
+    """What helps `read_table` with a sheet of this study's designs."""
     labels: dict[str, Collection[Any]] = {name: [value] for name, value in study.fixed.items()}
     labels |= {name: each.values for name, each in study.searched.items() if isinstance(each, Options)}
     labels |= {name: x.tolist() for each in study.catalogues.values() for name, x in each.columns.items()}
-    return read_table(
-        source,
-        wanted=[*study.searched, *study.each, *needed_columns(study)],
-        cases=study.operating.names,
-        labels=labels | study.each,
-        units={name: column.unit for name, column in study.columns.items()},
-    )
+    units = {name: column.unit for name, column in study.columns.items()}
+    return {"cases": study.operating.names, "labels": labels | study.each, "units": units}
 
 
 def needed_columns(study: Study) -> list[str]:
@@ -91,19 +93,19 @@ def sheet_rows(
     inputs: Columns = {}
     for name in study.inputs:
         if column := find(name, name in study.searched or name in study.each):
-            inputs[name] = _input(study, name, column, table)
+            inputs[name] = input_values(study, name, column, table)
     results: dict[str, TableColumn | None] = {}
     for name in needed_columns(study):
         entries = [column.name for column in table.columns if vector_name(column.name) == name != column.name]
         results |= {entry: find(entry, len(table) > 0) for entry in entries or [name]}
     results |= {name: find(name, False) for name in study.robust_columns}
-    errors, unfinished = _statuses(table, [*used, *filter(None, map(table.find, study.derived))], remarks)
+    errors, unfinished = row_statuses(table, [*used, *filter(None, map(table.find, study.derived))], remarks)
     outputs = {}
     for name, column in results.items():
         if column and name in verdicts:
             outputs[name] = _verdicts(name, column, table, errors, unfinished, remarks)
         elif column:
-            outputs[name] = _result(study, name, column, table, errors, unfinished)
+            outputs[name] = result_values(study, name, column, table, errors, unfinished)
     pending = lacking_results(study, study.fixed | inputs | outputs, len(table))
     pending[unfinished] = True
     for values in outputs.values():
@@ -115,7 +117,7 @@ def sheet_rows(
             outputs[column.name] = _other_output(study, column, table, {*errors, *unfinished})
     for name, values in (inputs | outputs).items():
         if name in study.columns or name in results:
-            _remark_on_unit(study, name, values, table.find(name), origin, remarks)
+            remark_on_unit(study, name, values, table.find(name), origin, remarks)
     for name in (name for name in study.searched if name not in study.conditions):
         for row in np.flatnonzero(is_empty(inputs[name]))[:1]:
             raise InputError(
@@ -130,7 +132,7 @@ def sheet_rows(
     return rows.take(slice(0)) if lacking else rows
 
 
-def _remark_on_unit(
+def remark_on_unit(
     study: Study, name: str, values: np.ndarray, column: TableColumn | None, origin: str, remarks: Remarks
 ) -> None:
     if not column or values.dtype.kind != "f" or np.isnan(values).all():
@@ -143,7 +145,7 @@ def _remark_on_unit(
         (remarks.notes if is_settled else remarks.warnings).append(doubt)
 
 
-def _statuses(
+def row_statuses(
     table: RecordTable, used: list[TableColumn], remarks: Remarks
 ) -> tuple[dict[int, str], list[int]]:
     """Why each failed row failed, and the rows that are not finished."""
@@ -176,7 +178,7 @@ def _is_output(study: Study, name: str) -> bool:
     return is_share or name in study.model.outputs or not study.model.outputs
 
 
-def _input(study: Study, name: str, column: TableColumn, table: RecordTable) -> np.ndarray:
+def input_values(study: Study, name: str, column: TableColumn, table: RecordTable) -> np.ndarray:
     variable, options = study.searched.get(name), _options(study, name)
     is_tied = not (variable or options or name in study.fixed)
     is_text = not column.is_numeric and column.wanted_type is not bool
@@ -185,7 +187,7 @@ def _input(study: Study, name: str, column: TableColumn, table: RecordTable) -> 
         exact = set(options)
         labels = [text if text in exact else spelt.get(text.casefold(), text or None) for text in column.text]
         return np.array(labels, object)
-    numbers = _numbers(study, name, column, table)
+    numbers = column_numbers(study, name, column, table)
     own = study.columns[name]
     if (
         variable
@@ -231,7 +233,7 @@ def _verdicts(
     return np.array([answers.get(text, np.nan) for text in column.text], float)
 
 
-def _result(
+def result_values(
     study: Study,
     name: str,
     column: TableColumn,
@@ -245,7 +247,7 @@ def _result(
     is_margin = any(name == chance.margin_column for chance in study.chances)
     endless = [row for row, text in enumerate(column.text) if text.lower() == "-inf"] if is_margin else []
     try:
-        numbers = _numbers(study, name, column, table, {*errors, *unfinished, *endless})
+        numbers = column_numbers(study, name, column, table, {*errors, *unfinished, *endless})
     except InputError as error:
         raise (
             error if column.is_numeric else InputError(f"{error} (for a test that failed, write 'failed')")
@@ -261,7 +263,7 @@ def _other_output(study: Study, column: TableColumn, table: RecordTable, excused
     if words and not (has_numbers and words <= excused):
         return np.array(_with_unit(column), object)
     if column.name in study.columns:
-        return _numbers(study, column.name, column, table, words)
+        return column_numbers(study, column.name, column, table, words)
     return np.array(_with_unit(column), object) if column.unit else column.numbers(strict=not words)
 
 
@@ -274,7 +276,7 @@ def _with_unit(column: TableColumn) -> list[str | None]:
     ]
 
 
-def _numbers(
+def column_numbers(
     study: Study,
     name: str,
     column: TableColumn,

@@ -93,7 +93,7 @@ def _take_over(
     if _holds_no_rows(folder, stored):
         write_summary(folder, fresh)
         return fresh
-    if stored.model_hash in overruled and not study_differences(stored, fresh):
+    if stored.model_hash in overruled:
         return _start_again(folder, stored, fresh)
     if changes := rechecker.changes(stored, folder):
         raise InputError(

@@ -34,7 +34,7 @@ def resolve_score(
     with located("score.weights"):
         weights = dict.fromkeys(objectives, 1.0)
         weights |= {objective(name): checked_weight(name, weight) for name, weight in score.weights.items()}
-        if not any(weights.values()):
+        if weights and not any(weights.values()):
             raise InputError("every weight is zero; raise at least one")
     worth, scales = {}, {}
     for name, amount in score.worth.items():

@@ -1,4 +1,4 @@
-"""Resolving `[inputs]`: each entry becomes fixed, searched, stepped through, uncertain or tied."""
+"""Resolving `[inputs]`: each entry becomes fixed, searched, stepped through, uncertain, fitted or tied."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -15,14 +15,23 @@ from tradespace.study.units.undeclared import as_meant, is_counted, reading, uni
 
 from .catalogue import Catalogue, read_catalogue
 from .catalogue_columns import declare_catalogue
-from .values import read_distribution, read_range, read_value, read_values, whole_range_doubt, with_unit
-from .variables import DISTRIBUTIONS, Distribution, Options, Variable
+from .values import (
+    read_distribution,
+    read_fit,
+    read_range,
+    read_value,
+    read_values,
+    whole_range_doubt,
+    with_unit,
+)
+from .variables import DISTRIBUTIONS, Distribution, Options, Range, Variable
 from .vectors import entry_name
 
 _CATALOGUE_KEYS = {"catalogue", "sheet", "decimal", "keep", "types"}
 _KEYS_OF_KIND = {
     "formula": {"integer", "size", "when"},
     "range": {"scale", "step", "integer", "size", "when", "per_case"},
+    "fit": {"value", "scale", "size", "when"},
     "choices": {"labels", *_CATALOGUE_KEYS, "size", "when", "per_case"},
     "each": {"labels", *_CATALOGUE_KEYS},
     **{kind: {"value", "size", "when", "per_case"} for kind in DISTRIBUTIONS},
@@ -75,11 +84,13 @@ class Inputs:
         self._known, self._model, self.catalogues = known, known.model, catalogues
         #: Each input, and the columns that hold it.
         self.columns: dict[str, tuple[str, ...]] = {}
-        #: These four are by column.
+        #: These five are by column.
         self.fixed: dict[str, Value] = {}
         self.searched: dict[str, Variable] = {}
         self.each: dict[str, tuple[Value, ...]] = {}
         self.uncertain: dict[str, Distribution] = {}
+        #: The bounds of those that are fitted. Until they have been, they are uncertain over all of that.
+        self.unknowns: dict[str, Range] = {}
         self.tables: dict[str, InputTable] = {}
         #: Each entry as a study file would hold it, in declared units.
         self.resolved: dict[str, Any] = {}
@@ -162,7 +173,9 @@ class Inputs:
             self.tables[name].model_fields_set - _KEYS_OF_KIND[kind] - ({kind, "inactive"} - listed.keys())
         ):
             raise InputError(f"'{key}' does not go with '{'labels' if listed else kind}'; remove one of them")
-        size = table.size or (len(table.value) if kind == "value" and isinstance(table.value, list) else None)
+        size = table.size or (
+            len(table.value) if kind in ("value", "fit") and isinstance(table.value, list) else None
+        )
         self.columns[name] = tuple(entry_name(name, i) for i in range(size)) if size else (name,)
         extras: dict[str, Any] = {"size": size, "labels": bool(table.labels), "per_case": table.per_case}
         if table.per_case:
@@ -202,7 +215,7 @@ class Inputs:
                 self._known.notes.warn(name, f"it keeps its default, because {said}")
 
     def _read(self, name: str, declared: Input | Choice, kind: str, table: InputTable) -> dict[str, Any]:
-        numeric = kind == "range" or kind in DISTRIBUTIONS
+        numeric = kind in ("range", "fit", *DISTRIBUTIONS)
         typed = given = _as_list(getattr(table, kind))
         assumed = self._known.is_assumed(name) and isinstance(declared, PlainInput)
         if table.labels and declared.__class__ is not Choice and (declared.unit or not assumed):  # type: ignore[union-attr]
@@ -225,7 +238,17 @@ class Inputs:
             self.searched |= dict.fromkeys(columns, found)
             numbers = found.extremes
             extras = {"scale": found.log and "log", "step": found.step, "integer": found.integer}
-            resolved = {"range": list(numbers)} | {key: value for key, value in extras.items() if value}
+            resolved: dict[str, Any] = {"range": list(numbers)} | {
+                key: value for key, value in extras.items() if value
+            }
+        elif isinstance(declared, Input) and kind == "fit":
+            bounds, starts = read_fit(declared, table, len(columns))
+            self.unknowns |= dict.fromkeys(columns, bounds)
+            self.uncertain |= dict.fromkeys(columns, Distribution("uniform", (bounds.low, bounds.high)))
+            self.fixed |= dict(zip(columns, starts, strict=True))
+            numbers = bounds.extremes
+            resolved = {"fit": list(numbers), "value": starts if self.is_vector(name) else starts[0]}
+            resolved |= {"scale": "log"} if bounds.log else {}
         elif isinstance(declared, Input) and numeric:
             spread = read_distribution(declared, kind, given)
             nominal = spread.centre if table.value is None else read_value(declared, table.value)
@@ -247,7 +270,7 @@ class Inputs:
         """Where one of an entry's values has a unit, the others may well be in it too."""
         known, given = self._known, _as_list(getattr(table, kind))
         values = [(x, (kind, place) == ("normal", 1)) for place, x in enumerate(given)]
-        values += [(table.step, True), (None if kind == "value" else table.value, False)]
+        values += [(table.step, True), *((x, False) for x in _as_list(table.value) if kind != "value")]
         unit = first_unit(value for value, _ in values)
         known.note_written(name, (value for value, is_step in values if not is_step))
         for value, is_step in values:
@@ -276,7 +299,7 @@ class Inputs:
         if declared.display:
             notes.warn(name, unit_doubt(name, typed, listed=kind in ("value", "choices", "each")))
             if shown := reading(
-                typed, numbers, declared.unit, " to " if kind in ("range", "uniform") else ", "
+                typed, numbers, declared.unit, " to " if kind in ("range", "uniform", "fit") else ", "
             ):
                 verb = "reaches the model" if self._model.callable else "is held"
                 notes.tell(name, f"{shown[0]} {verb} as {shown[1]}.")

@@ -124,6 +124,26 @@ def read_range(declared: Input, table: InputTable) -> Range:
     return Range(low, high, table.scale == "log", step, integer)
 
 
+def read_fit(declared: Input, table: InputTable, size: int) -> tuple[Range, list[float]]:
+    """Its bounds, and for each entry its `value`, or else the model's default or the middle of the bounds."""
+    if declared.integer:
+        raise InputError(
+            "a whole-number input cannot be fitted; fit the others for each of its values in turn"
+        )
+    bounds = read_range(declared, table.model_copy(update={"range": table.fit}))
+    if table.value is None:
+        default = declared.default
+        is_inside = isinstance(default, int | float) and bounds.low <= default <= bounds.high
+        return bounds, [float(default if is_inside else bounds.decode(np.array([0.5]))[0])] * size  # type: ignore[arg-type]
+    given = table.value if isinstance(table.value, list) else [table.value] * size
+    starts = [to_number(value, declared.unit, declared.difference) for value in given]
+    if len(starts) != size:
+        raise InputError(f"it lists {len(starts)} values, but its size is {size}")
+    if not bounds.contains(starts).all():
+        raise InputError("its value lies outside the bounds of the fit; move one or the other")
+    return bounds, np.clip(starts, bounds.low, bounds.high).tolist()
+
+
 def read_distribution(declared: Input, kind: Any, given: Sequence[Any]) -> Distribution:
     if declared.integer:
         raise InputError("a whole-number input cannot have a distribution; use each")

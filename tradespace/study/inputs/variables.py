@@ -159,13 +159,3 @@ class Distribution:
         if self.kind == "triangular":
             return stats.triang.ppf(unit, (self.centre - first) / (last - first), first, last - first)
         return first + unit * (last - first)
-
-
-def draw_scenarios(uncertain: dict[str, Distribution], count: int, seed: int) -> dict[str, Floats]:
-    """A seeded Latin hypercube of the uncertain inputs. Every design meets the same one."""
-    from scipy.stats import qmc
-
-    unit = qmc.LatinHypercube(len(uncertain), rng=seed).random(count)
-    return {
-        name: spread.decode(column) for (name, spread), column in zip(uncertain.items(), unit.T, strict=True)
-    }

@@ -155,10 +155,10 @@ def _idle(
         if default is None or isinstance(default, str) != is_label:
             return None
     else:
-        variable = inputs.searched.get(column)
+        variable = inputs.searched.get(column) or inputs.unknowns.get(column)
         values: Collection[Any] = (
             (inputs.fixed[column],)
-            if column in inputs.fixed
+            if column in inputs.fixed and not variable
             else variable.decode(np.zeros(1)).tolist()
             if isinstance(variable, Range)
             else [value for value in possible_values(inputs, column) or () if value == value]

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from tradespace.errors import InputError, suggestion
 from tradespace.models.definition import Output
-from tradespace.names import joined
+from tradespace.names import as_sentence, joined
 from tradespace.study.formulas.links import unit_line
 from tradespace.study.parts import Outlet
 from tradespace.units import is_coherent, same_kind
@@ -56,7 +56,7 @@ class Outputs:
     def lacking(self, name: str, remedy: str = "") -> InputError:
         full = [x.full(output) for x in self._members for output in x.outputs]
         nearest = suggestion(name, full if "." in name else self._known())
-        parts = [f"nothing gives '{name}'; {nearest}" + "." * (not nearest.endswith("?")), remedy]
+        parts = [as_sentence(f"nothing gives '{name}'; {nearest}"), remedy]
         if unread := [x.name for x in self._members if x.is_open and (x.owns(name) or "." not in name)]:
             line = f'outputs = ["{name.rpartition(".")[2]}"] under [models.{unread[0]}]'
             parts.append(f"If {' or '.join(unread)} returns it, list that model's outputs, as in {line}.")

@@ -8,7 +8,8 @@ Topic = Literal[
     "Result", "Ranking", "Baseline", "Miss", "Files", "Cases",
     "Range", "Refined",
     "Rates", "Weights", "Remedy", "Scoring", "Tie", "Smallest change",
-    "Source", "Search", "Warning", "Run", "Failures", "Figures", "Assumed", "Uncertainty",
+    "Source", "Search", "Warning", "Run", "Failures", "Figures", "Fit", "Untested", "Assumed",
+    "Uncertainty",
 ]  # fmt: skip
 
 

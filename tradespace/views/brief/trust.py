@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from tradespace.analysis.explanation.findings import percent
 from tradespace.analysis.explanation.predicted import wants_surrogate
 from tradespace.analysis.recommendation.record import Recommendation
+from tradespace.analysis.settings import fitted_values
 from tradespace.analysis.wording import title
 from tradespace.names import joined
 from tradespace.runs.remarks import about_bookkeeping
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Chances
+from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.order import uncertain_inputs
 from tradespace.views.convergence import ending_in_short, ending_lines, other_notes
 
 from .cases import case_name, for_case
+from .fit import fit_notes
 from .parts import Note, Section, notes_on
 
 _HEADING = "How far to trust it"
@@ -47,7 +50,7 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
         notes.append(Note("Figures", said, short=None if holders[0] in cases[:_MOST_LISTED] else ""))
     if calls := [f"{name} {record.calls:,}" for name, record in summary.models.items()]:
         notes += notes_on("Run", f"Calls of each model: {joined(calls, 6)}.")
-    notes += _assumed(run)
+    notes += [*fit_notes(summary, cases), *_assumed(run)]
     tried = [(x.buildable.chances, x) for x in cases if x.buildable and x.buildable.chances]
     finding = ending_in_short(run, own)
     if tried:
@@ -64,7 +67,8 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
 
 
 def _assumed(run: Run) -> list[Note]:
-    if not (names := list(run.summary.bases)):
+    fitted = set(map(vector_name, fitted_values(run.summary)))
+    if not (names := [name for name in run.summary.bases if name not in fitted]):
         return []
     most = max(sum(len(", ".join(names[: count + 1])) <= _SHORT_LIST for count in range(len(names))), 1)
     said = [

@@ -1,0 +1,156 @@
+"""The inputs that each test was made with, from its row and from `[fit] inputs`."""
+
+from typing import Any
+
+import numpy as np
+
+from tradespace.errors import InputError, located
+from tradespace.evaluation.rows import Columns, is_empty
+from tradespace.models.definition import Choice, Input, Value
+from tradespace.runs.sources.remarks import Remarks
+from tradespace.runs.sources.tables import column_numbers, input_values
+from tradespace.study.definition import Study
+from tradespace.study.inputs.conditions import holds
+from tradespace.study.inputs.values import read_value
+from tradespace.study.one_design import read_given
+from tradespace.study.units.bare_numbers import bare_number_doubt
+from tradespace.study.units.columns import Column, column_of
+from tradespace.tables.records.reader import RecordTable
+
+from .rig import Graph
+from .roles import Names, Roles
+
+
+def columns_of(study: Study, name: str) -> list[str]:
+    """A plain name sets every entry of a vector, and every operating case."""
+    return study.operating.columns_of(name, dict.fromkeys(study.inputs)) or [name]
+
+
+def sheet_conditions(study: Study, roles: Roles, table: RecordTable) -> Columns:
+    """By column, for every row of the sheet. A cell may be empty."""
+    found = Columns()
+    # One entry or case goes before the plain name of them all.
+    for name, column in sorted(roles.conditions.items(), key=lambda x: -len(columns_of(study, x[0]))):
+        own = columns_of(study, name)
+        is_input = own[0] in study.inputs
+        values = (
+            input_values(study, own[0], column, table)
+            if is_input
+            else column_numbers(study, name, column, table)
+        )
+        found |= dict.fromkeys(own, values)
+    return found
+
+
+def held_conditions(study: Study, roles: Roles, count: int, remarks: Remarks) -> Columns:
+    found = {}
+    for name, given in roles.held.items():
+        own = columns_of(study, name)
+        values = given if isinstance(given, list) else [given] * len(own)
+        with located(f"fit.inputs.{name}"):
+            if len(values) != len(own) or any(isinstance(value, dict) for value in values):
+                raise InputError("give one value" + f", or a list of {len(own)}" * (len(own) > 1))
+            for column, value in zip(own, values, strict=True):
+                found[column] = np.full(count, _value(study, column, value))
+                remarks.warnings += number_doubts(
+                    f"fit.inputs.{name}", value, column_of(study.columns, column)
+                )
+    return found
+
+
+def number_doubts(place: str, value: Any, column: Column, is_step: bool = False) -> list[str]:
+    declared = Input(column.unit, difference=column.difference)
+    doubt = bare_number_doubt("the number", value, column.display, declared, is_step)
+    return [f"{place}: {doubt}"] if doubt else []
+
+
+def _samples(study: Study, name: str) -> tuple[Value, ...]:
+    """Values that the study gives it. None for a column that follows from others."""
+    if name in study.searched:
+        return study.searched[name].extremes
+    return study.each.get(name) or ((study.fixed[name],) if name in study.fixed else ())
+
+
+def _value(study: Study, name: str, value: Any) -> Value:
+    samples = _samples(study, name)
+    if not samples:
+        column, formula = (
+            column_of(study.columns, name),
+            study.wiring.formulas.get(study.operating.base(name)),
+        )
+        declared = Input(column.unit, integer=bool(formula and formula.integer), difference=column.difference)
+        is_label = isinstance(value, str) and formula and formula.term.labels is not None
+        return value if is_label else read_value(declared, value)
+    # The article that was tested need not be among the study's choices.
+    return _label(study, name, str(value)) if isinstance(samples[0], str) else read_given(study, name, value)
+
+
+def _label(study: Study, name: str, text: str) -> Value:
+    catalogue, declared = study.catalogues.get(name), study.model.inputs.get(study.operating.base(name))
+    choice = Choice(list(catalogue.parts)) if catalogue else declared
+    return read_value(choice, text) if isinstance(choice, Choice) else text
+
+
+def as_the_model_takes(study: Study, conditions: Columns, places: list[str]) -> Columns:
+    """With each column of the type that the study gives it. Only an inactive input may have been empty."""
+    inactive, typed = study.inactive(study.fixed | conditions, len(places)), {}
+    for name, values in conditions.items():
+        empty, samples = is_empty(values), _samples(study, name)
+        for row in np.flatnonzero(empty & ~inactive.get(name, np.False_))[:1]:
+            raise InputError(f"{places[row]}: {name} is empty; fill it in or remove the row")
+        filled = np.where(empty, np.array(samples[0] if samples else 0.0, values.dtype), values)
+        read = {}
+        for row, value in enumerate(filled.tolist()):
+            if value not in read:
+                with located(f"{places[row]}: {name}"):
+                    read[value] = _value(study, name, value)
+        typed[name] = np.array([read[value] for value in filled.tolist()])
+    return typed
+
+
+def check_complete(study: Study, names: Names, roles: Roles, conditions: Columns, graph: Graph) -> None:
+    """A test has no design of its own to take a value from, so it must give whatever the study varies."""
+    cases, known = study.operating, study.fixed | conditions
+    given = roles.conditions.keys() | roles.held.keys()
+    sets_cases = any(cases.columns_of(name, study.wiring.case_inputs) not in ([], [name]) for name in given)
+
+    def may_be_active(column: str) -> bool:
+        condition = study.conditions.get(column, ())
+        return not dict(condition).keys() <= known.keys() or bool(np.any(holds(condition, known)))
+
+    for measured in roles.measured:
+        base = cases.base(measured)
+        # As against the result in one named operating case, or a formula over them all.
+        is_plain = not cases.case_of(measured) and (
+            base in study.wiring.differing or base not in study.derived
+        )
+        for name in (name for name in graph.behind([measured]) if name not in given):
+            if formula := study.wiring.formulas.get(name):
+                if formula.syntax.spans_cases and sets_cases:
+                    raise _lacking(study, names, name, "works it out over its operating cases")
+                continue
+            for column in (x for x in columns_of(study, name) if x not in conditions and may_be_active(x)):
+                if column in study.searched or column in study.each:
+                    raise _lacking(study, names, name if is_plain else column, "varies it")
+                if column in study.wiring.case_inputs and is_plain:
+                    entry = cases.entries(measured)[0]
+                    other = f" If the tests are of one operating case, head the measurements {entry}."
+                    raise _lacking(study, names, name, "gives it a value for each operating case", other)
+
+
+def _lacking(study: Study, names: Names, name: str, why: str, other: str = "") -> InputError:
+    ways = (
+        "give it under [fit] as inputs"
+        if name in study.derived
+        else "add a column for it, or under [fit] inputs"
+    )
+    readers = (part for part in study.parts if name in study.lineage(part.reads))
+    fed = [column for part in readers for column in part.gives]
+    for socket, (part, argument) in names.sockets.items():
+        if not other and set(fed).intersection(study.lineage([part.arguments[argument]])):
+            other = (
+                f" If the tests set a model's input themselves, give that by its full name, as in {socket}."
+            )
+    return InputError(
+        f"the tests do not say what {name} was, and the study {why}; {ways} = {{ {name} = ... }}.{other}"
+    )

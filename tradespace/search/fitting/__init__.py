@@ -1,0 +1,1 @@
+"""Bounded least squares from several starts, and what its result leaves unknown."""
