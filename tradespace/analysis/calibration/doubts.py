@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from tradespace.names import joined
+from tradespace.names import as_sentence, joined
 
 from .patterns import excess_over_errors, excess_over_replicates, outlier, trend
 from .record import FitRecord, Residuals
@@ -14,8 +14,7 @@ from .record import FitRecord, Residuals
 _FEWEST_SPARE = 3
 #: Two values that are each within two errors of zero cannot be told apart if they are this correlated.
 _INSEPARABLE = 0.99
-#: A fit has not converged if a further step would lower its chi-square by this much.
-_UNFINISHED = 0.25
+_ROUGH = "The model may have jumps or noise."
 
 
 def doubts_of(record: FitRecord) -> list[str]:
@@ -31,14 +30,15 @@ def doubts_of(record: FitRecord) -> list[str]:
 
 
 def _unfinished(record: FitRecord) -> Iterator[str]:
-    solution, failure = record.calibration.solution, record.calibration.failure
-    if solution.gain > _UNFINISHED:
-        why = (
-            f"The model fails on the way there, at {failure.rstrip('.')}."
-            if failure
-            else "The model may have jumps or noise."
-        )
+    solution, failure = record.calibration.solution, as_sentence(record.calibration.failure)
+    if not solution.has_converged:
+        why = f"The model fails on the way there, at {failure}" if record.calibration.failure else _ROUGH
         yield f"The fit stopped short of the best values. {why}"
+    elif not solution.had_its_starts and record.calibration.failure:
+        yield (
+            f"The fit had only {solution.starts} start{'s' * (solution.starts > 1)}, because the model fails "
+            f"over most of the bounds, as at {failure} Narrow them to where it works."
+        )
     elif solution.agreeing == 1 < solution.starts:
         yield (
             f"Only one of {solution.starts} starts found these values, so better ones may have been missed. "
@@ -100,7 +100,7 @@ def _groups(record: FitRecord, own: Residuals) -> np.ndarray:
 
 def _too_few(record: FitRecord) -> Iterator[str]:
     unknowns, count = len(record.parameters), sum(len(own.values) for own in record.residuals)
-    distinct = sum(_groups(record, own).max() + 1 for own in record.residuals)
+    distinct = sum(int(_groups(record, own).max()) + 1 for own in record.residuals)
     estimated = [own for own in record.residuals if not own.is_stated and own.freedom < _FEWEST_SPARE - 0.5]
     names = [own.column.name for own in estimated]
     to_state = f"state the error of a measurement, as in [fit] errors = {{ {''.join(names[:1])} = ... }}"

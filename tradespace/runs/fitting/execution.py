@@ -58,6 +58,8 @@ def calibrate(
     """A new fit is kept in `folder`. `others` are fits' folders that may hold it already."""
     summary, is_stale = fresh_summary(campaign, bool(folder or others)), False
     for place, stored in stored_fits(campaign, summary.study_hash, filter(None, [folder, *others])):
+        if stored.was_hindered:
+            continue
         in_doubt = files_may_have_changed(stored.records, place / SOLUTION_FILE, campaign.rig)
         if found := _confirmed(stored, backend) if in_doubt else stored:
             return found

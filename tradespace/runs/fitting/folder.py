@@ -62,6 +62,14 @@ class Calibration:
     def names(self) -> list[str]:
         return sorted(self.campaign.rig.unknowns)
 
+    @property
+    def was_hindered(self) -> bool:
+        """Whether failures may have spoilt it. Their cause, such as a missing licence, may pass."""
+        found = self.solution
+        return bool(self.failure) and not (
+            found.has_converged and found.had_its_starts and not found.linked.any()
+        )
+
 
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:

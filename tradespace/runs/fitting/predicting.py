@@ -89,8 +89,8 @@ class Predictor:
     def _check_outputs(self, results: Rows) -> None:
         """Only its first answer shows what some models give, and so that a column matches nothing."""
         is_first, self._has_answered = not self._has_answered, True
-        is_unread = any(part.model.returns() is None for part in self._campaign.rig.parts)
-        if is_first and is_unread and results.having(Fault.MISSING_OUTPUT).all():
+        is_unread = is_first and any(part.model.returns() is None for part in self._campaign.rig.parts)
+        if is_unread and results.having(Fault.MISSING_OUTPUT).all():
             raise InputError(
                 f"{self._campaign.source}: a column is no input or output of the study: "
                 f"{as_sentence(results.errors[0])} If it is an input, give it a value under [inputs] too. To "

@@ -20,6 +20,8 @@ LEAST_FREEDOM = 0.5
 _AS_GOOD, _APART = 4.0, 5.0
 #: A value is at a bound if it is within this share of a standard error.
 _TOUCHING = 0.01
+#: A fit has not converged if a further step would move it by this many standard errors.
+_SHORT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,9 @@ class Solution:
     basis: Floats
     #: The model's own noise, as a share of a result.
     noise: float
-    #: By how much a further step would lower the chi-square. It is next to nothing once a fit has converged.
-    gain: float
+    has_converged: bool
+    #: False where the model failed so often that there were fewer starts than were wanted.
+    had_its_starts: bool
     starts: int
     agreeing: int
     #: Other values that fit about as well. Empty if none were found.
@@ -58,7 +61,7 @@ def solve(task: FitTask) -> Solution | None:
     noise, landings = roughness(task, *first), list[Landing]()
     for point, predicted in chain([first], begun):
         landings.append(descend(task, point, predicted, weights, noise, list(dict.fromkeys(landings))))
-        if are_enough(task, landings):
+        if has_ended := are_enough(task, landings):
             break
     ranked = sorted(dict.fromkeys(landings), key=lambda each: each.cost)
     best = _reweighted(ranked[0])
@@ -67,7 +70,7 @@ def solve(task: FitTask) -> Solution | None:
         best.cost - _AS_GOOD
     ):
         best = _reweighted(other)
-    return _solution(best, before, [replace(each, weights=best.weights) for each in landings])
+    return _solution(best, before, [replace(each, weights=best.weights) for each in landings], has_ended)
 
 
 def _first_weights(task: FitTask) -> Floats:
@@ -103,7 +106,7 @@ def _reweighted(landing: Landing) -> Landing:
     return replace(landing, weights=_estimated_weights(landing))
 
 
-def _solution(best: Landing, before: Floats, landings: list[Landing]) -> Solution:
+def _solution(best: Landing, before: Floats, landings: list[Landing], has_ended: bool) -> Solution:
     task, values = best.task, best.task.values(best.point)
     opposite = best.differences.from_the_other_side(best.point, best.predicted, best.slopes)
     per_value = np.where(task.is_log, 1 / values, 1)
@@ -135,7 +138,8 @@ def _solution(best: Landing, before: Floats, landings: list[Landing]) -> Solutio
         scatter=np.where(is_unknown, np.nan, 1 / best.weights),
         basis=shape.basis,
         noise=best.differences.noise,
-        gain=gain if gain**0.5 > 3 * best.noise else 0.0,
+        has_converged=bool(gain**0.5 <= max(_SHORT, 3 * best.noise)),
+        had_its_starts=has_ended,
         starts=len(landings),
         agreeing=max(agreeing(best, landings), agreeing(min(landings, key=lambda x: x.cost), landings)),
         rival=next((x for x in others if (np.abs(x - values) > _APART * errors).any()), np.empty(0)),

@@ -1,6 +1,7 @@
 """Where descents begin, and when there have been enough of them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 from scipy.stats import qmc
@@ -16,6 +17,8 @@ FEWEST, _MORE_FOR_EACH, _CONTESTED = 4, 6, 32
 _CONFIRMATIONS, _MOST = 3, 256
 #: Each start is the best of so many points, which cost far less than a descent.
 _CANDIDATES = 4
+#: After so many sets of them in a row without a result, no more are tried.
+_MOST_IN_VAIN = 16
 #: Bounds that reach zero are also sampled over so many powers of ten.
 _DECADES = 5
 _LARGEST_RESIDUAL = 1e100
@@ -32,21 +35,21 @@ def starts(task: FitTask, given: Floats, weights: Floats) -> Iterator[tuple[Floa
         lengths = np.hypot.reduce(weights * (predicted - task.measured), axis=-1)
         return np.where(lengths < _LARGEST_RESIDUAL, lengths, np.inf)
 
-    if has_worked := bool(np.isfinite(costs(given))):
+    if np.isfinite(costs(given)):
         yield task.points(task.start), given
-    for number in range(8 * max(_MOST, task.starts or 0)):
+    in_vain = 0
+    for number in count():
         points = _spread(task, sequence.random(_CANDIDATES), by_size=number % 2 == 1)
-        if not has_worked and number >= _CONTESTED // 2:
-            return
-        # Until some point works, the tests that have failed go first, and spare the others.
-        if failing.any() and not has_worked:
+        # The tests that have just failed at every point go first, and spare the others.
+        if failing.any():
             points = points[~np.isnan(task.at(points, failing)[:, failing]).any(axis=1)]
-        if len(points):
-            predicted = task.at(points)
-            if np.isfinite(costs(predicted)[best := costs(predicted).argmin()]):
-                has_worked = True
-                yield points[best], predicted[best]
-            failing = np.asarray(np.isnan(predicted).all(axis=0))
+        predicted = task.at(points) if len(points) else np.where(failing, np.nan, np.inf)[None]
+        failing, best = np.asarray(np.isnan(predicted).all(axis=0)), costs(predicted).argmin()
+        if np.isfinite(costs(predicted[best])):
+            in_vain = 0
+            yield points[best], predicted[best]
+        elif (in_vain := in_vain + 1) >= _MOST_IN_VAIN:
+            return
 
 
 def _spread(task: FitTask, unit: Floats, by_size: bool) -> Floats:
@@ -61,9 +64,9 @@ def _spread(task: FitTask, unit: Floats, by_size: bool) -> Floats:
 
 
 def are_enough(task: FitTask, landings: Sequence[Landing]) -> bool:
-    count = len(landings)
-    if task.starts or count >= _MOST:
-        return count >= (task.starts or _MOST)
+    made = len(landings)
+    if task.starts or made >= _MOST:
+        return made >= (task.starts or _MOST)
     best = min(landings, key=lambda each: each.cost)
     found = agreeing(best, landings)
     is_flat = bool((np.hypot.reduce(best.jacobian) * task.widths < best.scatter).any())
@@ -71,8 +74,8 @@ def are_enough(task: FitTask, landings: Sequence[Landing]) -> bool:
     # On a plateau, as where a peak misses all the data, every start agrees and none has found anything.
     if is_flat and best.cost >= 0.5 * np.sum((best.weights * (means - task.measured)) ** 2) > 0:
         return False
-    wanted = min(FEWEST + _MORE_FOR_EACH * (count - found + is_flat), _CONTESTED)
-    return count >= wanted and found >= _CONFIRMATIONS
+    wanted = min(FEWEST + _MORE_FOR_EACH * (made - found + is_flat), _CONTESTED)
+    return made >= wanted and found >= _CONFIRMATIONS
 
 
 def agreeing(best: Landing, landings: Sequence[Landing]) -> int:
