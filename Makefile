@@ -41,6 +41,7 @@ bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/scoring.py
 	$(BIN)/python benchmarks/workbook.py
 	$(BIN)/python benchmarks/loops.py
+	$(BIN)/python benchmarks/fit.py
 	$(BIN)/python benchmarks/parallel.py
 	$(BIN)/python benchmarks/cluster.py
 	$(BIN)/python benchmarks/soak.py

@@ -52,6 +52,7 @@ nav:
       - Study a workbook: docs/workbooks.md
       - Study a solver's deck: docs/solver-decks.md
       - Link models: docs/systems.md
+      - Fit a model to tests: docs/fitting.md
       - Plan lab tests: docs/lab-tests.md
       - Use a cluster: docs/expensive-models.md
       - Finish on a finer model: docs/refining.md

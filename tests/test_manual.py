@@ -1,7 +1,8 @@
-"""The README, the tutorial and two more pages do what they say, followed to the letter."""
+"""The README, the tutorial and three more pages do what they say, followed to the letter."""
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,9 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/systems.md", "docs/brief.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/systems.md", "docs/brief.md", "docs/fitting.md"]
+)
 def test_a_page_runs_and_prints_what_it_shows(page, command):
     printed, commands = "", 0
     for kind, block in re.findall(
@@ -22,6 +25,10 @@ def test_a_page_runs_and_prints_what_it_shows(page, command):
         if file := re.match(r"# (\w+\.(?:py|toml))", block):
             with Path(file[1]).open("a", encoding="utf-8") as saved:
                 saved.write(block)
+        elif excerpt := re.match(r"# (examples/\S+)\n", block):
+            shutil.copytree((ROOT / excerpt[1]).parent, Path(excerpt[1]).parent, dirs_exist_ok=True)
+            text = Path(excerpt[1]).read_text(encoding="utf-8")
+            assert all(piece in text for piece in block[excerpt.end() :].split("...\n"))
         elif kind == "python":
             exec(block, {})
         elif kind == "sh":

@@ -127,6 +127,15 @@ class Bench:
         ]
         return printed.getvalue()
 
+    def fit(self, study, out):
+        self._begin(study, f"fit into {out}", {})
+        with self._logged(out):
+            found = tradespace.fit(
+                self.home / "study.toml", self.home / out, workers=study.workers, report=False
+            )
+        if abs((value := found.parameters.loc["wear", "value"]) - study.inputs["wear"]) > 1e-9:
+            self.fault("wrong fit", f"wear is {value}")
+
     def explain(self, study, result, out="run"):
         self._begin(study, f"explain {out}", {})
         if len(result.front):

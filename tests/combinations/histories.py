@@ -370,6 +370,28 @@ def refined(plain, bench, study, random):
     plain(bench, study, random)
 
 
+def fitted(plain, bench, study, random):
+    """A factor of the mass is fitted to exact tests of some designs. The run must not pay for that again."""
+    study = study.copy()
+    study.inputs["wear"] = 2
+    study.model.parameters.append("wear")
+    study.model.terms["mass"].append("wear / x")
+    solved = BruteForce(study)
+    rows = [row for case in solved.cases() for row in solved.rows(case) if row.values]
+    if not rows:
+        return
+    study.tests = [
+        changes.flat(study, row.case | row.design)
+        | {name: row.values[name] for name in study.entries("mass")}
+        for row in random.sample(rows, min(len(rows), 4))
+    ]
+    bench.write_files(study)
+    bench.fit(study, "run/fit")
+    plain(bench, study, random)
+
+
+for name in ("fresh", "interrupted", "raised_budget_explained"):
+    HISTORIES[f"fitted_{name}"] = partial(fitted, HISTORIES[name][0]), HISTORIES[name][1]
 for name in (
     "fresh",
     "interrupted_search",

@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pandas as pd
+
 COARSE_MESH, FINE_MESH = 2, 8
 
 
@@ -63,6 +65,8 @@ class Study:
     others: dict = field(default_factory=dict)
     #: Where it refines: the budget of its coarse setting. `file` is then the study on the fine one.
     coarse_budget: int = 0
+    #: Where `wear` is fitted: each test's inputs and masses. `file` then has its true value.
+    tests: list = field(default_factory=list)
 
     @property
     def inputs(self):
@@ -145,6 +149,11 @@ class Study:
         return changed
 
     def written(self):
+        if self.tests:
+            return self.file | {
+                "inputs": self.inputs | {"wear": {"fit": [0, 5]}},
+                "fit": {"data": "tests.csv"},
+            }
         if not self.coarse_budget:
             return self.file
         refine = {"inputs": {"mesh": self.inputs["mesh"]}, "budget": self.budget}
@@ -163,6 +172,7 @@ class Study:
     def files(self):
         """All that the study file names."""
         files = {"model.py": self.model.source()} | ({"motors.csv": self.catalogue()} if self.parts else {})
+        files |= {"tests.csv": pd.DataFrame(self.tests).to_csv(index=False)} if self.tests else {}
         for name, (output, formula) in self.others.items():
             inputs = ", ".join(compile(formula, name, "eval").co_names)
             files[f"{name}.py"] = f"def {name}({inputs}):\n    return {{{output!r}: {formula}}}\n"

@@ -8,6 +8,7 @@ import json
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from workbooks import NAMES, offices, workbook
 
@@ -32,6 +33,11 @@ FEATURES = {
     "repeats": {"evaluation": {"repeats": 2}},
     "timeout": {"evaluation": {"timeout": 60}},
     "cases": {"operating_cases": {"cold": {"inputs": {"k": 0}}, "hot": {"inputs": {"k": 1}}}},
+    "fitted": {
+        "inputs": STUDY["inputs"] | {"k": {"fit": [0, 2]}},
+        "derived": {"reading": "y * k"},
+        "fit": {"data": pd.DataFrame({"x": [1, 2, 3, 4], "reading": [2.1, 2.9, 4, 5]}), "starts": 1},
+    },
     "robust": {
         "inputs": STUDY["inputs"] | UNCERTAIN,
         "objectives": {"y": {"minimize": "p95"}},

@@ -6,7 +6,7 @@ from fitting.rigs import MODEL, STUDY, sheet
 
 @pytest.fixture
 def files(write):
-    """The motor's model, study and tests. Returns a function that takes the calls logged since it last did."""
+    """The motor's model, study and tests. Returns a function that gives the calls since it last did."""
     write("model.py", MODEL)
     write("study.toml", STUDY)
     sheet().rename(columns={"current": "current [A]", "loss": "loss [W]"}).to_csv("tests.csv", index=False)

@@ -1,4 +1,4 @@
-"""A motor on a test stand, with simulated tests. Its loss is linear in both unknowns, so a fit has a closed form."""
+"""A motor with simulated tests. Its loss is linear in both unknowns, so a fit has a closed form."""
 
 import numpy as np
 import pandas as pd

@@ -100,7 +100,7 @@ def test_a_series_is_compared_between_the_models_own_points():
 
 def test_a_point_beyond_the_models_curve_is_not_extrapolated():
     with pytest.raises(
-        tradespace.ModelError, match="row 2 and row 5.*time is 12, but the model's curve runs from 0 to 10"
+        tradespace.ModelError, match=r"row 2 and row 5.*time is 12, but the model's curve runs from 0 to 10"
     ):
         tradespace.fit(curves(np.array([1, 5, 12]))[0])
 
@@ -122,7 +122,7 @@ def test_a_test_at_which_the_model_fails_is_named_and_costs_few_calls():
         return motor(current, speed, resistance, friction)
 
     with pytest.raises(
-        tradespace.ModelError, match="the model fails at row 6, for all the values.*it stalls"
+        tradespace.ModelError, match=r"the model fails at row 6, for all the values.*it stalls"
     ):
         fit(problem=stalls, tables={"evaluation": {"vectorized": False}})
     assert sum(speed != 150 for speed in asked) == 9
