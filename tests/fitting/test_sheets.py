@@ -72,8 +72,8 @@ def test_no_test_is_left_out_in_silence():
     kept = [0, 1, 3, 5, 6, 7, 8]
     assert_is_regression(found, TERMS[kept], LOSS[kept])
     assert found.warnings == [
-        "the table: Left out of the fit, as failed or not finished: row 4 and row 9.",
-        "the table: Left out of the fit, with nothing measured: row 2.",
+        "the DataFrame: Left out of the fit, as failed or not finished: row 4 and row 9.",
+        "the DataFrame: Left out of the fit, with nothing measured: row 2.",
     ]
 
 

@@ -34,10 +34,9 @@ from tradespace.views.blocks import as_html
 from tradespace.views.terminal import explanation as views
 
 from .comparing import Comparison
-from .fitting import with_stored_fit
 from .relaxing import relax_run
 from .sources import HoldsRun
-from .studies import starting_from, to_standard_error
+from .studies import starting_from, to_standard_error, with_stored_fit
 
 
 def explain(

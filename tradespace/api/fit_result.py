@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,8 @@ import pandas as pd
 
 from tradespace.analysis.calibration.doubts import doubts_of
 from tradespace.analysis.calibration.record import FitRecord
+from tradespace.files import write_text
+from tradespace.runs.fitting.folder import FIT_PLOT_FILE, RESULT_FILE, write_solution
 from tradespace.views.blocks import Block, as_html, as_text
 from tradespace.views.fit_document import fit_document
 from tradespace.views.terminal.fit import page
@@ -34,6 +37,11 @@ class Fit:
     def warnings(self) -> list[str]:
         """Each doubt about the sheet, and each reason not to trust the fit."""
         return list(dict.fromkeys([*self._record.campaign.remarks.warnings, *self._doubts]))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out of the sheet, such as a title, a hidden row or a gap."""
+        return list(self._record.campaign.remarks.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tradespace fit --json` prints."""
@@ -65,6 +73,15 @@ class Fit:
         from tradespace.views.plots.fit import fit_figure
 
         return fit_figure(self._record, len(self.warnings))
+
+    def _keep(self, folder: Path, with_plot: bool) -> None:
+        self.folder = folder
+        write_solution(folder, self._record.calibration)
+        write_text(folder / RESULT_FILE, json.dumps(self.to_dict(), indent=2) + "\n")
+        if with_plot:
+            from tradespace.views.plots.style import save
+
+            save(self.plot(), folder / FIT_PLOT_FILE)
 
     def _page(self) -> list[Block]:
         return list(page(self._record, self._doubts))

@@ -15,16 +15,14 @@ from tradespace.evaluation.witness import Overruled
 from tradespace.models.tidying import working_folder
 from tradespace.runs.engines import follow_engines, overrule
 from tradespace.runs.execution import Progress, Setting
-from tradespace.runs.fitting.folder import FIT
 from tradespace.runs.launch import Launch
 from tradespace.runs.preparation import in_stored_order, run_folders
 from tradespace.runs.run import Run, load_run
-from tradespace.runs.store.folder import FRONT_FILE, RESULTS, numbered_folders
+from tradespace.runs.store.folder import FIT, FRONT_FILE, RESULTS, numbered_folders
 from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.tables.writing import write_table
 
-from .fitting import check_same_fit, fit_for_run, keep_fit, with_fit
 from .result import Result
 from .studies import starting_from, with_model_checked
 from .views import write_views
@@ -111,12 +109,12 @@ def run_study(
     given, folder, overruled, fit = study, out, set[str](), None
     warn = warn or (lambda text: tell(f"warning: {text}"))
     follow_engines(study, named=[*filter(None, [out]), *run_folders(study)], earlier=folders)
-    if given.fit and out:
-        check_same_fit(given, home, out)
     while True:
         # A fit on an engine that turns out to be wrong is made again too.
         if given.fit:
-            fit = fit_for_run(given, home, out, stored, workers, scheduler, tell)
+            from .fitted_studies import fit_for_run, with_fit  # SciPy's solvers are slow to import
+
+            fit = fit_for_run(given, home, out, stored, workers, scheduler, tell, bool(overruled))
             study = with_fit(given, fit)
             for warning in study.warnings[len(given.warnings) :]:
                 warn(warning)
@@ -135,7 +133,7 @@ def run_study(
                         os.chdir(home)
                         write_table(shown_front(finished), folder / FRONT_FILE)
                         if fit:
-                            keep_fit(fit, folder / FIT, report)
+                            fit._keep(folder / FIT, report)
                         if report:
                             write_views(finished, folder)
                 return finished, reused

@@ -33,6 +33,15 @@ def starting_from(study: Study, sources: Any, home: Path) -> Study:
     return with_header_units(replace(study, start_from=(*study.start_from, *listed)) if listed else study)
 
 
+def with_stored_fit(study: Study, home: Path) -> Study:
+    """For a command that makes no fit of its own."""
+    if not study.fit:
+        return study
+    from .fitted_studies import stored_or_starting  # SciPy's solvers are slow to import
+
+    return stored_or_starting(study, home)
+
+
 def with_model_checked(study: Study) -> Study:
     return replace(study, warnings=(*study.warnings, *check_model(study)))
 

@@ -20,8 +20,7 @@ from tradespace.study.definition import Study
 from tradespace.study.loading import StudySource, load_study
 from tradespace.study.parts import Part
 
-from .fitting import with_stored_fit
-from .studies import starting_from
+from .studies import starting_from, with_stored_fit
 
 MOST_SUGGESTIONS = 1000
 

@@ -179,7 +179,7 @@ def _try_run(source: Path, name: str | None, given: dict[str, Any], save: Path |
 
 
 def _try_study(source: str, given: dict[str, Any], save: Path | None, as_json: bool) -> str:
-    from tradespace.api.fitting import with_stored_fit
+    from tradespace.api.studies import with_stored_fit
     from tradespace.models.tidying import working_folder
     from tradespace.study.loading import load_study
     from tradespace.study.one_design import one_design

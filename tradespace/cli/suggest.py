@@ -36,8 +36,7 @@ def suggest(
     as_json: JsonFlag = False,
 ) -> None:
     """Propose the next designs to try in a lab or a queue, from the results so far."""
-    from tradespace.api.fitting import with_stored_fit
-    from tradespace.api.studies import starting_from
+    from tradespace.api.studies import starting_from, with_stored_fit
     from tradespace.api.suggesting import suggest_for
     from tradespace.models.tidying import working_folder
     from tradespace.study.loading import load_study

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tradespace.names import as_sentence, joined
 
-from .patterns import excess_over_errors, excess_over_replicates, outlier, trend
+from .patterns import excess_over_errors, excess_over_replicates, pattern
 from .record import FitRecord, Residuals
 
 #: With fewer measurements to spare, neither the model nor an estimated error has been put to any test.
@@ -127,18 +127,16 @@ def _misfit(record: FitRecord, own: Residuals) -> Iterator[str]:
             "errors are too small. The model lacks something, or the stated errors are wrong; without them, "
             "the fit estimates the scatter."
         )
-    if (position := outlier(own)) is not None:
-        place, gap = (
-            record.campaign.places[own.measured.rows[position]],
-            own.column.amount(abs(own.values[position]), 3),
-        )
+    if isinstance(found := pattern(own, record.varied(own)), int):
+        place = record.campaign.places[own.measured.rows[found]]
+        gap = own.column.amount(abs(own.values[found]), 3)
         yield (
             f"{name} in {place} is {gap} from the model, far more than in the other tests, and it pulls the "
             "values. Check that row."
         )
-    elif column := trend(own, record.varied(own)):
+    elif found:
         yield (
-            f"The residuals of {name} have a trend with {column.name}, so the model lacks an effect, and the "
+            f"The residuals of {name} have a trend with {found.name}, so the model lacks an effect, and the "
             "errors are too small. The plot of the residuals shows it."
         )
     elif not own.is_stated and (ratio := excess_over_replicates(own, _groups(record, own))):

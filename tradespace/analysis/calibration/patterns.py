@@ -51,21 +51,20 @@ def _shapes(values: np.ndarray) -> Iterator[Floats]:
             yield np.polynomial.chebyshev.chebvander(2 * (places - places.min()) / np.ptp(places) - 1, degree)
 
 
-def trend(own: Residuals, varied: Mapping[Column, np.ndarray]) -> Column | None:
-    """The condition that the residuals follow most clearly, if they follow any."""
-    given = _span(own.basis)
-    chances = [(_chance(own, given, terms), x) for x, values in varied.items() for terms in _shapes(values)]
-    chance, column = min(chances, key=lambda each: each[0], default=(1.0, None))
-    return column if chance * len(chances or [0]) < _UNLIKELY else None
+def pattern(own: Residuals, varied: Mapping[Column, np.ndarray]) -> Column | int | None:
+    """The condition that the residuals follow, or the position of one measurement that the others contradict.
 
-
-def outlier(own: Residuals) -> int | None:
-    """The position of a measurement that the others contradict."""
+    Each can pass for the other, so it is the one that chance explains least.
+    """
     given = _span(own.basis)
+    trends = [(_chance(own, given, terms), x) for x, values in varied.items() for terms in _shapes(values)]
     left = own.in_errors - given @ (given.T @ own.in_errors)
     position = int((left**2 / np.maximum(1 - (given**2).sum(axis=1), 1e-6)).argmax())
     alone = (np.arange(len(left)) == position)[:, None].astype(float)
-    return position if _chance(own, given, alone) * len(left) < _UNLIKELY else None
+    found: list[tuple[float, Column | int]] = [(_chance(own, given, alone) * len(left), position)]
+    found += [(chance * len(trends), column) for chance, column in trends]
+    chance, what = min(found, key=lambda each: each[0])
+    return what if chance < _UNLIKELY else None
 
 
 def excess_over_errors(own: Residuals) -> float | None:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from tradespace.analysis.wording import with_error
-from tradespace.runs.fitting.campaign import Campaign, Measured
+from tradespace.runs.fitting.campaign import Campaign
 from tradespace.runs.fitting.folder import Calibration
+from tradespace.runs.fitting.measurements import Measured
 from tradespace.study.inputs.variables import Floats, Range
 from tradespace.study.units.columns import Column, column_of
 

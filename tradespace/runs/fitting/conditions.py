@@ -10,15 +10,13 @@ from tradespace.models.definition import Choice, Input, Value
 from tradespace.runs.sources.remarks import Remarks
 from tradespace.runs.sources.tables import column_numbers, input_values
 from tradespace.study.definition import Study
-from tradespace.study.inputs.conditions import holds
 from tradespace.study.inputs.values import read_value
 from tradespace.study.one_design import read_given
 from tradespace.study.units.bare_numbers import bare_number_doubt
 from tradespace.study.units.columns import Column, column_of
 from tradespace.tables.records.reader import RecordTable
 
-from .rig import Graph
-from .roles import Names, Roles
+from .roles import Roles
 
 
 def columns_of(study: Study, name: str) -> list[str]:
@@ -32,13 +30,8 @@ def sheet_conditions(study: Study, roles: Roles, table: RecordTable) -> Columns:
     # One entry or case goes before the plain name of them all.
     for name, column in sorted(roles.conditions.items(), key=lambda x: -len(columns_of(study, x[0]))):
         own = columns_of(study, name)
-        is_input = own[0] in study.inputs
-        values = (
-            input_values(study, own[0], column, table)
-            if is_input
-            else column_numbers(study, name, column, table)
-        )
-        found |= dict.fromkeys(own, values)
+        read = input_values if own[0] in study.inputs else column_numbers
+        found |= dict.fromkeys(own, read(study, own[0], column, table))
     return found
 
 
@@ -74,10 +67,8 @@ def _samples(study: Study, name: str) -> tuple[Value, ...]:
 def _value(study: Study, name: str, value: Any) -> Value:
     samples = _samples(study, name)
     if not samples:
-        column, formula = (
-            column_of(study.columns, name),
-            study.wiring.formulas.get(study.operating.base(name)),
-        )
+        column = column_of(study.columns, name)
+        formula = study.wiring.formulas.get(study.operating.base(name))
         declared = Input(column.unit, integer=bool(formula and formula.integer), difference=column.difference)
         is_label = isinstance(value, str) and formula and formula.term.labels is not None
         return value if is_label else read_value(declared, value)
@@ -106,51 +97,3 @@ def as_the_model_takes(study: Study, conditions: Columns, places: list[str]) -> 
                     read[value] = _value(study, name, value)
         typed[name] = np.array([read[value] for value in filled.tolist()])
     return typed
-
-
-def check_complete(study: Study, names: Names, roles: Roles, conditions: Columns, graph: Graph) -> None:
-    """A test has no design of its own to take a value from, so it must give whatever the study varies."""
-    cases, known = study.operating, study.fixed | conditions
-    given = roles.conditions.keys() | roles.held.keys()
-    sets_cases = any(cases.columns_of(name, study.wiring.case_inputs) not in ([], [name]) for name in given)
-
-    def may_be_active(column: str) -> bool:
-        condition = study.conditions.get(column, ())
-        return not dict(condition).keys() <= known.keys() or bool(np.any(holds(condition, known)))
-
-    for measured in roles.measured:
-        base = cases.base(measured)
-        # As against the result in one named operating case, or a formula over them all.
-        is_plain = not cases.case_of(measured) and (
-            base in study.wiring.differing or base not in study.derived
-        )
-        for name in (name for name in graph.behind([measured]) if name not in given):
-            if formula := study.wiring.formulas.get(name):
-                if formula.syntax.spans_cases and sets_cases:
-                    raise _lacking(study, names, name, "works it out over its operating cases")
-                continue
-            for column in (x for x in columns_of(study, name) if x not in conditions and may_be_active(x)):
-                if column in study.searched or column in study.each:
-                    raise _lacking(study, names, name if is_plain else column, "varies it")
-                if column in study.wiring.case_inputs and is_plain:
-                    entry = cases.entries(measured)[0]
-                    other = f" If the tests are of one operating case, head the measurements {entry}."
-                    raise _lacking(study, names, name, "gives it a value for each operating case", other)
-
-
-def _lacking(study: Study, names: Names, name: str, why: str, other: str = "") -> InputError:
-    ways = (
-        "give it under [fit] as inputs"
-        if name in study.derived
-        else "add a column for it, or under [fit] inputs"
-    )
-    readers = (part for part in study.parts if name in study.lineage(part.reads))
-    fed = [column for part in readers for column in part.gives]
-    for socket, (part, argument) in names.sockets.items():
-        if not other and set(fed).intersection(study.lineage([part.arguments[argument]])):
-            other = (
-                f" If the tests set a model's input themselves, give that by its full name, as in {socket}."
-            )
-    return InputError(
-        f"the tests do not say what {name} was, and the study {why}; {ways} = {{ {name} = ... }}.{other}"
-    )

@@ -34,6 +34,7 @@ from .folder import (
     Calibration,
     claimed,
     discard_calls,
+    follow_fits,
     fresh_summary,
     stored_fits,
     take_over_calls,
@@ -74,6 +75,7 @@ def calibrate(
 
 def finished_fit(campaign: Campaign, folders: Sequence[Path]) -> Calibration | None:
     """Without calling the model."""
+    follow_fits(campaign, folders)
     identity = fresh_summary(campaign, identified=True).study_hash
     return next((stored for _, stored in stored_fits(campaign, identity, folders)), None)
 

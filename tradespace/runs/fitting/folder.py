@@ -15,9 +15,10 @@ from tradespace.evaluation.facts import design_keys
 from tradespace.evaluation.pipeline import with_inputs
 from tradespace.files import remove, write_text
 from tradespace.models.hashing import combined_hash
+from tradespace.runs.engines import follow_engines
 from tradespace.runs.identity import calls_hash, changed_data, identify
 from tradespace.runs.store.calls import calls_folder
-from tradespace.runs.store.folder import RESULTS, numbered_folders
+from tradespace.runs.store.folder import FIT, RESULTS, numbered_folders
 from tradespace.runs.store.formats import SUMMARY_FILE, read_summary, write_summary
 from tradespace.runs.store.locks import locked
 from tradespace.runs.summary import FORMAT_VERSION, ModelRecord, Summary, summarise
@@ -27,9 +28,7 @@ from tradespace.units import is_coherent
 
 from .campaign import Campaign
 
-#: Within a run's folder.
-FIT = "fit"
-#: Within a fit's. `MODEL` is laid out as a run's folder is, and has calls but no designs.
+#: `MODEL` is laid out as a run's folder is, and has calls but no designs.
 SOLUTION_FILE, RESULT_FILE, FIT_PLOT_FILE, MODEL = "solution.json", "fit.json", "fit.png", "model"
 
 
@@ -82,6 +81,11 @@ def claimed(folder: Path) -> Iterator[None]:
         for name in (RESULT_FILE, FIT_PLOT_FILE):
             remove(folder / name)
         yield
+
+
+def follow_fits(campaign: Campaign, folders: Iterable[Path]) -> None:
+    """Keep a model off a fast engine that one of these fits has found to be wrong."""
+    follow_engines(campaign.rig, named=[], earlier=[folder / MODEL for folder in folders])
 
 
 def fresh_summary(campaign: Campaign, identified: bool) -> Summary:

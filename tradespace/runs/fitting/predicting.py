@@ -14,7 +14,8 @@ from tradespace.study.goals.judge import PENALTY
 from tradespace.study.inputs.variables import SAME_VALUE, Floats
 from tradespace.study.inputs.vectors import entry_names, stacked, vector_name
 
-from .campaign import Campaign, Measured
+from .campaign import Campaign
+from .measurements import Measured
 
 
 class Predictor:

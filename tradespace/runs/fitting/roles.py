@@ -57,7 +57,7 @@ class Roles:
     measured: dict[str, TableColumn] = field(default_factory=dict)
     #: The times or positions at which series were measured.
     along: dict[str, TableColumn] = field(default_factory=dict)
-    #: Columns of text that nothing uses.
+    #: Empty columns, and those of text that nothing uses.
     unused: list[TableColumn] = field(default_factory=list)
 
     @property
@@ -74,7 +74,10 @@ def roles_of(study: Study, names: Names, table: RecordTable) -> Roles:
         with located(f"fit.errors.{key}"):
             errors[key] = _column(table, entry) if names_a_column(entry) else entry
     aside += [entry for entry in errors.values() if isinstance(entry, TableColumn)]
+    roles.unused += [x for x in table.columns if x.is_empty and x not in aside]
     with located(table.source):
+        if not len(table):
+            raise InputError("it has no tests; add a row for each")
         _sort_columns(study, names, [x for x in table.columns if x not in aside and not x.is_empty], roles)
     for key, value in _in_full(study, study.fit.inputs).items():
         with located(f"fit.inputs.{key}"):

@@ -30,6 +30,8 @@ from .working_folders import WORK
 RESULTS = "results"
 STUDY_FILE, FRONT_FILE, PLOT_FILE, REPORT_FILE = "study.toml", "front.csv", "pareto.png", "report.html"
 FINDINGS_FILE, ANSWERS_FILE, RELAXED = "explanation.json", "answers.json", "relaxed"
+#: The folder with the fit that a run rests on.
+FIT = "fit"
 _VIEWS = (FRONT_FILE, PLOT_FILE, REPORT_FILE)
 _OWN_FILES = (SUMMARY_FILE, DESIGNS, CALLS, STUDY_FILE, *_VIEWS, FINDINGS_FILE)
 
