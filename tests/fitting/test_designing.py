@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from fitting.rigs import STUDY, motor, regression, study
 from scipy import stats
@@ -64,6 +65,33 @@ def test_scenarios_are_the_fitted_normal_cut_off_at_the_bounds():
     assert ours[:, 0].max() < top
     for weights in ([1, 0], [0, 1], [80, 400]):
         assert stats.ks_2samp(ours @ weights, theirs @ weights).statistic < 0.03
+
+
+def test_a_power_law_is_sampled_in_its_logarithm_or_else_doubted():
+    """The logarithm of the law is linear, so the reference is a regression."""
+    x = np.geomspace(2e4, 6e4, 10)
+    y = 0.023 * x**0.8 * np.exp(np.random.default_rng(1).normal(0, 0.01, 10))
+    values, covariance = regression(np.c_[np.ones(10), np.log(x)], np.log(y), 0.01)
+
+    def least(sigmas):
+        def excess(u):
+            return [1, u] @ values - sigmas * np.sqrt([1, u] @ covariance @ [1, u]) - np.log(88)
+
+        return np.exp(brentq(excess, 9, 12))
+
+    given = {
+        "problem": lambda x, factor, power: {"y": factor * x**power},
+        "inputs": {"x": {"range": [2e4, 6e4]}, "factor": {"fit": [1e-3, 1]}, "power": {"fit": [0.3, 1]}},
+        "fit": {"data": pd.DataFrame({"x": x, "y": y}), "errors": {"y": "1 %"}},
+        "objectives": {"x": "minimize"},
+        "constraints": {"y": {"min": 88, "probability": 0.95}},
+        "search": {"method": "gradient", "samples": 500, "budget": 15_000},
+    }
+    assert 'If factor is a factor, give it scale = "log"' in tradespace.fit(given).warnings[0]
+    given["inputs"]["factor"]["scale"] = "log"
+    assert tradespace.fit(given).warnings == []
+    found = tradespace.run(given).front["x"].iloc[0]
+    assert found - least(0) == pytest.approx(least(1.645) - least(0), rel=0.15)
 
 
 def test_the_brief_explain_and_a_relaxed_limit_keep_the_fit(files, command):

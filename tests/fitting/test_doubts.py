@@ -66,10 +66,24 @@ def test_a_mistyped_measurement_names_its_row():
     assert "loss in row 3 is" in the_warning(fit(sheet(loss=LOSS + 9 * (np.arange(10) == 3))))
 
 
+def test_two_mistyped_measurements_do_not_hide_each_other():
+    data = pd.concat([sheet(), sheet(loss=LOSS - 2 * NOISE)], ignore_index=True)
+    data.loc[[4, 16], "loss"] += 30
+    assert "loss in row 4 and row 16 is up to" in the_warning(fit(data))
+
+
+def test_a_fit_far_past_its_bound_is_not_tried_again_and_again():
+    found = fit(sheet(loss=1000 * LOSS))
+    assert found.to_dict()["starts"] == {"made": 4, "agreeing": 4}
+    assert [warning.partition(",")[0] for warning in found.warnings[:2]] == [
+        f"{name} is at its upper bound" for name in ("resistance", "friction")
+    ]
+    assert not any("next to nothing" in warning for warning in found.warnings)
+
+
 def test_a_model_that_misses_by_more_than_its_replicates_do():
     data = pd.concat([sheet(loss=LOSS + shift) for shift in (-0.004, 0.004)], ignore_index=True)
-    found = fit(data, tables={})
-    assert any("scatter of the repeated tests" in x or "trend" in x for x in found.warnings)
+    assert "times the scatter of the repeated tests" in fit(data).warnings[-1]
 
 
 def test_as_many_tests_as_unknowns_give_no_errors_unless_they_are_stated():

@@ -46,6 +46,23 @@ def test_an_error_in_degrees_is_a_difference():
     assert_is_regression(found, TERMS, LOSS, 0.3)
 
 
+def test_an_error_is_read_beside_the_unit_of_its_header():
+    data, tables = sheet().rename(columns={"loss": "loss [%]"}), {"model_units": {"loss": ""}}
+    assert_is_regression(fit(data, tables=tables, errors={"loss": "0.3 %"}), TERMS, LOSS / 100, 0.003)
+    assert 'if it is in %, write "0.3 %"' in fit(data, tables=tables, errors={"loss": 0.3}).warnings[0]
+
+
+def test_whole_numbers_and_vectors_that_only_the_sheet_gives():
+    def poles(count, at, resistance, friction):
+        return {"loss": [sum(resistance * at[0] ** 2 / count for _ in range(count)) + friction * at[1], 0]}
+
+    data = pd.DataFrame({"count": 2, "at[0]": CURRENT, "at[1]": SPEED, "loss[0]": LOSS})
+    tables = {"evaluation": {"vectorized": False}}
+    assert_is_regression(fit(data, poles, tables=tables, errors={"loss": 0.2}, starts=1), TERMS, LOSS, 0.2)
+    with pytest.raises(tradespace.InputError, match=r"the model's last entry is loss\[1\]"):
+        fit(data.rename(columns={"loss[0]": "loss[2]"}), poles, tables=tables)
+
+
 def test_gaps_and_replicates_count_as_what_they_are_and_cost_no_call():
     asked = []
 
@@ -79,7 +96,7 @@ def test_no_test_is_left_out_in_silence():
 
 def draining(level_0, rate, leak):
     time = np.linspace(0, 10, 21 if np.all(level_0 < 6) else 11)
-    return {"time": time, "level": level_0 - rate * time - leak * np.maximum(time - 4, 0)}
+    return {"time": time, "level": level_0 - rate * time - leak * np.maximum(time - 4, 0), "lost": 6 * leak}
 
 
 def curves(time):
@@ -96,6 +113,15 @@ def curves(time):
 def test_a_series_is_compared_between_the_models_own_points():
     given, terms, fall = curves(np.array([0.3, 1.7, 3.14, 5.55, 7.2, 10]))
     assert_is_regression(tradespace.fit(given), terms, fall)
+
+
+def test_a_value_that_is_filled_down_a_curve_counts_once():
+    given, terms, fall = curves(np.array([1, 3, 6, 9]))
+    given["fit"]["data"]["lost"] = np.repeat([0.58, 0.65], 4)
+    given["fit"]["errors"] = {"level": 0.02, "lost": 0.02}
+    found = tradespace.fit(given)
+    assert_is_regression(found, np.r_[terms, [[0, 6]] * 2], np.r_[fall, 0.58, 0.65], 0.02)
+    assert found.plot().axes[1].get_ylabel() == "level"
 
 
 def test_a_point_beyond_the_models_curve_is_not_extrapolated():

@@ -97,7 +97,7 @@ def test_the_intervals_cover_the_truth_in_95_of_100_trials():
 
 
 @settings(max_examples=10)
-@given(st.integers(-9, 9), st.integers(0, 6), st.permutations(range(10)))
+@given(st.integers(-15, 9), st.integers(0, 6), st.permutations(range(10)))
 def test_the_scale_the_width_of_the_bounds_and_the_order_of_the_rows_change_nothing(power, width, order):
     scale = 10.0**power
     bounds = {"fit": [-scale * 10**width, 3 * scale * 10**width]}
@@ -120,6 +120,12 @@ def test_a_logarithmic_scale_and_a_start_give_the_same_values():
     found = fit(inputs=inputs)
     assert_is_regression(found)
     assert [each["start"] for each in found.to_dict()["parameters"].values()] == pytest.approx([1, 0.3])
+
+
+@pytest.mark.parametrize("entry", [{"fit": [0.1, 10], "scale": "log"}, {"fit": [0, 9], "value": 1e-12}])
+def test_one_start_at_nothing_gets_away(entry):
+    found = fit(inputs={"resistance": entry, "friction": {"fit": [-1, 1]}}, starts=1)
+    assert_is_regression(found)
 
 
 def test_a_vector_is_fitted_entry_by_entry():

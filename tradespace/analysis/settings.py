@@ -1,5 +1,6 @@
 """What a run's study says, as text in the user's units."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -66,7 +67,8 @@ def fitted_values(summary: Summary) -> dict[str, str]:
             values |= (
                 {entry_name(name, i): x for i, x in enumerate(own)} if isinstance(own, list) else {name: own}
             )
-    errors = summary.study.get(FITTED, {}).get("errors", {})
+    fitted = summary.study.get(FITTED, {})
+    errors = fitted.get("errors", {}) | dict.fromkeys(fitted.get("unfixed", ()), math.inf)
     return {name: with_error(summary.column(name), values[name], error) for name, error in errors.items()}
 
 

@@ -103,9 +103,10 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
     """Each key as a study spells it, with its stored value and its text."""
     study = summary.study
     yield "problem", (summary.problem, summary.problem)
-    yield from (
-        (f"inputs.{name}", (value, input_text(summary, name))) for name, value in study["inputs"].items()
-    )
+    for name, value in study["inputs"].items():
+        text = input_text(summary, name)
+        # Two fits differ in digits far below their errors.
+        yield f"inputs.{name}", (text if isinstance(value, dict) and "fit" in value else value, text)
     for name, value in study["constraints"].items():
         column = summary.column(name)
         bounds = [

@@ -28,7 +28,7 @@ _INCIDENTAL = {
     "units": None,
     "series": None,
     COARSE: {"budget"},
-    FITTED: {"source", "tested", "warnings"},
+    FITTED: {"source", "tested", "unfixed", "warnings"},
     "search": {"budget", "time_limit", "from", *STOPS},
     "evaluation": {"timeout", "retries", "asynchronous", "keep", "files"},
 }

@@ -5,7 +5,7 @@ A run's own copy of its study is in the second state, so it needs neither the te
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from tradespace.tables.remedies import TESTS
 
 from .inputs.entries import Inputs
 from .inputs.fitted import Fitted, Joint
+from .inputs.vectors import entry_names
 from .schema import MAX_UNKNOWNS, FitTable, FittedTable, StudyFile
 from .system.members import Member
 from .units.undeclared import written_unit
@@ -95,28 +96,37 @@ def stand_ins(
     if not (free := {name: declared for name, declared in free.items() if name not in taken}):
         return {}
     table = read_tests(file.fit, folder, [*free, *given])
-    samples = {name: _sample(table, name, file.fit.inputs) for name in free}
-    return {name: _stand_in(free[name], sample) for name, sample in samples.items() if sample is not None}
+    found = {}
+    for name, declared in free.items():
+        held, entries = (
+            file.fit.inputs.get(name),
+            entry_names(name, [column.name for column in table.columns]),
+        )
+        size = len(held) if isinstance(held, list) else len(entries) * (entries != [name])
+        first = held[0] if held and isinstance(held, list) else held
+        if (sample := _sample(table, entries[0] if entries else name, first)) is not None:
+            found[name] = _stand_in(declared, sample) | ({"size": size} if size else {})
+    return found
 
 
-def _sample(table: RecordTable, name: str, held: Mapping[str, Any]) -> Any:
+def _sample(table: RecordTable, name: str, held: Any) -> Any:
     """A value of the type that the tests give it. None if they do not."""
     from tradespace.tables.records.ratings import truths
 
-    if name in held:
-        return 1.0 if written_unit(held[name]) else held[name]
+    if held is not None:
+        return held if isinstance(held, int | str) and not written_unit(held) else 1.0
     if not (column := table.find(name)):
         return None
     filled = [text for text in column.text if text]
     if 2 * len(column.rows_with_words) <= len(filled):
-        return 1.0
+        return 1 if not column.unit and all(text.lstrip("-").isdigit() for text in filled) else 1.0
     return True if truths(filled).keys() >= set(filled) else filled[0]
 
 
-def _stand_in(declared: Input | Choice | None, sample: Any) -> Any:
+def _stand_in(declared: Input | Choice | None, sample: Any) -> dict[str, Any]:
     if isinstance(declared, Choice):
-        return declared.options[0]
+        return {"value": declared.options[0]}
     if declared and declared.unit:
-        return f"1 {declared.unit}"
+        return {"value": f"1 {declared.unit}"}
     value = sample if declared is None or declared.default is None else declared.default
     return {"labels": [value]} if isinstance(value, str) else {"value": value}

@@ -203,6 +203,8 @@ class FittedTable(Table):
 
     errors: dict[str, Annotated[float, Field(ge=0)]]
     correlations: dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = {}
+    #: Those that the tests do not fix. Their errors are only as wide as their bounds allow.
+    unfixed: list[str] = []
     #: Such as '10 tests in tvac.csv'.
     source: str = "tests"
     #: The lowest and highest of each number that the tests had, and all their labels.

@@ -1,5 +1,6 @@
 """Carrying a fit into its study: the values, what remains unknown of them, and what was tested."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -35,6 +36,7 @@ def fitted_study(study: Study, record: FitRecord, warnings: Sequence[str]) -> St
             name: dict(zip(names[place + 1 :], record.correlations[place, place + 1 :].tolist(), strict=True))
             for place, name in enumerate(names[:-1])
         },
+        "unfixed": [each.name for each in record.parameters if math.isinf(each.error)],
         "tested": record.campaign.tested,
         "warnings": list(warnings),
     }

@@ -14,17 +14,17 @@ from .record import FitRecord, Residuals
 _FEWEST_SPARE = 3
 #: Two values that are each within two errors of zero cannot be told apart if they are this correlated.
 _INSEPARABLE = 0.99
-_ROUGH = "The model may have jumps or noise."
+#: With this bend, a prediction's 95th percentile may be out by about half of its standard error.
+_CURVED = 1.5
+_ROUGH = (
+    'The model may have jumps or noise, or a value whose bounds span powers of ten may need scale = "log".'
+)
 
 
 def doubts_of(record: FitRecord) -> list[str]:
-    found = [
-        *_unfinished(record),
-        *_at_bounds(record),
-        *_undetermined(record),
-        *_rival(record),
-        *_too_few(record),
-    ]
+    found = [*_unfinished(record), *_at_bounds(record), *_undetermined(record)]
+    # Each of those says already that the errors do not hold.
+    found = [*(found or _curved(record)), *_rival(record), *_too_few(record)]
     found += [doubt for own in record.residuals for doubt in _misfit(record, own)]
     return [*found, *_beyond_limits(record)]
 
@@ -42,7 +42,7 @@ def _unfinished(record: FitRecord) -> Iterator[str]:
     elif solution.agreeing == 1 < solution.starts:
         yield (
             f"Only one of {solution.starts} starts found these values, so better ones may have been missed. "
-            "Narrow the bounds, or give each input a `value` to start from."
+            'Narrow the bounds, give a `value` to start from, or give a factor scale = "log".'
         )
 
 
@@ -59,7 +59,7 @@ def _at_bounds(record: FitRecord) -> Iterator[str]:
 def _undetermined(record: FitRecord) -> Iterator[str]:
     parameters = record.parameters
     is_weighed = all(np.isfinite(own.scatter).all() for own in record.residuals)
-    is_open = np.array([is_weighed and x.reach > x.bounds.high - x.bounds.low for x in parameters])
+    is_open = np.array([is_weighed and x.is_open and not x.at_bound for x in parameters])
     is_vague = np.array([is_weighed and 2 * x.error > abs(x.value) for x in parameters]) | is_open
     is_close = np.abs(record.correlations) > _INSEPARABLE
     links = record.linked | (is_close & np.outer(is_vague, is_vague))
@@ -78,6 +78,18 @@ def _undetermined(record: FitRecord) -> Iterator[str]:
                 f"The tests say next to nothing of {names[0]}: any value within its bounds fits them about "
                 "as well. Give it a value in place of `fit`, or add tests in which it matters."
             )
+
+
+def _curved(record: FitRecord) -> Iterator[str]:
+    if record.calibration.solution.bend > _CURVED:
+        factors = [x for x in record.parameters if x.value > 0 and not x.bounds.log]
+        remedy = "Add tests over a wider range of conditions."
+        if loosest := max(factors, key=lambda each: each.error / each.value, default=None):
+            remedy = f'If {loosest.name} is a factor, give it scale = "log" and bounds above zero.'
+        yield (
+            "The model is far from linear within the standard errors, so the intervals, and the samples that "
+            f"robust goals take, are out. {remedy}"
+        )
 
 
 def _rival(record: FitRecord) -> Iterator[str]:
@@ -127,19 +139,19 @@ def _misfit(record: FitRecord, own: Residuals) -> Iterator[str]:
             "errors are too small. The model lacks something, or the stated errors are wrong; without them, "
             "the fit estimates the scatter."
         )
-    if isinstance(found := pattern(own, record.varied(own)), int):
-        place = record.campaign.places[own.measured.rows[found]]
-        gap = own.column.amount(abs(own.values[found]), 3)
+    if isinstance(found := pattern(own, record.varied(own)), list):
+        places = joined([record.campaign.places[row] for row in own.measured.rows[sorted(found)]])
+        gap = "up to " * (len(found) > 1) + own.column.amount(np.abs(own.values[found]).max(), 3)
         yield (
-            f"{name} in {place} is {gap} from the model, far more than in the other tests, and it pulls the "
-            "values. Check that row."
+            f"{name} in {places} is {gap} from the model, far more than in the other tests, and it pulls the "
+            f"values. Check {'those rows' if len(found) > 1 else 'that row'}."
         )
     elif found:
         yield (
             f"The residuals of {name} have a trend with {found.name}, so the model lacks an effect, and the "
             "errors are too small. The plot of the residuals shows it."
         )
-    elif not own.is_stated and (ratio := excess_over_replicates(own, _groups(record, own))):
+    if not own.is_stated and (ratio := excess_over_replicates(own, _groups(record, own))):
         yield (
             f"The model misses {name} by {ratio:.3g} times the scatter of the repeated tests, so it lacks an "
             "effect, or something else changed between the tests."

@@ -4,6 +4,7 @@ Each test asks whether further terms, beside what the fitted values could do, wo
 residuals than they would of noise: an F-test. Each kind raises a false alarm in about one sound fit in 200.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -15,6 +16,7 @@ from tradespace.study.units.columns import Column
 from .record import Residuals
 
 _UNLIKELY = 0.005
+_MOST_OUTLIERS = 4
 #: Residuals are far above an error if they are so many times as large, and chance does not explain that.
 _FAR = 1.5
 #: A pattern is of no account if it takes up less of the chi-square than this, where errors are stated.
@@ -51,17 +53,27 @@ def _shapes(values: np.ndarray) -> Iterator[Floats]:
             yield np.polynomial.chebyshev.chebvander(2 * (places - places.min()) / np.ptp(places) - 1, degree)
 
 
-def pattern(own: Residuals, varied: Mapping[Column, np.ndarray]) -> Column | int | None:
-    """The condition that the residuals follow, or the position of one measurement that the others contradict.
+def _outliers(own: Residuals, given: Floats) -> Iterator[tuple[float, list[int]]]:
+    """The measurements that explain most, one more each time, since one can hide another."""
+    count, chosen = len(own.values), list[int]()
+    most = max(min((count - given.shape[1]) // 4, _MOST_OUTLIERS), 1)
+    alone = np.zeros((count, 0))
+    for _ in range(most):
+        taken = _span(np.hstack([given, alone]))
+        left = own.in_errors - taken @ (taken.T @ own.in_errors)
+        chosen.append(int((left**2 / np.maximum(1 - (taken**2).sum(axis=1), 1e-6)).argmax()))
+        alone = (np.arange(count)[:, None] == chosen).astype(float)
+        yield _chance(own, given, alone) * math.comb(count, len(chosen)) * most, list(chosen)
+
+
+def pattern(own: Residuals, varied: Mapping[Column, np.ndarray]) -> Column | list[int] | None:
+    """The condition that the residuals follow, or the positions of measurements that the others contradict.
 
     Each can pass for the other, so it is the one that chance explains least.
     """
     given = _span(own.basis)
     trends = [(_chance(own, given, terms), x) for x, values in varied.items() for terms in _shapes(values)]
-    left = own.in_errors - given @ (given.T @ own.in_errors)
-    position = int((left**2 / np.maximum(1 - (given**2).sum(axis=1), 1e-6)).argmax())
-    alone = (np.arange(len(left)) == position)[:, None].astype(float)
-    found: list[tuple[float, Column | int]] = [(_chance(own, given, alone) * len(left), position)]
+    found: list[tuple[float, Column | list[int]]] = [*_outliers(own, given)]
     found += [(chance * len(trends), column) for chance, column in trends]
     chance, what = min(found, key=lambda each: each[0])
     return what if chance < _UNLIKELY else None

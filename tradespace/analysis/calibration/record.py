@@ -40,8 +40,17 @@ class Parameter:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Cut off at the bounds."""
-        return max(self.value - self.reach, self.bounds.low), min(self.value + self.reach, self.bounds.high)
+        """Cut off at the bounds. On a logarithmic scale, it reaches as many times up as down."""
+        reach = np.array([-self.reach, self.reach])
+        with np.errstate(over="ignore"):
+            ends = self.value * np.exp(reach / self.value) if self.bounds.log else self.value + reach
+        low, high = ends.clip(self.bounds.low, self.bounds.high).tolist()
+        return low, high
+
+    @property
+    def is_open(self) -> bool:
+        """Whether its interval takes in all of its bounds."""
+        return self.interval == (self.bounds.low, self.bounds.high)
 
     def __str__(self) -> str:
         return with_error(self.column, self.value, self.error)

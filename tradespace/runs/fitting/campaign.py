@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.evaluation.facts import first_of_each
 from tradespace.evaluation.pipeline import with_inputs
 from tradespace.evaluation.rows import Columns, Rows, take
 from tradespace.runs.sources.remarks import Remarks
@@ -24,28 +23,24 @@ class Campaign:
     #: The sheet, as messages name it, and as reports do.
     source: str
     origin: str
-    #: For each row that has a measurement: where it stands, and its inputs.
+    #: For each row that has a measurement: where it stands, its inputs, and the first row with the same.
     places: list[str]
     conditions: Columns
+    first_alike: NDArray[np.int64]
     measured: list[Measured]
     #: For a model's input that the tests set, the column that feeds it in the study.
     fed_by: dict[str, str]
     remarks: Remarks
 
     @cached_property
-    def _first_rows(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        rows = Rows.of({}, self.conditions, len(self.places))
-        return np.unique(first_of_each(rows, self.conditions), return_inverse=True)
-
-    @cached_property
     def designs(self) -> Rows:
         """Replicates, and the points of one curve, share theirs."""
-        firsts = self._first_rows[0]
+        firsts = np.unique(self.first_alike)
         return Rows.of(self.rig.fixed, take(self.conditions, firsts), len(firsts))
 
-    @property
+    @cached_property
     def design_of_row(self) -> NDArray[np.int64]:
-        return self._first_rows[1]
+        return np.unique(self.first_alike, return_inverse=True)[1]
 
     @cached_property
     def spans(self) -> list[slice]:

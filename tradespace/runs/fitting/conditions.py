@@ -67,11 +67,11 @@ def _samples(study: Study, name: str) -> tuple[Value, ...]:
 def _value(study: Study, name: str, value: Any) -> Value:
     samples = _samples(study, name)
     if not samples:
-        column = column_of(study.columns, name)
         formula = study.wiring.formulas.get(study.operating.base(name))
-        declared = Input(column.unit, integer=bool(formula and formula.integer), difference=column.difference)
-        is_label = isinstance(value, str) and formula and formula.term.labels is not None
-        return value if is_label else read_value(declared, value)
+        if isinstance(value, str) and formula and formula.term.labels is not None:
+            return value
+        number = column_of(study.columns, name).read(value)
+        return int(number) if formula and formula.integer and number.is_integer() else number
     # The article that was tested need not be among the study's choices.
     return _label(study, name, str(value)) if isinstance(samples[0], str) else read_given(study, name, value)
 

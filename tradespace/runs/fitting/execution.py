@@ -173,7 +173,9 @@ class _Fitting:
         def predict(values: Floats, only: Mask | None) -> Floats:
             if time.monotonic() > self._report_due:
                 self._report_due = time.monotonic() + _REPORT_SECONDS
-                self._tell(f"The fit has called the model {self._pool.calls:,} times so far.")
+                self._tell(
+                    f"The fit has made {self._pool.calls:,} calls so far. `starts` under [fit] limits them."
+                )
             return predictor(values, only)
 
         return FitTask(

@@ -24,6 +24,7 @@ from tradespace.units import convert, is_logarithmic, to_number
 
 from .conditions import number_doubts
 from .roles import Roles
+from .units import as_in_sheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,23 @@ def read_measurements(
     return measured, np.flatnonzero(is_kept)
 
 
+def counted_once(measured: list[Measured], designs: np.ndarray, remarks: Remarks) -> list[Measured]:
+    """A value that is filled down the rows of a curve is one measurement. `designs` is by row."""
+    in_curve = np.isin(np.arange(len(designs)), [row for x in measured if x.along for row in x.rows])
+    found = []
+    for own in measured:
+        # Any other row is told from the rest by its number.
+        keys = np.c_[designs[own.rows], own.values, np.where(in_curve[own.rows], -1, own.rows)]
+        firsts = np.sort(np.unique(keys, axis=0, return_index=True)[1])
+        if not own.along and len(firsts) < len(own.rows):
+            remarks.notes.append(f"{own.column.name} is repeated down the rows of a curve, and counts once.")
+            own = replace(
+                own, **{key: getattr(own, key)[firsts] for key in ("rows", "values", "errors", "positions")}
+            )
+        found.append(own)
+    return found
+
+
 def _named(table: RecordTable, rows: np.ndarray) -> str:
     return joined([table.places[row] for row in np.flatnonzero(rows)], 6)
 
@@ -77,7 +95,7 @@ def _measured(
         raise InputError(
             f"{table.source}: column '{roles.measured[name].header}': no finished test has a value"
         )
-    column = replace(column_of(study.columns, base), name=name)
+    column = as_in_sheet(replace(column_of(study.columns, base), name=name), roles.measured[name].unit)
     with located(f"fit.errors.{name}"):
         errors = _errors(column, roles.errors.get(name), values, remarks)
     axis = study.series.get(base) if vector_name(name) == name else None
@@ -85,7 +103,7 @@ def _measured(
     faults = {
         f"{name} is infinite; correct or clear it": np.isinf(values),
         f"{axis} is empty; fill it in or remove the row": np.isnan(positions),
-        f"the stated error of {name} must be above zero": ~((errors > 0) & (errors < np.inf))
+        f"the stated error of {name} must be above zero, and not empty": ~((errors > 0) & (errors < np.inf))
         & (name in roles.errors),
     }
     for fault, rows in faults.items():
@@ -97,13 +115,13 @@ def _measured(
         np.flatnonzero(has_value[is_kept]),
         values[has_value],
         errors[has_value],
-        column_of(study.columns, axis) if axis else None,
+        as_in_sheet(column_of(study.columns, axis), roles.along[axis].unit) if axis else None,
         positions[has_value],
     )
 
 
 def _errors(column: Column, stated: object, values: Floats, remarks: Remarks) -> Floats:
-    """A percentage is a share of each measurement, unless the output is itself shown in %."""
+    """A percentage is a share of each measurement, unless the measurements are themselves in %."""
     if stated is None:
         return np.full(len(values), np.nan)
     if isinstance(stated, TableColumn):

@@ -63,6 +63,12 @@ class Predictor:
     def _output(self, measured: Measured, results: Rows, places: np.ndarray) -> Floats:
         name = measured.column.name
         values = self._entries(name, results)
+        entries = entry_names(self._held_as(vector_name(name), results), results.columns)
+        if vector_name(name) != name and entries and self._held_as(name, results) not in entries:
+            raise InputError(
+                f"{self._campaign.source}: column '{measured.header}': the model's last entry is "
+                f"{entries[-1]}, counted from 0"
+            )
         if not measured.along:
             if values.shape[1] > 1:
                 raise InputError(

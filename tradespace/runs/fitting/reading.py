@@ -1,9 +1,11 @@
 """From a study and its sheet of tests to a `Campaign`. Whatever it refuses costs no call."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from tradespace.errors import located
-from tradespace.evaluation.rows import take
+from tradespace.evaluation.facts import first_of_each
+from tradespace.evaluation.rows import Rows, take
 from tradespace.names import joined
 from tradespace.runs.sources.naming import UNNAMED
 from tradespace.runs.sources.remarks import Remarks
@@ -20,10 +22,10 @@ from tradespace.tables.records.headers import ADDED_HEADERS
 from .campaign import Campaign
 from .completeness import check_complete, check_count, check_informative
 from .conditions import as_the_model_takes, held_conditions, sheet_conditions
-from .measurements import read_measurements
+from .measurements import counted_once, read_measurements
 from .rig import Graph, rig_of, with_own_columns
 from .roles import Names, Roles, roles_of
-from .units import with_test_units
+from .units import as_in_sheet, with_test_units
 
 
 def campaign_of(study: Study) -> Campaign:
@@ -59,10 +61,14 @@ def campaign_of(study: Study) -> Campaign:
         graph = Graph(study, conditions)
         check_complete(study, names, roles, conditions, graph)
         check_informative(study, names, roles, graph)
+        designs = first_of_each(Rows.of({}, conditions, len(kept)), conditions)
+        measured = counted_once(measured, designs, remarks)
         check_count(study, measured)
         rig = rig_of(study, conditions, [*roles.measured, *roles.along], graph)
+    shown = {x: as_in_sheet(column_of(rig.columns, x), own.unit) for x, own in roles.conditions.items()}
+    rig = replace(rig, columns=rig.columns | {x: replace(own, name=x) for x, own in shown.items()})
     fed_by = {name: part.arguments[argument] for name, (part, argument) in sockets.items()}
-    return Campaign(rig, table.source, origin, places, conditions, measured, fed_by, remarks)
+    return Campaign(rig, table.source, origin, places, conditions, designs, measured, fed_by, remarks)
 
 
 def _left_out(roles: Roles) -> list[str]:

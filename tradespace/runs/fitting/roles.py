@@ -87,12 +87,14 @@ def roles_of(study: Study, names: Names, table: RecordTable) -> Roles:
                 raise InputError(f"{table.source} has a column for it too; remove one or the other")
             _check_settable(study, name)
         roles.held[name] = value
-    for key, entry in errors.items():
-        if (name := names.results.get(key, key)) not in roles.measured:
+    # One entry or case goes before the plain name of them all.
+    for key, entry in sorted(errors.items(), key=lambda each: "[" in each[0]):
+        name = names.results.get(key, key)
+        if not (own := [x for x in roles.measured if name in (x, study.operating.base(x))]):
             raise InputError(
                 f"fit.errors.{key}: the tests do not measure it; {suggestion(key, roles.measured)}"
             )
-        roles.errors[name] = entry
+        roles.errors |= dict.fromkeys(own, entry)
     return roles
 
 

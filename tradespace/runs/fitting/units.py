@@ -11,7 +11,7 @@ from tradespace.study.inputs.values import si_input
 from tradespace.study.units.columns import Column
 from tradespace.study.units.declarations import declared_column
 from tradespace.study.units.undeclared import meant_unit, name_doubt
-from tradespace.units import is_coherent, is_unit
+from tradespace.units import conversion, is_coherent, is_logarithmic, is_unit
 
 
 def with_test_units(study: Study, units: Mapping[str, str], remarks: Remarks) -> Study:
@@ -30,6 +30,14 @@ def with_test_units(study: Study, units: Mapping[str, str], remarks: Remarks) ->
             }
             unitless.remove(name)
     return replace(study, columns=columns, unitless=frozenset(unitless))
+
+
+def as_in_sheet(column: Column, unit: str) -> Column:
+    """Shown in the unit of its header, unless that is on another scale, as dBm is for W."""
+    if not (unit and is_unit(unit)) or is_logarithmic(unit) != is_logarithmic(column.unit):
+        return column
+    scale, offset = conversion(column.unit, unit, column.difference)
+    return replace(column, display=unit, scale=scale, offset=offset)
 
 
 def _adopted(study: Study, name: str, unit: str, remarks: Remarks) -> Column:

@@ -10,10 +10,10 @@ from scipy.optimize import least_squares, lsq_linear
 from tradespace.study.inputs.variables import Floats
 
 from .slopes import Slopes
-from .task import FitTask
+from .task import FitTask, Mask
 
 #: A descent has settled once its next step would be this share of a standard error.
-_SETTLED = 3e-4
+_SETTLED = 1e-3
 #: So near to an earlier result, in standard errors, it would only find that one again.
 _CAPTURED = 1.0
 
@@ -47,9 +47,16 @@ class Landing:
     @property
     def scatter(self) -> float:
         """Of a weighted residual. No step that moves the residuals much less than this can matter."""
-        return max(min((self.cost / max(self.task.spare, 1)) ** 0.5, 1), self.noise)
+        return max(min((self.cost / max(self.task.spare, 1)) ** 0.5, 1), 3 * self.noise)
+
+    @property
+    def is_idle(self) -> Mask:
+        """For each value, whether it could cross its bounds and hardly move the residuals."""
+        return np.hypot.reduce(self.jacobian) * self.task.widths < self.scatter
 
     def captures(self, point: Floats, predicted: Floats) -> bool:
+        if self.is_idle.all():
+            return False
         moves = self.jacobian @ (point - self.point), self.weights * (predicted - self.predicted)
         return max(map(np.hypot.reduce, moves)) <= _CAPTURED * self.scatter
 
@@ -80,35 +87,43 @@ def descend(
 
 
 def carry_on(landing: Landing, known: Sequence[Landing] = ()) -> Landing:
-    task, weights, differences = landing.task, landing.weights, landing.differences
-    # SciPy first asks for the start, though it moves one that is on a bound a hair inside.
-    tried: list[Floats] = []
+    """SciPy sizes its first step by the start, and has absolute tolerances at the bounds.
 
-    def residuals(point: Floats) -> Floats:
-        nonlocal landing
-        if not tried:
-            tried.append(landing.predicted)
-            return landing.residuals
+    So it gets coordinates in which the start is 1, and in which a step of 1 changes the predictions by their
+    own size.
+    """
+    task, weights, differences, start = landing.task, landing.weights, landing.differences, landing.point
+    size = task.size(landing.predicted, weights)
+    units = 1 / np.maximum(np.hypot.reduce(landing.jacobian) / size, 1 / task.widths)
+    # SciPy first asks for the start, though it moves one that is on a bound a hair inside.
+    tried: tuple[Floats, Floats] | None = None
+
+    def residuals(scaled: Floats) -> Floats:
+        nonlocal landing, tried
+        if tried is None:
+            tried = start, landing.predicted
+            return landing.residuals / size
+        point = (start + (scaled - 1) * units).clip(*task.box)
         if np.hypot.reduce(landing.jacobian @ (point - landing.point)) < 0.1 * landing.noise:
             raise _Finished
-        tried[:] = [task.at(point[None])[0], point]
+        tried = point, task.at(point[None])[0]
         for other in known:
-            if other.cost <= landing.cost and other.captures(point, tried[0]):
+            if other.cost <= landing.cost and other.captures(*tried):
                 landing = other
                 raise _Finished
-        return weights * (tried[0] - task.measured)
+        return weights * (tried[1] - task.measured) / size
 
-    def jacobian(point: Floats) -> Floats:
+    def jacobian(_: Floats) -> Floats:
         nonlocal landing
-        if len(tried) > 1:
-            slopes = differences.at(point, tried[0], weights)
-            landing = Landing(task, point.copy(), tried[0], slopes, weights, differences)
+        if tried and tried[0] is not start:
+            landing = Landing(task, *tried, differences.at(*tried, weights), weights, differences)
         gain, _ = best_step(task, landing.point, landing.jacobian, landing.residuals)
         if gain**0.5 <= max(_SETTLED * landing.scatter, landing.noise):
             raise _Finished
-        return landing.jacobian
+        return landing.jacobian * units / size
 
-    limits = {"ftol": 1e-12, "xtol": None, "gtol": None, "max_nfev": 40 + 10 * len(landing.point)}
+    limits = {"ftol": 1e-12, "xtol": None, "gtol": None, "max_nfev": 40 + 10 * len(start)}
+    bounds = tuple(1 + (task.box - start) / units)
     with suppress(_Finished, np.linalg.LinAlgError):
-        least_squares(residuals, landing.point, jacobian, tuple(task.box), x_scale="jac", **limits)
+        least_squares(residuals, np.ones(len(start)), jacobian, bounds, x_scale="jac", **limits)
     return landing

@@ -55,6 +55,12 @@ class Precision:
         return (right[is_seen].T / sizes[is_seen] / self._lengths[:, None]) @ self.basis.T
 
     @property
+    def valley(self) -> Floats:
+        """A change of one standard error, in the direction in which the values most offset each other."""
+        _, sizes, right, _ = self._parts
+        return right[-1] / sizes[-1] / self._lengths
+
+    @property
     def linked(self) -> Mask:
         """For each pair of values, whether some unseen change moves both. The diagonal is for one alone."""
         _, _, right, is_seen = self._parts

@@ -22,6 +22,7 @@ _AS_GOOD, _APART = 4.0, 5.0
 _TOUCHING = 0.01
 #: A fit has not converged if a further step would move it by this many standard errors.
 _SHORT = 0.5
+_SHORTEST_PROBE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class Solution:
     agreeing: int
     #: Other values that fit about as well. Empty if none were found.
     rival: Floats
+    #: How far the model is from linear within the errors. See `_bend`.
+    bend: float
 
 
 @np.errstate(all="ignore")
@@ -106,11 +109,26 @@ def _reweighted(landing: Landing) -> Landing:
     return replace(landing, weights=_estimated_weights(landing))
 
 
+def _bend(best: Landing, precision: Precision) -> float:
+    """Two standard errors along the valley of the fit, by how many errors the slopes miss the model."""
+    task, found = best.task, 0.0
+    for step in (2 * precision.valley, -2 * precision.valley):
+        # It stops short of a bound, where a model may well be singular.
+        room = np.where(step > 0, task.box[1], task.box[0]) - best.point
+        if (share := min(np.nanmin(0.9 * room / step), 1)) > _SHORTEST_PROBE:
+            moves = np.where(precision.jacobian.any(axis=1), best.weights, 0) * (
+                task.at((best.point + share * step)[None])[0] - best.predicted
+            )
+            miss = np.hypot.reduce(moves - precision.jacobian @ (share * step))
+            found = max(found, miss / share**2) if miss > 5 * best.noise else found
+    return float(found)
+
+
 def _solution(best: Landing, before: Floats, landings: list[Landing], has_ended: bool) -> Solution:
     task, values = best.task, best.task.values(best.point)
     opposite = best.differences.from_the_other_side(best.point, best.predicted, best.slopes)
-    per_value = np.where(task.is_log, 1 / values, 1)
-    slopes, doubt = ((best.slopes + sign * opposite) / 2 * per_value for sign in (1, -1))
+    slopes, doubt = ((best.slopes + sign * opposite) / 2 for sign in (1, -1))
+    per_point = np.where(task.is_log, values, 1)
     shape = Precision(best.weights[:, None] * slopes, best.weights[:, None] * doubt)
     spare = _freedom(task, shape.basis)
     is_estimated = np.isnan(task.errors)
@@ -123,14 +141,15 @@ def _solution(best: Landing, before: Floats, landings: list[Landing], has_ended:
     vagueness = [
         is_estimated[own].any() / max(x, LEAST_FREEDOM) for own, x in zip(task.by_output, spare, strict=True)
     ]
-    gain, held = best_step(task, best.point, shape.seen / per_value, best.residuals)
-    gaps = np.abs(task.ends - values).min(axis=0) * np.hypot.reduce(shape.jacobian)
-    others = (task.values(x.point) for x in landings if x.cost < best.cost + _AS_GOOD)
+    gain, held = best_step(task, best.point, shape.seen, best.residuals)
+    gaps = np.abs(task.box - best.point).min(axis=0) * np.hypot.reduce(shape.jacobian)
+    others = (x.point for x in landings if x.cost < best.cost + _AS_GOOD)
+    rivals = (task.values(x) for x in others if (np.abs(x - best.point) > _APART * errors).any())
     return Solution(
         values=values,
-        errors=errors,
+        errors=errors * per_point,
         freedom=np.nan_to_num(1 / (vagueness @ (shares / shares.sum(axis=0)) ** 2), nan=np.inf),
-        covariance=precision.covariance(np.ptp(task.ends, axis=0)),
+        covariance=precision.covariance(task.widths) * np.outer(per_point, per_point),
         linked=shape.linked,
         held=np.where(gaps < _TOUCHING, held, 0),
         before=before,
@@ -142,5 +161,6 @@ def _solution(best: Landing, before: Floats, landings: list[Landing], has_ended:
         had_its_starts=has_ended,
         starts=len(landings),
         agreeing=max(agreeing(best, landings), agreeing(min(landings, key=lambda x: x.cost), landings)),
-        rival=next((x for x in others if (np.abs(x - values) > _APART * errors).any()), np.empty(0)),
+        rival=next(rivals, np.empty(0)),
+        bend=_bend(best, precision) if np.isfinite(errors).all() else 0.0,
     )

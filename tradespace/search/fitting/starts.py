@@ -13,8 +13,10 @@ from .task import FitTask
 
 #: Each start that ends elsewhere than the best calls for more of them, up to a point.
 FEWEST, _MORE_FOR_EACH, _CONTESTED = 4, 6, 32
-#: They go on until so many have found the best, or until there have been `_MOST`.
-_CONFIRMATIONS, _MOST = 3, 256
+#: They go on until so many have found the best, but not beyond so many, or the points of so many steps.
+_CONFIRMATIONS, _MOST, _EFFORT = 3, 256, 1000
+#: As a share of the bounds.
+_APART = 0.01
 #: Each start is the best of so many points, which cost far less than a descent.
 _CANDIDATES = 4
 #: After so many sets of them in a row without a result, no more are tried.
@@ -64,18 +66,20 @@ def _spread(task: FitTask, unit: Floats, by_size: bool) -> Floats:
 
 
 def are_enough(task: FitTask, landings: Sequence[Landing]) -> bool:
-    made = len(landings)
-    if task.starts or made >= _MOST:
-        return made >= (task.starts or _MOST)
+    made, size = len(landings), len(task.start)
+    if task.starts:
+        return made >= task.starts
+    if made >= min(4 ** (size + 1), _MOST) or (made >= _CONTESTED and task.spent > _EFFORT * (size + 1)):
+        return True
     best = min(landings, key=lambda each: each.cost)
     found = agreeing(best, landings)
-    is_flat = bool((np.hypot.reduce(best.jacobian) * task.widths < best.scatter).any())
+    # On a plateau, as where a peak misses all the data, the starts stay apart and none has found anything.
+    is_apart = any((np.abs(each.point - best.point) > _APART * task.widths).any() for each in landings)
     means = np.array([task.measured[own].mean() for own in task.by_output])[task.outputs]
-    # On a plateau, as where a peak misses all the data, every start agrees and none has found anything.
-    if is_flat and best.cost >= 0.5 * np.sum((best.weights * (means - task.measured)) ** 2) > 0:
+    if is_apart and (best.is_idle.all() or best.cost > np.sum((best.weights * (means - task.measured)) ** 2)):
         return False
-    wanted = min(FEWEST + _MORE_FOR_EACH * (made - found + is_flat), _CONTESTED)
-    return made >= wanted and found >= _CONFIRMATIONS
+    wanted = min(FEWEST + _MORE_FOR_EACH * (made - found + (best.is_idle.any() and is_apart)), _CONTESTED)
+    return bool(made >= wanted and found >= _CONFIRMATIONS)
 
 
 def agreeing(best: Landing, landings: Sequence[Landing]) -> int:

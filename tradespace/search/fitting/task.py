@@ -15,7 +15,7 @@ Mask = NDArray[np.bool_]
 Predict = Callable[[Floats, Mask | None], Floats]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class FitTask:
     """A point has the values themselves, or their logarithms, so that wide bounds cost no precision."""
 
@@ -29,6 +29,8 @@ class FitTask:
     predict: Predict
     #: None leaves their number to the fit.
     starts: int | None = None
+    #: How many points have been evaluated.
+    spent: int = 0
 
     @cached_property
     def is_log(self) -> Mask:
@@ -64,6 +66,7 @@ class FitTask:
         return np.exp(points, out=points.copy(), where=self.is_log).clip(*self.ends)
 
     def at(self, points: Floats, only: Mask | None = None) -> Floats:
+        self.spent += len(points)
         return self.predict(self.values(points), only)
 
     def size(self, predicted: Floats, weights: Floats) -> float:

@@ -10,7 +10,7 @@ from .variables import Distribution, Floats, Range
 
 #: A draw outside the bounds gives way to one of so many inside, which are looked for among so many.
 _SPARES, _MOST_TRIED = 2**12, 2**20
-_TAIL = 1e-12
+_TAIL, _LARGEST_EXPONENT = 1e-12, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,14 +22,26 @@ class Joint:
     correlations: Floats
 
     @cached_property
+    def _is_log(self) -> np.ndarray:
+        return np.array([each.log for each in self.bounds.values()])
+
+    @cached_property
+    def _deviations(self) -> Floats:
+        """An input on a logarithmic scale is normal in its logarithm."""
+        return self.errors / np.where(self._is_log, self.values, 1)
+
+    @cached_property
     def _root(self) -> Floats:
         """The symmetric root, which also serves values that are wholly correlated."""
         sizes, axes = np.linalg.eigh(self.correlations)
-        return (axes * sizes.clip(0) ** 0.5) @ axes.T * self.errors
+        return (axes * sizes.clip(0) ** 0.5) @ axes.T * self._deviations
 
     @cached_property
     def _ends(self) -> Floats:
         return np.array([each.extremes for each in self.bounds.values()], float).T
+
+    def _moved(self, by: Floats) -> Floats:
+        return np.where(self._is_log, self.values * np.exp(by.clip(max=_LARGEST_EXPONENT)), self.values + by)
 
     def _inside(self, drawn: Floats) -> np.ndarray:
         return ((self._ends[0] <= drawn) & (drawn <= self._ends[1])).all(axis=1)
@@ -38,7 +50,7 @@ class Joint:
     def _spares(self) -> Floats:
         random, found = np.random.default_rng(0), np.empty((0, len(self.values)))
         for _ in range(_MOST_TRIED // _SPARES):
-            drawn = self.values + random.standard_normal((_SPARES, len(self.values))) @ self._root
+            drawn = self._moved(random.standard_normal((_SPARES, len(self.values))) @ self._root)
             if len(found := np.vstack([found, drawn[self._inside(drawn)]])) >= _SPARES:
                 break
         # Only with many values at their bounds, which the fit has warned of, is next to nothing inside.
@@ -48,12 +60,23 @@ class Joint:
         """From points of the unit cube, with an axis for each input. Equal points give equal values."""
         from scipy.special import ndtri
 
-        drawn = self.values + ndtri(unit.clip(_TAIL, 1 - _TAIL)) @ self._root
+        drawn = self._moved(ndtri(unit.clip(_TAIL, 1 - _TAIL)) @ self._root)
         # Moving them onto the bounds would heap them up there, and break the correlation.
         if (outside := ~self._inside(drawn)).any():
             places = (unit[outside].sum(axis=1) * 2**28).astype(np.int64)
             drawn[outside] = self._spares[places % len(self._spares)]
         return dict(zip(self.bounds, drawn.T, strict=True))
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """Of each input as if it were alone: a row for each share."""
+        from scipy.special import ndtr, ndtri
+
+        with np.errstate(all="ignore"):
+            room = np.where(self._is_log, np.log(self._ends / self.values), self._ends - self.values)
+            low, high = ndtr(np.nan_to_num(room / self._deviations))
+        return self._moved(
+            ndtri((low + shares[:, None] * (high - low)).clip(_TAIL, 1 - _TAIL)) * self._deviations
+        )
 
 
 @dataclass(frozen=True)
@@ -65,13 +88,7 @@ class Fitted:
 
     def decode(self, unit: Floats) -> Floats:
         """The inverse of its own cumulative distribution, for moving it alone."""
-        from scipy.stats import truncnorm
-
-        value, error = self.joint.values[self.position], self.joint.errors[self.position]
-        ends = np.array(list(self.joint.bounds.values())[self.position].extremes, float)
-        return (
-            truncnorm.ppf(unit, *(ends - value) / error, value, error) if error else np.full(len(unit), value)
-        )
+        return self.joint.quantiles(unit)[:, self.position]
 
 
 Uncertain = Mapping[str, Distribution | Fitted]

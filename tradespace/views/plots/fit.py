@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from tradespace.analysis.calibration.record import FitRecord, Residuals
 from tradespace.analysis.wording import title
@@ -30,6 +31,7 @@ from .style import (
 
 _ACROSS, _PANEL = 4, 3.0
 _MOST_OUTPUTS, _MOST_CONDITIONS = 8, 11
+_DECADES = 100
 _BAND = {"color": PALETTE[0], "alpha": 0.1, "lw": 0}
 
 
@@ -37,7 +39,10 @@ _BAND = {"color": PALETTE[0], "alpha": 0.1, "lw": 0}
 def fit_figure(record: FitRecord, warnings: int) -> Figure:
     outputs = record.residuals[:_MOST_OUTPUTS]
     conditions = [list(record.varied(own).items()) for own in outputs]
-    counts = [1 + min(len(own), _MOST_CONDITIONS) for own in conditions]
+    counts = [
+        1 + bool(x.measured.along) + min(len(own), _MOST_CONDITIONS)
+        for x, own in zip(outputs, conditions, strict=True)
+    ]
     across = min(max(counts), _ACROSS)
     depths = [math.ceil(count / across) for count in counts]
     figure = new_figure(_PANEL * across + 0.3, _PANEL * sum(depths))
@@ -46,14 +51,17 @@ def fit_figure(record: FitRecord, warnings: int) -> Figure:
     for own, varied, cell in zip(outputs, conditions, first_cells.tolist(), strict=False):
         marked = [worst[1]] * (own is worst[0] and own.rms > own.floor)
         _against_predicted(figure.add_subplot(grid[cell]), own, marked)
-        for place, (column, values) in enumerate(varied[:_MOST_CONDITIONS], cell + 1):
+        if own.measured.along:
+            _curves(figure.add_subplot(grid[cell + 1]), own, record.campaign.design_of_row, marked)
+        first = cell + 1 + bool(own.measured.along)
+        for place, (column, values) in enumerate(varied[:_MOST_CONDITIONS], first):
             _against_condition(figure.add_subplot(grid[place]), own, column, values, marked)
     key = [Entry("after the fit", dot(PALETTE[0])), Entry("at the starting values", dot("none", edge=MUTED))]
     if worst[0] in outputs and worst[0].rms > worst[0].floor:
         key.append(
             Entry(f"the worst, {record.campaign.places[worst[0].measured.rows[worst[1]]]}", dot(ALARM))
         )
-    key.append(Entry("a perfect match", Line2D([], [], color=SOFT_INK, lw=1)))
+    key.append(Entry("the fitted model", Line2D([], [], color=SOFT_INK, lw=1)))
     key += [Entry("within two errors", Patch(**_BAND))] * (across > 1)  # type: ignore[arg-type]
     found = [f"{plain(title(each.name))} {str(each).replace(' ', TIE)}" for each in record.parameters]
     lines = [f"Fitted to {plain(record.campaign.title, 100)}: {joined(found, 6)}."]
@@ -80,8 +88,13 @@ def _against_predicted(axes: Axes, own: Residuals, marked: list[int]) -> None:
     column = own.column
     measured, predicted, before = map(column.shown, (own.measured.values, own.predicted, own.before))
     low, high = min(measured.min(), predicted.min()), max(measured.max(), predicted.max())
-    room = 0.12 * ((high - low) or abs(high) or 1)
-    ends = (low - room, high + room)
+    if _spans_decades(np.r_[measured, predicted]):
+        ends = (low / 2, high * 2)
+        _logarithmic(axes, "x", "y")
+    else:
+        room = 0.12 * ((high - low) or abs(high) or 1)
+        ends = (low - room, high + room)
+        axes.locator_params(nbins=5)
     axes.plot(ends, ends, color=SOFT_INK, lw=1)
     axes.plot(before, measured, "o", ms=4 if len(before) < 100 else 2, mfc="none", mec=MUTED)
     _points(axes, predicted, measured, marked)
@@ -91,7 +104,37 @@ def _against_predicted(axes: Axes, own: Residuals, marked: list[int]) -> None:
         xlabel=axis_label(f"predicted {column.name}", column.display, 32),
         ylabel=axis_label(f"measured {column.name}", column.display, 32),
     )
-    axes.locator_params(nbins=5)
+
+
+def _curves(axes: Axes, own: Residuals, design_of_row: np.ndarray, marked: list[int]) -> None:
+    """The model is drawn through its values at the measured points."""
+    measured, column = own.measured, own.column
+    assert measured.along
+    places, designs = measured.along.shown(measured.positions), design_of_row[measured.rows]
+    for design in np.unique(designs):
+        order = np.flatnonzero(designs == design)[places[designs == design].argsort()]
+        axes.plot(places[order], column.shown(own.predicted[order]), color=SOFT_INK, lw=1)
+    _points(axes, places, column.shown(measured.values), marked)
+    axes.set(
+        xlabel=axis_label(measured.along.name, measured.along.display, 32),
+        ylabel=axis_label(column.name, column.display, 32),
+    )
+
+
+def _spans_decades(values: np.ndarray) -> bool:
+    """And has many of its values at the low end, which a straight scale would heap up."""
+    return bool(
+        values.min() > 0 and values.max() > _DECADES * values.min() and values.max() > 10 * np.median(values)
+    )
+
+
+def _logarithmic(axes: Axes, *which: str) -> None:
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(LogLocator(numticks=5))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_locator(NullLocator())
 
 
 def _against_condition(
@@ -100,19 +143,22 @@ def _against_condition(
     column = own.column
     if values.dtype.kind in "iuf":
         places = condition.shown(values)
-        axes.locator_params("x", nbins=5)
+        _logarithmic(axes, "x") if _spans_decades(places) else axes.locator_params("x", nbins=5)
     else:
         labels, places = np.unique(values, return_inverse=True)
         axes.set_xticks(range(len(labels)), [plain(x, 14) for x in labels], rotation=90 * (len(labels) > 3))
         axes.set_xlim(-0.5, len(labels) - 0.5)
-    residuals, band = own.values * column.scale, 2 * own.scatter * abs(column.scale)
-    if band.min() == band.max():
-        axes.axhspan(-band[0], band[0], **_BAND)  # type: ignore[arg-type]
-    elif np.isfinite(band).all():
-        axes.vlines(places, -band, band, color=PALETTE[0], alpha=0.15, lw=4)
+    # Where the errors differ, a large residual need not be a bad one.
+    if own.scatter.min() < own.scatter.max():
+        residuals, band, unit = own.in_errors, 2.0, "errors"
+    else:
+        residuals, band = own.values * column.scale, 2 * own.scatter[0] * abs(column.scale)
+        unit = difference_unit(column.display)
+    if np.isfinite(band):
+        axes.axhspan(-band, band, **_BAND)  # type: ignore[arg-type]
     axes.axhline(0, color=SOFT_INK, lw=1)
     _points(axes, places, residuals, marked)
     axes.set(
         xlabel=axis_label(condition.name, condition.display, 32),
-        ylabel=axis_label(f"residual of {column.name}", difference_unit(column.display), 32),
+        ylabel=axis_label(f"residual of {column.name}", unit, 32),
     )
