@@ -150,6 +150,8 @@ def _misfit(record: FitRecord, own: Residuals) -> Iterator[str]:
         yield (
             f"The residuals of {name} have a trend with {found.name}, so the model lacks an effect, and the "
             "errors are too small. The plot of the residuals shows it."
+            + " The model's curve may also have too few points."
+            * (found == own.measured.along)
         )
     if not own.is_stated and (ratio := excess_over_replicates(own, _groups(record, own))):
         yield (

@@ -7,7 +7,6 @@ from tradespace.errors import located
 from tradespace.evaluation.facts import first_of_each
 from tradespace.evaluation.rows import Rows, take
 from tradespace.names import joined
-from tradespace.runs.sources.naming import UNNAMED
 from tradespace.runs.sources.remarks import Remarks
 from tradespace.runs.sources.tables import (
     known_to,
@@ -25,7 +24,7 @@ from .conditions import as_the_model_takes, held_conditions, sheet_conditions
 from .measurements import counted_once, read_measurements
 from .rig import Graph, rig_of, with_own_columns
 from .roles import Names, Roles, roles_of
-from .units import as_in_sheet, with_test_units
+from .units import as_in_sheet, lacks_unit, with_test_units
 
 
 def campaign_of(study: Study) -> Campaign:
@@ -33,8 +32,7 @@ def campaign_of(study: Study) -> Campaign:
     assert study.fit
     names, remarks = Names(study), Remarks()
     table = read_tests(study.fit, study.folder, names.all, **known_to(study))
-    source = Path(study.fit.data).name if isinstance(study.fit.data, str) else UNNAMED
-    origin = source if isinstance(study.fit.data, str) else table.source
+    origin = Path(study.fit.data).name if isinstance(study.fit.data, str) else table.source
     roles = roles_of(study, names, table)
     sockets = {name: x for name, x in names.sockets.items() if name in roles.conditions or name in roles.held}
     units = {name: written_unit(value) for name, value in roles.held.items()}
@@ -47,8 +45,8 @@ def campaign_of(study: Study) -> Campaign:
     measured, kept = read_measurements(study, roles, table, own)
     for name, column in roles.used.items():
         # Where the header gave it its unit, that has been said.
-        if column.is_numeric and column_of(study.columns, name).unit == column_of(linked.columns, name).unit:
-            remark_on_unit(study, name, column.numbers(strict=False), column, source, own)
+        if column.is_numeric and not (column.unit and lacks_unit(linked, name)):
+            remark_on_unit(study, name, column.numbers(strict=False), column, origin, own)
     own.notes += _left_out(roles)
     remarks.include(origin, own)
 

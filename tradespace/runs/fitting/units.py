@@ -14,6 +14,11 @@ from tradespace.study.units.undeclared import meant_unit, name_doubt
 from tradespace.units import conversion, is_coherent, is_logarithmic, is_unit
 
 
+def lacks_unit(study: Study, name: str) -> bool:
+    """An output that the study does not mention has no column at all."""
+    return (base := study.operating.base(name)) in study.unitless or base not in study.columns
+
+
 def with_test_units(study: Study, units: Mapping[str, str], remarks: Remarks) -> Study:
     """As if the study had written each of these units, so that a model which declares none works in SI."""
     columns, unitless = dict(study.columns), set(study.unitless)

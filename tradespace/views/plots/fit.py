@@ -31,7 +31,7 @@ from .style import (
 
 _ACROSS, _PANEL = 4, 3.0
 _MOST_OUTPUTS, _MOST_CONDITIONS = 8, 11
-_DECADES = 100
+_DECADES, _LETTERS_ACROSS = 100, 20
 _BAND = {"color": PALETTE[0], "alpha": 0.1, "lw": 0}
 
 
@@ -146,7 +146,8 @@ def _against_condition(
         _logarithmic(axes, "x") if _spans_decades(places) else axes.locator_params("x", nbins=5)
     else:
         labels, places = np.unique(values, return_inverse=True)
-        axes.set_xticks(range(len(labels)), [plain(x, 14) for x in labels], rotation=90 * (len(labels) > 3))
+        slant = {"rotation": 30, "ha": "right"} if sum(len(str(x)) for x in labels) > _LETTERS_ACROSS else {}
+        axes.set_xticks(range(len(labels)), [plain(x, 16) for x in labels], **slant)  # type: ignore[arg-type]
         axes.set_xlim(-0.5, len(labels) - 0.5)
     # Where the errors differ, a large residual need not be a bad one.
     if own.scatter.min() < own.scatter.max():
