@@ -9,10 +9,7 @@ from tradespace.analysis.calibration.record import FitRecord
 from tradespace.errors import InputError
 from tradespace.names import joined
 from tradespace.runs.fitting.execution import finished_fit
-from tradespace.runs.fitting.folder import (
-    default_fit_folder,
-    earlier_fits,
-)
+from tradespace.runs.fitting.folder import default_fit_folder, earlier_fits
 from tradespace.runs.fitting.reading import campaign_of
 from tradespace.runs.preparation import run_folders
 from tradespace.runs.store.folder import FIT

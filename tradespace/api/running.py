@@ -116,7 +116,7 @@ def run_study(
 
             fit = fit_for_run(given, home, out, stored, workers, scheduler, tell, bool(overruled))
             study = with_fit(given, fit)
-            for warning in study.warnings[len(given.warnings) :]:
+            for warning in (each for each in study.warnings if each not in given.warnings):
                 warn(warning)
         study = in_stored_order(study, folders)
         with open_backend(study.parts, workers, scheduler) as backend:

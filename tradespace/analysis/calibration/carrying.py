@@ -16,10 +16,8 @@ def fitted_study(study: Study, record: FitRecord, warnings: Sequence[str]) -> St
     """With `[fitted]` in place of `[fit]`. Each of `warnings` stays with it, and so reaches the brief."""
     values = {each.name: each.value for each in record.parameters}
     names, document = list(values), study.document
-    inputs, models = (
-        dict(document.get("inputs", {})),
-        {k: dict(x) for k, x in document.get("models", {}).items()},
-    )
+    inputs = dict(document.get("inputs", {}))
+    models = {name: dict(table) for name, table in document.get("models", {}).items()}
     for name in dict.fromkeys(map(vector_name, names)):
         value = values.get(name, [values[entry] for entry in entry_names(name, values)])
         if name in inputs:

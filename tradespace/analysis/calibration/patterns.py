@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
+from tradespace.search.fitting.solution import LEAST_FREEDOM
 from tradespace.study.inputs.variables import Floats
 from tradespace.study.units.columns import Column
 
@@ -81,7 +82,7 @@ def pattern(own: Residuals, varied: Mapping[Column, np.ndarray]) -> Column | lis
 
 def excess_over_errors(own: Residuals) -> float | None:
     """How many times as large as their stated errors the residuals are, if that is far more."""
-    if not own.is_stated or own.freedom < 0.5:
+    if not own.is_stated or own.freedom < LEAST_FREEDOM:
         return None
     squares = float(own.in_errors @ own.in_errors)
     ratio = (squares / own.freedom) ** 0.5
@@ -92,7 +93,7 @@ def excess_over_replicates(own: Residuals, groups: np.ndarray) -> float | None:
     """The same against the scatter among repeated tests. `groups` numbers those that are alike, from 0."""
     means = (np.bincount(groups, own.in_errors) / np.bincount(groups))[groups]
     within, repeats = float(np.sum((own.in_errors - means) ** 2)), len(groups) - groups.max() - 1
-    if repeats < 1 or within < 1e-12 or (spare := own.freedom - repeats) < 0.5:
+    if repeats < 1 or within < 1e-12 or (spare := own.freedom - repeats) < LEAST_FREEDOM:
         return None
     ratio = float(means @ means) / spare / (within / repeats)
     return ratio**0.5 if ratio > _FAR**2 and fdtrc(spare, repeats, ratio) < _UNLIKELY else None

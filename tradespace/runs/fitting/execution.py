@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,7 @@ def calibrate(
 ) -> Calibration:
     """A new fit is kept in `folder`. `others` are fits' folders that may hold it already."""
     summary, is_stale = fresh_summary(campaign, bool(folder or others)), False
-    for place, stored in stored_fits(campaign, summary.study_hash, filter(None, [folder, *others])):
+    for place, stored in stored_fits(campaign, summary, filter(None, [folder, *others])):
         if stored.was_hindered:
             continue
         in_doubt = files_may_have_changed(stored.records, place / SOLUTION_FILE, campaign.rig)
@@ -76,8 +77,8 @@ def calibrate(
 def finished_fit(campaign: Campaign, folders: Sequence[Path]) -> Calibration | None:
     """Without calling the model."""
     follow_fits(campaign, folders)
-    identity = fresh_summary(campaign, identified=True).study_hash
-    return next((stored for _, stored in stored_fits(campaign, identity, folders)), None)
+    fresh = fresh_summary(campaign, identified=True)
+    return next((stored for _, stored in stored_fits(campaign, fresh, folders)), None)
 
 
 def _fit(
@@ -100,7 +101,7 @@ def _fit(
 
 
 def _confirmed(calibration: Calibration, backend: Backend) -> Calibration | None:
-    """None if the model now gives something else for the first test. A slow one is not asked."""
+    """None if the model now gives something else for one test. A slow one is not asked."""
     campaign, solution = calibration.campaign, calibration.solution
     if sum(record.evaluation_seconds or 0 for record in calibration.records.values()) > MOST_SECONDS:
         return calibration
@@ -146,7 +147,9 @@ class _Fitting:
         campaign, rig = self._campaign, self._campaign.rig
         self._engines.look_closely()
         with Store(rig, self._journal, self._folder, None) as store:
-            logs = self._sparing(store.call_logs(rowless=True))
+            logs = store.call_logs(rowless=True)
+            for name, log in logs.items():
+                log.append = partial(self._keep_sparingly, name, log.append)
             predictor = Predictor(campaign, self._names, pipeline(rig, self._pool, logs, screened=False))
             if not (solution := solve(self._task(predictor))):
                 raise predictor.failure()
@@ -156,16 +159,10 @@ class _Fitting:
         records, failure = dict(summary.records), predictor.latest_failure
         return Calibration(campaign, solution, summary.study_hash, records, failure, breaks, self._pool.calls)
 
-    def _sparing(self, logs: dict[str, CallLog]) -> dict[str, CallLog]:
-        def limit(name: str, append: Callable[[Rows], None]) -> Callable[[Rows], None]:
-            queue = self._pool.queues[name]
-            return lambda rows: (
-                None if queue.is_cheap and queue.delivered > _MOST_QUICK_CALLS else append(rows)
-            )
-
-        for name, log in logs.items():
-            log.append = limit(name, log.append)
-        return logs
+    def _keep_sparingly(self, model: str, append: Callable[[Rows], None], rows: Rows) -> None:
+        queue = self._pool.queues[model]
+        if not (queue.is_cheap and queue.delivered > _MOST_QUICK_CALLS):
+            append(rows)
 
     def _task(self, predictor: Predictor) -> FitTask:
         campaign, rig = self._campaign, self._campaign.rig

@@ -16,13 +16,14 @@ from tradespace.evaluation.pipeline import with_inputs
 from tradespace.files import remove, write_text
 from tradespace.models.hashing import combined_hash
 from tradespace.runs.engines import follow_engines
-from tradespace.runs.identity import calls_hash, changed_data, identify
+from tradespace.runs.identity import calls_hash, identify
+from tradespace.runs.sources.linked_calls import serves
 from tradespace.runs.store.calls import calls_folder
 from tradespace.runs.store.folder import FIT, RESULTS, numbered_folders
 from tradespace.runs.store.formats import SUMMARY_FILE, read_summary, write_summary
 from tradespace.runs.store.locks import locked
 from tradespace.runs.summary import FORMAT_VERSION, ModelRecord, Summary, summarise
-from tradespace.search.fitting.solving import Solution
+from tradespace.search.fitting.solution import Solution
 from tradespace.study.parts import Circuit
 from tradespace.units import is_coherent
 
@@ -107,10 +108,8 @@ def _identity(campaign: Campaign, summary: Summary) -> str:
     """Of all that decides the result: not the goals, the ranges, the order of lines or how it is shown."""
     rig = campaign.rig
     assert rig.fit
-    formulas, reads = (
-        rig.wiring.formulas,
-        [name for part in rig.parts for name in (*part.reads, *dict(part.when))],
-    )
+    formulas = rig.wiring.formulas
+    reads = [name for part in rig.parts for name in (*part.reads, *dict(part.when))]
     used = sorted(rig.lineage([*rig.measured, *reads, *formulas]))
     designs = with_inputs(rig, campaign.designs)
     inputs = [column for name in used for column in rig.operating.columns_of(name, designs.values)]
@@ -168,26 +167,22 @@ def write_solution(folder: Path, calibration: Calibration) -> None:
 
 
 def stored_fits(
-    campaign: Campaign, identity: str, folders: Iterable[Path]
+    campaign: Campaign, fresh: Summary, folders: Iterable[Path]
 ) -> Iterator[tuple[Path, Calibration]]:
     """Those of this model and these tests. One that cannot be read is passed over, and so made again."""
     for folder in folders:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             stored = json.loads((folder / SOLUTION_FILE).read_bytes())
             records = {name: ModelRecord.model_validate(x) for name, x in stored["records"].items()}
-            if stored["identity"] != identity or any(
-                any(changed_data(records[x.name], x)) for x in campaign.rig.parts
+            if stored["identity"] != fresh.study_hash or not all(
+                serves(records[x.name], x, fresh.records[x.name].calls_hash) for x in campaign.rig.parts
             ):
                 continue
             parts: dict[str, Any] = {
-                key: np.array(x) if isinstance(x, list) else x for key, x in stored["solution"].items()
+                k: np.array(x) if type(x) is list else x for k, x in stored["solution"].items()
             }
-            yield (
-                folder,
-                Calibration(
-                    campaign, Solution(**parts), identity, records, stored["failure"], stored["breaks"]
-                ),
-            )
+            others = stored["failure"], stored["breaks"]
+            yield folder, Calibration(campaign, Solution(**parts), fresh.study_hash, records, *others)
 
 
 def take_over_calls(folder: Path, campaign: Campaign, summary: Summary) -> bool:
@@ -199,12 +194,7 @@ def take_over_calls(folder: Path, campaign: Campaign, summary: Summary) -> bool:
     kept = []
     for part in campaign.rig.parts:
         before, record = stored.get(part.name), summary.records[part.name]
-        distrusted = before and before.calling == "batches" and part.evaluation.vectorized is False
-        if (
-            before
-            and before.calls_hash == record.calls_hash
-            and not (distrusted or any(changed_data(before, part)))
-        ):
+        if before and serves(before, part, record.calls_hash):
             record.data_files, record.calling = before.data_files | record.data_files, before.calling
             record.evaluation_seconds = before.evaluation_seconds
             kept.append(part.name)

@@ -8,10 +8,7 @@ from tradespace.evaluation.facts import first_of_each
 from tradespace.evaluation.rows import Rows, take
 from tradespace.names import joined
 from tradespace.runs.sources.remarks import Remarks
-from tradespace.runs.sources.tables import (
-    known_to,
-    remark_on_unit,
-)
+from tradespace.runs.sources.tables import known_to, remark_on_unit
 from tradespace.study.definition import Study
 from tradespace.study.fitting import read_tests
 from tradespace.study.units.columns import column_of

@@ -48,9 +48,9 @@ class Graph:
             return [*study.wiring.formulas[name].reads, *deciders]
         if name in self._given or name in study.input_names:
             return [*(owner for owner, x in study.catalogues.items() if name in x.columns), *deciders]
-        return [read for part in self.givers(name) for read in (*part.reads, *dict(part.when))]
+        return [read for part in self._givers(name) for read in (*part.reads, *dict(part.when))]
 
-    def givers(self, name: str) -> list[Part]:
+    def _givers(self, name: str) -> list[Part]:
         return [part for part in self.parts if not part.name or name in part.gives]
 
     def behind(self, names: Iterable[str]) -> list[str]:

@@ -18,13 +18,14 @@ def unchanged_calls(
     found = {}
     for part in study.parts:
         for name, record in stored.records.items():
-            if _serves(record, part, hashes[part.name]) and (calls := read_calls(study, part, folder, name)):
+            if serves(record, part, hashes[part.name]) and (calls := read_calls(study, part, folder, name)):
                 found[part.name] = record, calls.with_source(Source.COPIED)
                 if name == part.name:
                     break
     return found
 
 
-def _serves(record: ModelRecord, part: Part, identity: str) -> bool:
+def serves(record: ModelRecord, part: Part, identity: str) -> bool:
+    """Whether the record's calls are facts for this model, whose calls hash is `identity`."""
     distrusted = record.calling == "batches" and part.evaluation.vectorized is False
     return record.calls_hash == identity and not distrusted and not any(changed_data(record, part))
