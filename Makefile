@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 STUDY ?= transmission_line
 BROWSER_TESTS := tests/views/page/test_in_browser.py
+PROCESS_TESTS := tests/runs/test_killing.py tests/evaluation/test_dask.py
 
-.PHONY: run test test-browser test-notebooks test-libreoffice lint docs bench
+.PHONY: run test test-processes test-browser test-notebooks test-libreoffice lint docs bench
 
 run: $(VENV)/.has-core
 	$(BIN)/tradespace run $(STUDY)
@@ -12,7 +13,11 @@ run: $(VENV)/.has-core
 # The tests start many processes, and each would compile the package anew where Python writes no bytecode.
 test: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q tradespace
-	$(BIN)/pytest -n auto --dist worksteal --ignore=tests/test_notebooks.py --ignore=$(BROWSER_TESTS) -m "not libreoffice"
+	$(BIN)/pytest -n auto --dist worksteal $(addprefix --ignore=,tests/test_notebooks.py $(BROWSER_TESTS) $(PROCESS_TESTS)) -m "not libreoffice"
+
+test-processes: $(VENV)/.has-test
+	$(BIN)/python -m compileall -q tradespace
+	$(BIN)/pytest -n auto --dist worksteal $(PROCESS_TESTS)
 
 test-browser: $(VENV)/.has-test
 	$(BIN)/pytest -n auto $(BROWSER_TESTS)
