@@ -20,6 +20,8 @@ from tradespace.runs.outdated import outdated_formulas
 from tradespace.runs.run import load_run
 from tradespace.runs.summary import ModelRecord, Progress, Summary
 from tradespace.study.definition import Study
+from tradespace.study.fitting import FITTED
+from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.refining import COARSE, as_written
 
 from .formats import SUMMARY_FILE, read_summary, write_summary
@@ -95,7 +97,7 @@ def _take_over(
     if _holds_no_rows(folder, stored):
         write_summary(folder, fresh)
         return fresh
-    if stored.model_hash in overruled:
+    if stored.model_hash in overruled and _differs_only_by_its_fit(study, stored, fresh):
         return _start_again(folder, stored, fresh)
     if changes := rechecker.changes(stored, folder):
         raise InputError(
@@ -129,6 +131,12 @@ def _take_over(
         remove_views(folder)
         write_summary(folder, summary)
     return summary
+
+
+def _differs_only_by_its_fit(study: Study, stored: Summary, fresh: Summary) -> bool:
+    """Another engine gives other fitted values. Any other difference makes the rows another study's."""
+    fitted = {f"inputs.{vector_name(name)}" for name in study.unknowns}
+    return all(key in fitted or key.startswith(f"{FITTED}.") for key in study_differences(stored, fresh))
 
 
 def _start_again(folder: Path, stored: Summary, fresh: Summary) -> Summary:
