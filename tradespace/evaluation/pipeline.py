@@ -1,5 +1,6 @@
 """The one way from a study's designs to their results."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -19,6 +20,9 @@ from .stages.linked import linked
 from .stages.once import Once
 from .stages.stage import Compute, Series, Shortcut, Stage
 from .stages.statistics import over_repeats, over_scenarios
+
+#: A fit stores no rows, so it resumes from its calls. Beyond this many, quick ones are sooner made again.
+_QUICK_CALLS_OF_A_FIT = 50_000
 
 
 def pipeline(
@@ -43,13 +47,15 @@ def pipeline(
         alone: True has each model that got batches evaluate afresh, one design a call.
     """
 
+    kept = math.inf if round_of_repeats else _QUICK_CALLS_OF_A_FIT if study.measured else 0
+
     def completing(stage: Stage) -> Stage:
         return Series(Compute(partial(_inputs, study)), stage) if study.wiring.completes else stage
 
     def call(part: Part) -> Call:
         afresh = alone and pool.queues[part.name].batching.used
         log = None if afresh else (logs or {}).get(part.name)
-        return Call(pool, part.name, log, keep_all=round_of_repeats > 0 or bool(study.measured), alone=afresh)
+        return Call(pool, part.name, log, quick_calls_kept=kept, alone=afresh)
 
     def derived(rows: Rows) -> Columns:
         columns = study.derive(rows.values, len(rows))

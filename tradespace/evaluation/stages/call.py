@@ -32,10 +32,10 @@ class Call(Stage):
         pool: Pool,
         model: str = "",
         log: CallLog | None = None,
-        keep_all: bool = False,
+        quick_calls_kept: float = 0,
         alone: bool = False,
     ) -> None:
-        self._pool, self._model, self._keep_all, self._alone = pool, model, keep_all, alone
+        self._pool, self._model, self._quick_calls_kept, self._alone = pool, model, quick_calls_kept, alone
         self.queue, self.log = pool.queues[model], log
 
     @property
@@ -49,7 +49,7 @@ class Call(Stage):
 
         def keep(answered: Rows) -> None:
             # Storing the calls of a quick model's batches would take longer than making them again.
-            if self._keep_all or not self.queue.is_cheap:
+            if not self.queue.is_cheap or self.queue.delivered <= self._quick_calls_kept:
                 log.append(answered)
             deliver(answered)
 

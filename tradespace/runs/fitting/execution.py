@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ from tradespace.evaluation.backends.local import Backend
 from tradespace.evaluation.batching import batchings_for, until_trusted
 from tradespace.evaluation.pipeline import pipeline
 from tradespace.evaluation.pool import Pool
-from tradespace.evaluation.rows import Rows
 from tradespace.names import joined
 from tradespace.runs.checks.engines import EngineCheck
 from tradespace.runs.checks.same_model import MOST_SECONDS
@@ -45,8 +43,6 @@ from .predicting import Predictor
 
 #: A descent takes about so many steps, which is all that is known of a fit's cost beforehand.
 _USUAL_STEPS = 8
-#: Beyond this many, a quick model's calls are sooner made again than stored.
-_MOST_QUICK_CALLS = 50_000
 _REPORT_SECONDS = 15
 
 
@@ -148,8 +144,6 @@ class _Fitting:
         self._engines.look_closely()
         with Store(rig, self._journal, self._folder, None) as store:
             logs = store.call_logs(rowless=True)
-            for name, log in logs.items():
-                log.append = partial(self._keep_sparingly, name, log.append)
             predictor = Predictor(campaign, self._names, pipeline(rig, self._pool, logs, screened=False))
             if not (solution := solve(self._task(predictor))):
                 raise predictor.failure()
@@ -158,11 +152,6 @@ class _Fitting:
         summary = self._journal.summary
         records, failure = dict(summary.records), predictor.latest_failure
         return Calibration(campaign, solution, summary.study_hash, records, failure, breaks, self._pool.calls)
-
-    def _keep_sparingly(self, model: str, append: Callable[[Rows], None], rows: Rows) -> None:
-        queue = self._pool.queues[model]
-        if not (queue.is_cheap and queue.delivered > _MOST_QUICK_CALLS):
-            append(rows)
 
     def _task(self, predictor: Predictor) -> FitTask:
         campaign, rig = self._campaign, self._campaign.rig
