@@ -14,6 +14,7 @@ from tradespace.views.terminal.console import (
     print_blocks,
     print_json,
     progress_bar,
+    resumable,
     say,
     warn,
 )
@@ -110,12 +111,8 @@ def _relax(
         else:
             say(cost)
         return
-    try:
-        with model_output_to_stderr(), progress_bar(run.summary.name) as progress:
-            comparison = relax_run(run, limits, budget, workers, scheduler, warn, progress)
-    except KeyboardInterrupt:
-        warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
-        raise typer.Exit(130) from None
+    with resumable(), model_output_to_stderr(), progress_bar(run.summary.name) as progress:
+        comparison = relax_run(run, limits, budget, workers, scheduler, warn, progress)
     if as_json:
         print_json(comparison.to_dict())
     else:

@@ -12,6 +12,7 @@ from tradespace.views.terminal.console import (
     model_output_to_stderr,
     print_blocks,
     print_json,
+    resumable,
     warn,
 )
 
@@ -36,25 +37,21 @@ def fit(
     from tradespace.runs.fitting.folder import FIT_PLOT_FILE, default_fit_folder
     from tradespace.study.loading import load_study
 
-    try:
-        with model_output_to_stderr(), working_folder() as home:
-            checked = load_study(study, settings or [], for_tests=True)
-            for line in checked.readings:
-                warn(line)
-            folder = home / out if out else default_fit_folder(home, checked.name)
-            found = fit_study(
-                checked,
-                home,
-                folder,
-                workers,
-                scheduler,
-                not no_report,
-                warn,
-                lambda x: warn(f"warning: {x}"),
-            )
-    except KeyboardInterrupt:
-        warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
-        raise typer.Exit(130) from None
+    with resumable(), model_output_to_stderr(), working_folder() as home:
+        checked = load_study(study, settings or [], for_tests=True)
+        for line in checked.readings:
+            warn(line)
+        folder = home / out if out else default_fit_folder(home, checked.name)
+        found = fit_study(
+            checked,
+            home,
+            folder,
+            workers,
+            scheduler,
+            not no_report,
+            warn,
+            lambda x: warn(f"warning: {x}"),
+        )
     if as_json:
         print_json(found.to_dict())
         return

@@ -12,6 +12,7 @@ from tradespace.views.terminal.console import (
     model_output_to_stderr,
     print_json,
     progress_bar,
+    resumable,
     warn,
 )
 
@@ -48,26 +49,22 @@ def run(
     from tradespace.study.loading import load_study
     from tradespace.views.terminal.run import findings_document, print_findings
 
-    try:
-        with model_output_to_stderr(), working_folder() as home:
-            checked = warn_before_running(starting_from(load_study(study, settings or []), start_from, home))
-            with progress_bar(checked.name) as progress:
-                finished, reused = run_study(
-                    checked,
-                    home,
-                    out and home / out,
-                    workers,
-                    scheduler,
-                    not no_report,
-                    tell=warn,
-                    retry_failed=retry_failed,
-                    stored=True,
-                    printed=True,
-                    progress=progress,
-                )
-    except KeyboardInterrupt:
-        warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
-        raise typer.Exit(130) from None
+    with resumable(), model_output_to_stderr(), working_folder() as home:
+        checked = warn_before_running(starting_from(load_study(study, settings or []), start_from, home))
+        with progress_bar(checked.name) as progress:
+            finished, reused = run_study(
+                checked,
+                home,
+                out and home / out,
+                workers,
+                scheduler,
+                not no_report,
+                tell=warn,
+                retry_failed=retry_failed,
+                stored=True,
+                printed=True,
+                progress=progress,
+            )
     options = {
         "--out": [out],
         "--from": start_from,

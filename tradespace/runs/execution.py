@@ -336,7 +336,7 @@ def _always_failed(study: Study, run: Run) -> Exception:
         return InputError(f"{study.name}: objectives and constraints: {reason}")
     if not study.model.callable:
         return ModelError(f"every design that was tested has failed: {reason}")
-    advice = next(filter(None, (part.model.advice(reason) for part in study.parts)), "")
+    advice = study.advice(reason)
     count = run.summary.counts.failed
     return ModelError(
         f"the model failed on all {count:,} designs tried: {reason}" + f"\n{advice}" * bool(advice)

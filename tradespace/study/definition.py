@@ -151,6 +151,10 @@ class Study:
         """The column of each operating case, or just the name if it is the same in all."""
         return self.operating.entries(name) if name in self.wiring.differing else (name,)
 
+    def advice(self, reason: str) -> str:
+        """What to try when everything has failed for this reason, if a model knows."""
+        return next(filter(None, (part.model.advice(reason) for part in self.parts)), "")
+
     def absent(self, name: str, columns: Mapping[str, Any]) -> Any:
         """The designs for which no active model gives this output."""
         conditions = [part.when for part in self.parts if name in part.gives] or [()]

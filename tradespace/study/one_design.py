@@ -103,10 +103,16 @@ def _first_baseline(study: Study) -> tuple[str, dict[str, Value]]:
     }
 
 
-def read_given(study: Study, name: str, value: Any) -> Value:
-    """A value that someone gives one of the input columns that are searched, stepped through or fixed."""
-    variable = study.searched.get(name)
-    options = variable.extremes if variable else study.each.get(name) or (study.fixed[name],)
+def own_values(study: Study, name: str) -> tuple[Value, ...]:
+    """Those that the study gives a column, or the ends of them. None for one that follows from others."""
+    if name in study.searched:
+        return study.searched[name].extremes
+    return study.each.get(name) or ((study.fixed[name],) if name in study.fixed else ())
+
+
+def read_given(study: Study, name: str, value: Any, any_label: bool = False) -> Value:
+    """A value that someone gives a column with `own_values`. `any_label` takes one that is not among them."""
+    variable, options = study.searched.get(name), own_values(study, name)
     declared = study.model.inputs.get(study.operating.base(name))
     if name in study.catalogues:
         return read_value(Choice(list(study.catalogues[name].parts)), value)
@@ -115,7 +121,7 @@ def read_given(study: Study, name: str, value: Any) -> Value:
     if isinstance(options[0], bool):
         return read_value(Choice([False, True]), value)
     if isinstance(options[0], str):
-        return str(value) if name in study.fixed else read_value(Choice(options), value)
+        return str(value) if any_label or name in study.fixed else read_value(Choice(options), value)
     column = column_of(study.columns, name)
     number = column.read(as_meant(name, value) if column.unit == "K" else value)
     must_be_whole = getattr(variable, "integer", False) or getattr(declared, "integer", False)

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from tradespace.errors import InputError
 from tradespace.evaluation.rows import Columns
 from tradespace.names import joined
 from tradespace.study.definition import Study
 from tradespace.study.formulas.links import key_text
-from tradespace.study.inputs.conditions import holds
+from tradespace.study.inputs.conditions import may_hold
 from tradespace.study.inputs.vectors import vector_name
 
 from .conditions import columns_of
@@ -23,11 +21,6 @@ def check_complete(study: Study, names: Names, roles: Roles, conditions: Columns
     cases, known = study.operating, study.fixed | conditions
     given = roles.conditions.keys() | roles.held.keys()
     sets_cases = any(cases.columns_of(name, study.wiring.case_inputs) not in ([], [name]) for name in given)
-
-    def may_be_active(column: str) -> bool:
-        condition = study.conditions.get(column, ())
-        return not dict(condition).keys() <= known.keys() or bool(np.any(holds(condition, known)))
-
     for measured in roles.measured:
         base = cases.base(measured)
         # As against the result in one named operating case, or a formula over them all.
@@ -39,7 +32,8 @@ def check_complete(study: Study, names: Names, roles: Roles, conditions: Columns
                 if formula.syntax.spans_cases and sets_cases:
                     raise _lacking(study, name, "works it out over its operating cases")
                 continue
-            for column in (x for x in columns_of(study, name) if x not in conditions and may_be_active(x)):
+            lacking = (column for column in columns_of(study, name) if column not in conditions)
+            for column in (x for x in lacking if may_hold(study.conditions.get(x, ()), known)):
                 if column in study.searched or column in study.each:
                     socket = _socket_after(names, graph, name)
                     other = f" If the tests set a model's input themselves, give that, as in {socket}."

@@ -6,12 +6,11 @@ import numpy as np
 
 from tradespace.errors import InputError, located
 from tradespace.evaluation.rows import Columns, is_empty
-from tradespace.models.definition import Choice, Input, Value
+from tradespace.models.definition import Input, Value
 from tradespace.runs.sources.remarks import Remarks
 from tradespace.runs.sources.tables import column_numbers, input_values
 from tradespace.study.definition import Study
-from tradespace.study.inputs.values import read_value
-from tradespace.study.one_design import read_given
+from tradespace.study.one_design import own_values, read_given
 from tradespace.study.units.bare_numbers import bare_number_doubt
 from tradespace.study.units.columns import Column, column_of
 from tradespace.tables.records.reader import RecordTable
@@ -57,36 +56,22 @@ def number_doubts(place: str, value: Any, column: Column, is_step: bool = False)
     return [f"{place}: {doubt}"] if doubt else []
 
 
-def _samples(study: Study, name: str) -> tuple[Value, ...]:
-    """Values that the study gives it. None for a column that follows from others."""
-    if name in study.searched:
-        return study.searched[name].extremes
-    return study.each.get(name) or ((study.fixed[name],) if name in study.fixed else ())
-
-
 def _value(study: Study, name: str, value: Any) -> Value:
-    samples = _samples(study, name)
-    if not samples:
+    if not own_values(study, name):
         formula = study.wiring.formulas.get(study.operating.base(name))
         if isinstance(value, str) and formula and formula.term.labels is not None:
             return value
         number = column_of(study.columns, name).read(value)
         return int(number) if formula and formula.integer and number.is_integer() else number
     # The article that was tested need not be among the study's choices.
-    return _label(study, name, str(value)) if isinstance(samples[0], str) else read_given(study, name, value)
-
-
-def _label(study: Study, name: str, text: str) -> Value:
-    catalogue, declared = study.catalogues.get(name), study.model.inputs.get(study.operating.base(name))
-    choice = Choice(list(catalogue.parts)) if catalogue else declared
-    return read_value(choice, text) if isinstance(choice, Choice) else text
+    return read_given(study, name, value, any_label=True)
 
 
 def as_the_model_takes(study: Study, conditions: Columns, places: list[str]) -> Columns:
     """With each column of the type that the study gives it. Only an inactive input may have been empty."""
     inactive, typed = study.inactive(study.fixed | conditions, len(places)), {}
     for name, values in conditions.items():
-        empty, samples = is_empty(values), _samples(study, name)
+        empty, samples = is_empty(values), own_values(study, name)
         for row in np.flatnonzero(empty & ~inactive.get(name, np.False_))[:1]:
             raise InputError(f"{places[row]}: {name} is empty; fill it in or remove the row")
         filled = np.where(empty, np.array(samples[0] if samples else 0.0, values.dtype), values)

@@ -133,7 +133,7 @@ class Predictor:
         is_everywhere = len(rows) == len(campaign.places) > 1
         where = "every test" if is_everywhere else joined([campaign.places[row] for row in rows], 4)
         reason = self._reasons[rows[0]]
-        advice = next(filter(None, (part.model.advice(reason) for part in campaign.rig.parts)), "")
+        advice = campaign.rig.advice(reason)
         remedy = (
             "Check the model and the bounds"
             if is_everywhere

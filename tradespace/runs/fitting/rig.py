@@ -9,7 +9,7 @@ import numpy as np
 from tradespace.errors import InputError
 from tradespace.evaluation.rows import Columns
 from tradespace.study.definition import Study
-from tradespace.study.inputs.conditions import holds
+from tradespace.study.inputs.conditions import may_hold
 from tradespace.study.inputs.variables import Options
 from tradespace.study.parts import Circuit, Part
 from tradespace.study.system.order import ordered_steps
@@ -34,11 +34,7 @@ class Graph:
         self._given = {base(name) for name in conditions}
         known: dict[str, Any] = study.fixed | conditions
         #: Less those that no test switches on.
-        self.parts = [
-            part
-            for part in study.parts
-            if not dict(part.when).keys() <= known.keys() or np.any(holds(part.when, known))
-        ]
+        self.parts = [part for part in study.parts if may_hold(part.when, known)]
 
     def _made_from(self, name: str) -> list[str]:
         study = self._study

@@ -1,12 +1,13 @@
 """What each column of a sheet of tests is: a condition of the test, a measurement, or neither."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
 from tradespace.errors import InputError, located, suggestion, unknown
-from tradespace.names import as_sentence, name_key
+from tradespace.names import as_sentence, find_name, name_key
 from tradespace.study.definition import Study
 from tradespace.study.goals.entries import names_a_column
 from tradespace.study.inputs.vectors import vector_name
@@ -163,8 +164,9 @@ def _name_of(study: Study, names: Names, column: TableColumn) -> str:
 
 def _spelt(written: str, known: Iterable[str]) -> str:
     """The exact name, or else the only one that is spelt alike."""
-    alike = [name for name in known if name_key(name) == name_key(written)]
-    return written if written in alike else alike[0] if len(alike) == 1 else ""
+    with suppress(InputError):
+        return find_name(written, known, "column")
+    return ""
 
 
 def _check_settable(study: Study, name: str) -> None:

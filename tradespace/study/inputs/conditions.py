@@ -34,6 +34,11 @@ def holds(condition: Condition, columns: Mapping[str, Any]) -> Any:
     return result
 
 
+def may_hold(condition: Condition, columns: Mapping[str, Any]) -> bool:
+    """False only if `columns` has all that decides, and it holds in no row."""
+    return not dict(condition).keys() <= columns.keys() or bool(np.any(holds(condition, columns)))
+
+
 def among(column: Any, values: Wanted) -> NDArray[np.bool_]:
     column = np.asarray(column)
     if isinstance(values, Span):

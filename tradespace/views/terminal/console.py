@@ -166,6 +166,16 @@ def model_output_to_stderr() -> Iterator[None]:
         os.close(saved)
 
 
+@contextmanager
+def resumable() -> Iterator[None]:
+    """For a command that keeps its evaluations."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        warn("Interrupted. Finished evaluations are saved, and the same command carries on.")
+        raise typer.Exit(130) from None
+
+
 def _flush_c_streams() -> None:
     if os.name == "posix":
         import ctypes
