@@ -8,7 +8,7 @@ from tradespace.runs.summary import Summary
 from tradespace.study.definition import each_case
 from tradespace.study.fitting import FITTED
 from tradespace.study.goals.bounds import Bound
-from tradespace.study.inputs.vectors import entry_name, vector_name
+from tradespace.study.inputs.vectors import entry_name
 from tradespace.study.units.columns import Column
 from tradespace.units import pretty
 
@@ -21,6 +21,10 @@ _VARYING = {"range", "choices", "each", "formula", "catalogue", "per_case"}
 def is_fixed(setting: Any) -> bool:
     """Whether an input's entry in a resolved study gives it one nominal value."""
     return not (isinstance(setting, dict) and _VARYING & set(setting))
+
+
+def is_fitted(setting: Any) -> bool:
+    return isinstance(setting, dict) and "fit" in setting
 
 
 def stated_bounds(summary: Summary) -> list[Bound]:
@@ -54,22 +58,25 @@ def case_table(cases: Mapping[str, Any], column_of: Callable[[str], Column]) -> 
 
 
 def input_text(summary: Summary, name: str) -> str:
-    fitted = [text for key, text in fitted_values(summary).items() if vector_name(key) == name]
-    return ", ".join(fitted) or setting_text(summary.study["inputs"][name], name, summary.column)
+    setting = summary.study["inputs"][name]
+    if is_fitted(setting):
+        return ", ".join(_fitted_entries(summary, name).values())
+    return setting_text(setting, name, summary.column)
 
 
 def fitted_values(summary: Summary) -> dict[str, str]:
     """By column, each with its standard error."""
-    values: dict[str, float] = {}
-    for name, entry in summary.study["inputs"].items():
-        if isinstance(entry, dict) and "fit" in entry:
-            own = entry["value"]
-            values |= (
-                {entry_name(name, i): x for i, x in enumerate(own)} if isinstance(own, list) else {name: own}
-            )
-    fitted = summary.study.get(FITTED, {})
-    errors = fitted.get("errors", {}) | dict.fromkeys(fitted.get("unfixed", ()), math.inf)
-    return {name: with_error(summary.column(name), values[name], error) for name, error in errors.items()}
+    names = (name for name, setting in summary.study["inputs"].items() if is_fitted(setting))
+    return {key: text for name in names for key, text in _fitted_entries(summary, name).items()}
+
+
+def _fitted_entries(summary: Summary, name: str) -> dict[str, str]:
+    given, fitted = summary.study["inputs"][name]["value"], summary.study[FITTED]
+    values = (
+        {entry_name(name, i): x for i, x in enumerate(given)} if isinstance(given, list) else {name: given}
+    )
+    errors = fitted["errors"] | dict.fromkeys(fitted.get("unfixed", ()), math.inf)
+    return {key: with_error(summary.column(key), value, errors[key]) for key, value in values.items()}
 
 
 def setting_text(setting: Any, name: str, column_of: Callable[[str], Column]) -> str:

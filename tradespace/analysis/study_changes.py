@@ -6,7 +6,7 @@ from typing import Any
 from tradespace.runs.summary import Summary
 from tradespace.study.fitting import FITTED
 
-from .settings import input_text, stated_bounds
+from .settings import input_text, is_fitted, stated_bounds
 from .wording import amount_text
 
 _MOST_FIGURES = 8
@@ -106,7 +106,7 @@ def _settings(summary: Summary) -> Iterator[tuple[str, tuple[Any, str]]]:
     for name, value in study["inputs"].items():
         text = input_text(summary, name)
         # Two fits differ in digits far below their errors.
-        yield f"inputs.{name}", (text if isinstance(value, dict) and "fit" in value else value, text)
+        yield f"inputs.{name}", (text if is_fitted(value) else value, text)
     for name, value in study["constraints"].items():
         column = summary.column(name)
         bounds = [

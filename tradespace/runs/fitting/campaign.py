@@ -43,6 +43,10 @@ class Campaign:
         return np.unique(self.first_alike, return_inverse=True)[1]
 
     @cached_property
+    def design_of_measurement(self) -> NDArray[np.int64]:
+        return self.design_of_row[self.joined("rows")]
+
+    @cached_property
     def spans(self) -> list[slice]:
         """Where each output's measurements stand among them all."""
         ends = np.cumsum([0, *(len(each.rows) for each in self.measured)]).tolist()

@@ -102,7 +102,7 @@ def _confirmed(calibration: Calibration, backend: Backend) -> Calibration | None
     if sum(record.evaluation_seconds or 0 for record in calibration.records.values()) > MOST_SECONDS:
         return calibration
     pool = Pool.of(campaign.rig, backend, batchings_for(campaign.rig, 1))
-    designs = campaign.design_of_row[campaign.joined("rows")]
+    designs = campaign.design_of_measurement
     own = designs == designs[np.abs(solution.predicted).argmax()]
     predict = Predictor(campaign, calibration.names, pipeline(campaign.rig, pool, screened=False))
     now, before = predict(solution.values[None], own)[0, own], solution.predicted[own]

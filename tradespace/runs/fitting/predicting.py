@@ -22,8 +22,7 @@ class Predictor:
     def __init__(self, campaign: Campaign, names: Sequence[str], stage: Stage) -> None:
         """`names` are the fitted inputs, in the order in which their values will come."""
         self._campaign, self._names, self._stage = campaign, names, stage
-        self._rows = campaign.joined("rows")
-        #: By the sheet's row: how often the model has failed there, and the first and the latest reason.
+        #: By the sheet's row: how often the model has failed there, and the first reason.
         self._failures: Counter[int] = Counter()
         self._reasons: dict[int, str] = {}
         self.latest_failure, self._has_answered = "", False
@@ -36,7 +35,7 @@ class Predictor:
 
     def __call__(self, values: Floats, only: Mask | None) -> Floats:
         campaign = self._campaign
-        designs = campaign.design_of_row[self._rows]
+        designs = campaign.design_of_measurement
         tests = np.unique(designs if only is None else designs[only])
         results, is_asked = self.results(values, tests), np.isin(designs, tests)
         self._check_outputs(results)
@@ -63,12 +62,8 @@ class Predictor:
     def _output(self, measured: Measured, results: Rows, places: np.ndarray) -> Floats:
         name = measured.column.name
         values = self._entries(name, results)
-        entries = entry_names(self._held_as(vector_name(name), results), results.columns)
-        if vector_name(name) != name and entries and self._held_as(name, results) not in entries:
-            raise InputError(
-                f"{self._campaign.source}: column '{measured.header}': the model's last entry is "
-                f"{entries[-1]}, counted from 0"
-            )
+        if vector_name(name) != name:
+            self._check_entry(measured, results)
         if not measured.along:
             if values.shape[1] > 1:
                 raise InputError(
@@ -84,6 +79,15 @@ class Predictor:
                 measured, axis[row], values[row], np.broadcast_to(measured.positions, own.shape)[own]
             )
         return found
+
+    def _check_entry(self, measured: Measured, results: Rows) -> None:
+        name = measured.column.name
+        entries = entry_names(self._held_as(vector_name(name), results), results.columns)
+        if entries and self._held_as(name, results) not in entries:
+            raise InputError(
+                f"{self._campaign.source}: column '{measured.header}': the model's last entry is "
+                f"{entries[-1]}, counted from 0"
+            )
 
     def _entries(self, name: str, results: Rows) -> Floats:
         values = stacked(self._held_as(name, results), results.values)

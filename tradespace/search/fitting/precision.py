@@ -48,7 +48,7 @@ class Precision:
         """The Jacobian less what may be only noise."""
         return self.basis @ (self.basis.T @ self.jacobian)
 
-    @property
+    @cached_property
     def influence(self) -> Floats:
         """How far each value moves with each measurement. Times its transpose, it is the covariance."""
         _, sizes, right, is_seen = self._parts

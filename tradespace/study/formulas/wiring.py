@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -39,7 +40,7 @@ class Wiring:
     worst: Mapping[str, str] = field(default_factory=dict)
     case_inputs: frozenset[str] = frozenset()
 
-    @property
+    @cached_property
     def formulas(self) -> dict[str, Formula]:
         """The tied inputs and the derived columns, by name."""
         return {formula.name: formula for formula in (*self.ties, *self.derived)}

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from tradespace.analysis.explanation.findings import percent
 from tradespace.analysis.explanation.predicted import wants_surrogate
 from tradespace.analysis.recommendation.record import Recommendation
-from tradespace.analysis.settings import fitted_values
+from tradespace.analysis.settings import is_fitted
 from tradespace.analysis.wording import title
 from tradespace.names import joined
 from tradespace.runs.remarks import about_bookkeeping
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Chances
-from tradespace.study.inputs.vectors import vector_name
 from tradespace.study.order import uncertain_inputs
 from tradespace.views.convergence import ending_in_short, ending_lines, other_notes
 
@@ -67,8 +66,8 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
 
 
 def _assumed(run: Run) -> list[Note]:
-    fitted = set(map(vector_name, fitted_values(run.summary)))
-    if not (names := [name for name in run.summary.bases if name not in fitted]):
+    inputs = run.summary.study["inputs"]
+    if not (names := [name for name in run.summary.bases if not is_fitted(inputs.get(name))]):
         return []
     most = max(sum(len(", ".join(names[: count + 1])) <= _SHORT_LIST for count in range(len(names))), 1)
     said = [
