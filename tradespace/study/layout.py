@@ -9,7 +9,6 @@ from tradespace.errors import InputError, located
 from tradespace.models.discovery import find_model
 from tradespace.models.protocol import Model
 
-from .fitting import stand_ins
 from .formulas.dependencies import Linker, check_derived_name
 from .formulas.syntax import Syntax
 from .goals.bounds import Bound
@@ -23,6 +22,7 @@ from .mentions import PREFERENCES, formula_texts, parse_formulas, uses, words_in
 from .parts import Circuit, Part, Step
 from .schema import StudyFile
 from .settings import read_evaluation
+from .stand_ins import stand_ins
 from .system import linking
 from .system.architectures import check_presence
 from .system.declaring import declarations_of

@@ -10,7 +10,7 @@ from tradespace.names import joined
 from tradespace.runs.sources.remarks import Remarks
 from tradespace.runs.sources.tables import known_to, remark_on_unit
 from tradespace.study.definition import Study
-from tradespace.study.fitting import read_tests
+from tradespace.study.stand_ins import read_tests
 from tradespace.study.units.columns import column_of
 from tradespace.study.units.undeclared import written_unit
 from tradespace.tables.records.headers import ADDED_HEADERS
