@@ -92,7 +92,8 @@ def _against_predicted(axes: Axes, own: Residuals, marked: list[int]) -> None:
         ends = (low / 2, high * 2)
         _logarithmic(axes, "x", "y")
     else:
-        room = 0.12 * ((high - low) or abs(high) or 1)
+        span = 0 if math.isclose(low, high) else high - low
+        room = 0.12 * (span or abs(high) or 1)
         ends = (low - room, high + room)
         axes.locator_params(nbins=5)
     axes.plot(ends, ends, color=SOFT_INK, lw=1)
