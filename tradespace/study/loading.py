@@ -37,7 +37,10 @@ def load_study(source: StudySource, settings: Sequence[str] = (), for_tests: boo
             )
         document = read_toml(path)
         if "decisions" in document and not names_a_model(document):
-            raise InputError(f"this is a scorecard; rank it with `tradespace score {source}`")
+            raise InputError(
+                f"this is a scorecard, so there is nothing to run; rank it with `tradespace score {source}`, "
+                f"or write its page with `tradespace report {source}`"
+            )
         return resolve(_with_settings(document, settings), path.parent, path.stem, for_tests=for_tests)
 
 
