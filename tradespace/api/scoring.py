@@ -53,7 +53,7 @@ def score(
         worth: For every criterion, an amount that you value equally, such as
             `{"mass": "20 kg", "loss": "1 %"}`. It takes the place of weights and scales.
         scales: A criterion's best and worst value, as `("10 kg", "60 kg")` or `{"best": ..., "worst": ...}`.
-            Without one, the range of the alternatives serves.
+            Without one, or with `"none"`, the range of the alternatives serves.
         method: weighted_sum, topsis, tchebycheff, or for ratings raw_sum.
         minimize: A table's criteria where less is better, or columns to add to a run's objectives.
         maximize: The same where more is better.

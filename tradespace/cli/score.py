@@ -28,7 +28,7 @@ Scale = Annotated[
     list[str] | None,
     typer.Option(
         "--scale",
-        help='The range that a weight applies to, best first, as in "mass=10 kg..60 kg".',
+        help='The range that a weight applies to, best first, as in "mass=10 kg..60 kg", or none.',
         metavar="NAME=BEST..WORST",
     ),
 ]

@@ -12,6 +12,7 @@ from tradespace.errors import InputError, located
 from tradespace.names import find_name, name_key
 from tradespace.study.goals.weights import checked_weight
 from tradespace.study.units.columns import Column
+from tradespace.tables.options import NONE
 from tradespace.tables.records.capitals import meant, question, readings
 from tradespace.tables.records.headers import split_header
 from tradespace.tables.remedies import option
@@ -123,7 +124,10 @@ def read_worth(criterion: Criterion, typed: Any) -> float:
     return amount
 
 
-def _read_ends(criterion: Criterion, typed: Any) -> tuple[float, float]:
+def _read_ends(criterion: Criterion, typed: Any) -> tuple[float, float] | None:
+    """None sets the source's own scale aside."""
+    if isinstance(typed, str) and typed == NONE:
+        return None
     with located(criterion.name):
         if isinstance(typed, Mapping) and set(typed) == {"best", "worst"}:
             typed = typed["best"], typed["worst"]
