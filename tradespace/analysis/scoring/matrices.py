@@ -11,17 +11,19 @@ import pandas as pd
 from tradespace.errors import InputError, located
 from tradespace.names import joined, name_key
 from tradespace.study.goals.weights import checked_weight
+from tradespace.tables.formats.detection import open_grid
 from tradespace.tables.matrix.reader import DecisionMatrix, MatrixCriterion, read_matrix
 from tradespace.tables.options import NONE, TableOptions
 from tradespace.tables.records.capitals import are_in_capitals, question, readings
 from tradespace.tables.records.codes import may_be_code
-from tradespace.tables.records.headers import columns_called, spellings, tidy
+from tradespace.tables.records.headers import columns_called, keys_of, spellings, tidy
 from tradespace.tables.records.numerals import NumberReader
 from tradespace.tables.records.summaries import is_summary_word
 from tradespace.tables.remedies import option
 from tradespace.tables.writing import unguarded
 
 from .decision import Criterion, Decision
+from .downloads import Statement, read_download, take_statement
 from .methods import DEFAULT_METHOD, Floats, Indices
 from .preferences import Preferences
 from .ranked_tables import as_scored_before, contending_rows, own_ranking
@@ -40,8 +42,11 @@ def from_table(
     """The table's decisions, under those of its own weights and its method that `given` leaves standing."""
     method = given.method or (DEFAULT_METHOD if given.scales else None)
     with located(source if isinstance(source, Path) else "the DataFrame"):
-        matrix = read_matrix(source, minimize, maximize, options)
-        name = source.stem if isinstance(source, Path) else "table"
+        keys, name = keys_of([*minimize, *maximize]), source.stem if isinstance(source, Path) else "table"
+        grid, statement = take_statement(open_grid(source, keys, options.get("sheet")))
+        if statement and (matrix := read_download(grid, statement, minimize, maximize, options)):
+            return [_as_stated(name, matrix, statement, given)]
+        matrix = read_matrix(grid, minimize, maximize, options)
         whole = _decision(name, matrix, given)
         notes = [_account(matrix, given), *matrix.sheet.notes, *_unscored(matrix)]
         is_mixed = (
@@ -70,6 +75,17 @@ def from_table(
             decisions = [_ranked_part(whole, *case, ranking, recovers, notes) for case in cases.items()]
         said = tuple(dict.fromkeys(notes))
         return [replace(decision, notes=said) for decision in decisions]
+
+
+def _as_stated(name: str, matrix: DecisionMatrix, statement: Statement, given: Preferences) -> Decision:
+    but = ", but for those that you gave" * bool(given)
+    used = f"Used the preferences of the page that this file came from{but}."
+    return replace(
+        _decision(name, matrix, given),
+        criteria=tuple(each.criterion for each in statement.criteria),
+        method=statement.method,
+        notes=(_account(matrix, given), *matrix.sheet.notes, used),
+    )
 
 
 def _decision(name: str, matrix: DecisionMatrix, given: Preferences) -> Decision:
@@ -133,7 +149,7 @@ def _ranked_part(
     if len(kept) < len(rows):
         notes.append("Left out the dominated designs that have no rank in the table, as the run does.")
     decision = _part(whole, name, kept)
-    before = as_scored_before(decision, ranking[kept, 1]) if recovers else decision
+    before = as_scored_before(decision, ranking[kept]) if recovers else decision
     if before is None:
         notes.append(
             "No weights of these criteria give the table's own scores, so the winner may differ from its "

@@ -1,4 +1,4 @@
-"""A table that tradespace has ranked already: a run's front.csv, or the CSV file from its page.
+"""A table that tradespace has ranked already: a run's front.csv, or the scores.csv of `score`.
 
 Its columns `rank` and `score` show which designs were ranked, and under which method and weights.
 """
@@ -37,12 +37,14 @@ def contending_rows(losses: Floats, ranking: Floats) -> Indices:
     return np.flatnonzero(is_ranked if is_ranked.all() else is_ranked | nondominated(losses))
 
 
-def as_scored_before(decision: Decision, scores: Floats) -> Decision | None:
-    """The decision under a method and weights that give these scores. None if there are none."""
-    is_known = np.isfinite(scores)
+def as_scored_before(decision: Decision, ranking: Floats) -> Decision | None:
+    """The decision under a method and weights that give these ranks and scores. None if there are none."""
+    is_known = np.isfinite(ranking).all(axis=1)
     if is_known.sum() < 2 or len(decision.criteria) < 2:
         return decision
-    values, scores = decision.values[is_known], scores[is_known]
+    values, (ranks, scores) = decision.values[is_known], ranking[is_known].T
+    if scores[ranks.argmin()] < scores[ranks.argmax()]:  # in a sum of ratings the lowest may win
+        scores = -scores
     shortfalls = decision.normalisation.shortfall(values)
     candidates = [
         (DEFAULT_METHOD, decision.weights),

@@ -6,16 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import InputError
 from tradespace.names import name_key
-from tradespace.tables.formats.detection import open_grid
-from tradespace.tables.formats.grid import Row
+from tradespace.tables.formats.grid import CellGrid, Row
 from tradespace.tables.options import NONE, TableOptions, list_of
 from tradespace.tables.records.capitals import meant
 from tradespace.tables.records.extra_rows import drop_limits, drop_unread, take_unit_row
@@ -34,9 +32,6 @@ from .side_notes import without_side_notes
 from .unrated_rows import drop_nameless, refuse_longer_columns, refuse_unrated
 from .weight_evidence import totals_follow
 from .weight_rows import SheetWeights, take_weights
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -63,18 +58,16 @@ class DecisionMatrix:
 
 
 def read_matrix(
-    source: Path | pd.DataFrame, minimize: Sequence[str], maximize: Sequence[str], options: TableOptions
+    grid: CellGrid, minimize: Sequence[str], maximize: Sequence[str], options: TableOptions
 ) -> DecisionMatrix:
     """The criteria are those named, and those with a direction in the sheet. Errors do not name the file."""
     keys = keys_of([*minimize, *maximize])
-    grid = without_side_notes(open_grid(source, keys, options.get("sheet")), keys, options)
-    sheet = upright(grid, keys, options)
+    sheet = upright(without_side_notes(grid, keys, options), keys, options)
     if not sheet.rows:
         raise InputError("the table has no rows below its header")
     typed, flagged = _flagged(sheet, minimize, maximize)
     _name_rows(sheet, flagged, options)
-    for each in list_of(options, "skip"):
-        sheet.leave_out(sheet.select(each, sheet.rows), f"named by {option('skip', each)}")
+    leave_out_skipped(sheet, options)
     stated, where = take_directions(sheet, options)
     if hidden := sorted(sheet.grid.hidden_columns & (stated.keys() - flagged.keys())):
         sheet.notes.append(
@@ -107,6 +100,11 @@ def read_matrix(
     places = [sheet.place(number) for number, _ in sheet.rows]
     names = places if sheet.named_by is None else row_names(reader.columns, sheet.named_by, upward, places)
     return DecisionMatrix(sheet, reader, criteria, names, weights, where if stated else "", adds_up)
+
+
+def leave_out_skipped(sheet: Sheet, options: TableOptions) -> None:
+    for each in list_of(options, "skip"):
+        sheet.leave_out(sheet.select(each, sheet.rows), f"named by {option('skip', each)}")
 
 
 def _flagged(
