@@ -1,13 +1,16 @@
 """Where a design stands against each constraint."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tradespace.analysis.settings import stated_bounds
 from tradespace.analysis.trade_space.record import Design, TradeSpace
 from tradespace.analysis.wording import title
+from tradespace.runs.summary import Summary
 from tradespace.study.definition import share_column
 from tradespace.study.goals.bounds import Bound
 from tradespace.study.inputs.vectors import vector_name
@@ -47,11 +50,8 @@ class Margin:
     def texts(self) -> tuple[str, str, str, str]:
         """The constraint, the value, the margin, and whether it binds."""
         column, bound = self.column, self.bound
-        is_entry = column.name != bound.name and vector_name(column.name) != column.name
-        value = column.format(self.value) + f" at {column.name}" * is_entry
-        value += f" against {column.format(self.limit)}" if bound.other else ""
-        value += f" in {self.case}" * bool(self.case and not is_entry)
-        value = value if self.met is None else _met_in(self.met)
+        value = column.format(self.value) + f" against {column.format(self.limit)}" * bool(bound.other)
+        value = value + _place(bound, column, self.case) if self.met is None else _met_in(self.met)
         has_moved = not bound.equality and self.margin - self.reserve > _IN_SIGHT * self._scale
         binds = "binds" + " at its reserve" * bool(self.reserve) + " before rounding" * has_moved
         return title(bound.describe(column)), value, self._room, binds * self.binds
@@ -88,6 +88,23 @@ class Margin:
         return amount if self.share is None else f"{amount} ({format_number(100 * self.share, 2)} %)"
 
 
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """One bound's `Margin` for many designs, each array with a number for each."""
+
+    bound: Bound
+    column: Column
+    #: For a constraint with a probability, the share of the scenarios that meet it.
+    values: np.ndarray
+    limits: np.ndarray
+    #: NaN for a design whose brief would not list this bound, and 0 where it would say none.
+    rooms: np.ndarray
+    binds: np.ndarray
+    #: Such as ' in eclipse', for each entry of the bound; and which entry is the worst.
+    places: list[str]
+    worst: np.ndarray
+
+
 def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
     """Such as 'stress ≤ 200 MPa, at 230 MPa'."""
     column, (value, limit) = space.column(bound.name), map(float, bound.measure(design))
@@ -97,7 +114,7 @@ def breach(space: TradeSpace, bound: Bound, design: Any) -> str:
     return f"{title(bound.describe(column))}, at {column.apart(value, limit)}{against}"
 
 
-def _share_met(column: Column, bound: Bound, design: Design) -> float | None:
+def _share_met(column: Column, bound: Bound, design: Any) -> Any:
     return design.get(share_column(column.of)) if bound.stands_for else None
 
 
@@ -114,15 +131,11 @@ def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = Non
         value, limit = map(float, bound.as_stated.measure(design))
         if np.isnan(value) or not bound.applies(design):
             continue
-        size = None if bound.measure(design)[1] or bound.equality else _usual_size(space, bound)
+        size = _size_at_zero(space, bound, design)
         binds = any(bound.binds(each, size) for each in (design, unrounded or design))
         is_broken = bool(bound.excess(design) > 0)
         if binds or is_broken or bound.kind == "constraint":
-            entry = bound.worst_entry(design)
-            column = summary.column(
-                entry if summary.operating.base(entry) == summary.operating.base(bound.name) else bound.name
-            )
-            case = summary.operating.case_of(entry) if bound.cases else ""
+            column, case = _column_and_case(summary, bound, bound.worst_entry(design))
             room, reserve = (
                 float(bound.as_stated.margin(design)),
                 bound.reserve or bound.reserve_share * abs(limit),
@@ -134,8 +147,48 @@ def margins_of(space: TradeSpace, design: Design, unrounded: Design | None = Non
     return margins
 
 
-def _usual_size(space: TradeSpace, bound: Bound) -> float | None:
+def margins_across(space: TradeSpace, designs: pd.DataFrame) -> Iterator[Margins]:
+    """As `margins_of`, for a run's feasible designs all at once."""
+    assert space.run
+    summary = space.run.summary
+    for bound in stated_bounds(summary):
+        value, limit, room, binds, applies, worst = np.broadcast_arrays(
+            *bound.as_stated.measure(designs),
+            bound.as_stated.margin(designs),
+            bound.binds(designs, size := _size_at_zero(space, bound, designs)),
+            bound.applies(designs),
+            bound.shares(designs).argmax(axis=-1),
+            np.empty(len(designs)),
+        )[:-1]
+        is_listed = applies & ~np.isnan(value) & (binds | (bound.kind == "constraint"))
+        if is_listed.any():
+            entries = [_column_and_case(summary, bound, entry) for entry in bound.entries(designs)]
+            column, room = entries[0][0], np.where(is_listed, room, np.nan)
+            room[binds & is_listed & (room <= _ROUND_OFF * np.where(limit == 0, size or 1.0, abs(limit)))] = 0
+            met = _share_met(column, bound, designs)
+            places = [_place(bound, *entry) for entry in entries]
+            yield Margins(
+                bound, column, value if met is None else np.asarray(met), limit, room, binds, places, worst
+            )
+
+
+def _column_and_case(summary: Summary, bound: Bound, entry: str) -> tuple[Column, str]:
+    base = summary.operating.base
+    column = summary.column(entry if base(entry) == base(bound.name) else bound.name)
+    return column, summary.operating.case_of(entry) if bound.cases else ""
+
+
+def _place(bound: Bound, column: Column, case: str) -> str:
+    """What follows a value that is the worst of a vector's entries, or of the operating cases."""
+    if column.name != bound.name and vector_name(column.name) != column.name:
+        return f" at {column.name}"
+    return f" in {case}" * bool(case)
+
+
+def _size_at_zero(space: TradeSpace, bound: Bound, designs: Any) -> float | None:
     """A bound of zero has no size of its own, so the column's usual size says what is near it."""
+    if np.all(bound.measure(designs)[1]) or bound.equality:
+        return None
     if (key := f"usual size of {bound.name}") not in space.memo:
         names = bound.columns(space.columns)
         sizes = np.abs(space.others(names, _SAMPLED)[names].to_numpy(float))

@@ -80,6 +80,8 @@ class Decision:
     values: Floats
     method: str = DEFAULT_METHOD
     excluded: tuple[Exclusion, ...] = ()
+    #: What a scorecard says of each alternative, the excluded ones too.
+    descriptions: Mapping[str, str] = field(default_factory=dict)
     #: What else describes the source's rows, of all its cases, in display units. A run's index is the design.
     details: pd.DataFrame | None = None
     #: Each alternative's place among those rows.

@@ -12,6 +12,7 @@ from tradespace.files import read_toml
 from tradespace.names import find_name, name_key
 from tradespace.study.goals.weights import checked_weight
 from tradespace.study.schema import names_a_model
+from tradespace.study.units.columns import Column
 
 from .decision import Criterion, Decision, Exclusion
 from .hints import run_hint
@@ -58,18 +59,21 @@ def _decisions(document: dict[str, Any]) -> list[Decision]:
 
     decisions = []
     for name in entries:
-        rated, excluded = {}, []
+        rated, excluded, described = {}, [], {}
         for alternative, entry in _entries(entries, name, "decisions.").items():
             with located(f"decisions.{name}.{alternative}"):
                 fields = _keys(entry, optional=("ratings", "fails", "description"))
                 reason = _failures(fields.get("fails", {}), requirements)
                 ratings = _ratings(fields.get("ratings", {}), criteria, complete=not reason)
+            described[alternative] = _description(fields)
             if reason:
                 excluded.append(Exclusion(alternative, reason))
             else:
                 rated[alternative] = ratings
         values = np.array(list(rated.values()), dtype=float).reshape(len(rated), len(criteria))
-        decisions.append(Decision(name, list(rated), tuple(criteria), values, method, tuple(excluded)))
+        decisions.append(
+            Decision(name, list(rated), tuple(criteria), values, method, tuple(excluded), described)
+        )
     return decisions
 
 
@@ -84,12 +88,17 @@ def _criterion(name: str, entry: object) -> Criterion:
     ):
         raise InputError(f"scale must be two numbers, the lower first, such as [0, 10], not {scale!r:.40}")
     weight = checked_weight(name, fields.get("weight", 1))
-    criterion = Criterion(name, _DIRECTIONS[direction], weight, scale=(float(scale[0]), float(scale[1])))
+    ends, column = (float(scale[0]), float(scale[1])), Column(name, description=_description(fields))
+    criterion = Criterion(name, _DIRECTIONS[direction], weight, scale=ends, display=column)
     if "worth" in fields and "weight" in fields:
         raise InputError("worth takes the place of a weight; keep one of them")
     return (
         replace(criterion, worth=read_worth(criterion, fields["worth"])) if "worth" in fields else criterion
     )
+
+
+def _description(fields: Mapping[str, Any]) -> str:
+    return " ".join(str(fields.get("description", "")).split())
 
 
 def _ratings(entry: object, criteria: Sequence[Criterion], complete: bool) -> list[float]:

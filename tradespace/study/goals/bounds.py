@@ -137,9 +137,15 @@ class Bound:
 
     def worst_entry(self, design: Any) -> str:
         """For one design, the column that `measure` reads: 'stress[3]', or the name of a plain column."""
-        pairs = self.pairs(design)
-        name, other = pairs[int(self._worst(*self._entries(design))) if len(pairs) > 1 else 0]
-        return other if name == self.name and self.cases and other else name
+        entries = self.entries(design)
+        return entries[int(self._worst(*self._entries(design))) if len(entries) > 1 else 0]
+
+    def entries(self, available: Container[str]) -> list[str]:
+        """The column that tells each entry from the others."""
+        return [
+            other if name == self.name and self.cases and other else name
+            for name, other in self.pairs(available)
+        ]
 
     def excess(self, design: Any) -> Any:
         """The design's shortfall: above zero where it breaks the bound."""

@@ -10,7 +10,7 @@ ROUND_OFF = 1e-13
 LARGEST_RESIDUE = 2.0**-30
 _RESIDUE_BITS = 6
 #: Six digits may be lost to cancellation, and a reliability of nine nines still differs from one of ten.
-_CONSTANT_SHARE = 1e-10
+CONSTANT_SHARE = 1e-10
 
 
 def without_residue(values: Any) -> Any:
@@ -31,4 +31,4 @@ def is_constant(values: Any) -> Any:
     values = np.asarray(values, float)
     high, low = values.max(axis=0, initial=-np.inf), values.min(axis=0, initial=np.inf)
     with np.errstate(all="ignore"):
-        return high - low <= _CONSTANT_SHARE * np.minimum(np.abs(high), np.abs(low))
+        return high - low <= CONSTANT_SHARE * np.minimum(np.abs(high), np.abs(low))

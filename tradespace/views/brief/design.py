@@ -42,12 +42,7 @@ def _of_winner(found: Recommendation) -> Section:
     assert design
     baselines = [each for each in found.baselines if each.failure is None]
     results = describe(((each.column, design[each.name]) for each in space.criteria), most=4)
-    notes = [Note("Baseline", str(each)) for each in found.baselines if each.failure is not None]
-    notes += [
-        Note("Baseline", f"The baseline '{x.label}' breaks {joined(x.breaks)}.")
-        for x in baselines
-        if x.breaks
-    ]
+    notes = baseline_notes(found.baselines)
     if folder := found.working_folder:
         place = from_here(folder)
         unrounded = ", before rounding," * bool(found.buildable and found.buildable.values)
@@ -72,6 +67,13 @@ def _of_winner(found: Recommendation) -> Section:
         found.printing.is_checked and found.buildable
     )
     return Section(heading, finding, found.printing.settings, Table(header, rows), notes)
+
+
+def baseline_notes(baselines: Sequence[BaselineComparison]) -> list[Note]:
+    """What is wrong with the baselines themselves."""
+    failed = (str(x) for x in baselines if x.failure is not None)
+    broken = (f"The baseline '{x.label}' breaks {joined(x.breaks)}." for x in baselines if x.breaks)
+    return notes_on("Baseline", *failed, *broken)
 
 
 def _change(baseline: BaselineComparison, name: str) -> str:

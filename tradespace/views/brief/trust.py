@@ -1,6 +1,7 @@
 """The brief's last section: how far to trust the recommendation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from tradespace.analysis.explanation.findings import percent
 from tradespace.analysis.explanation.predicted import wants_surrogate
@@ -11,6 +12,7 @@ from tradespace.names import joined
 from tradespace.runs.remarks import about_bookkeeping
 from tradespace.runs.run import Run
 from tradespace.runs.summary import Chances
+from tradespace.study.fitting import FITTED
 from tradespace.study.order import uncertain_inputs
 from tradespace.views.convergence import ending_in_short, ending_lines, other_notes
 
@@ -63,6 +65,22 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
         how = f"; `tradespace explain{' --budget N' * wants_surrogate(run)}` does that" * summary.has_model
         notes += notes_on("Uncertainty", f"It was not tried under its uncertain inputs{how}.")
     return Section(_HEADING, finding, notes=notes)
+
+
+def trust_in_another(trust: Section, run: Run) -> Section:
+    """`trust` for a design that a reader's own preferences pick, which the run's checks have not seen."""
+    summary = run.summary
+    caveats = [
+        "Its inputs are shown to four digits, and were not evaluated so; `tradespace run` with these "
+        "preferences checks it, and finds round ones that are safe." * summary.has_model,
+        "Its figures may come from a table or an earlier folder, and not from this run's model."
+        * (summary.has_model and run.has_foreign_rows),
+        "The model is noisy, so it may lead by chance." * (summary.study["evaluation"].get("repeats", 1) > 1),
+        "It may lie outside the conditions that were tested." * (FITTED in summary.study),
+        "The run did not try it under the uncertain inputs." * bool(uncertain_inputs(summary.study)),
+    ]
+    of_run = [note for note in trust.notes if note.topic not in ("Figures", "Untested", "Uncertainty")]
+    return replace(trust, notes=notes_on("Figures", *caveats) + of_run)
 
 
 def _assumed(run: Run) -> list[Note]:

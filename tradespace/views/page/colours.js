@@ -39,7 +39,7 @@ function isColoured(row) {
 
 const swatch = (background, className = "") =>
   element("span", { className: `swatch ${className}`, style: { background } });
-const legendEntry = (colour, text) => element("span", {}, swatch(colour), shortened(text, 40));
+const legendEntry = (colour, text) => element("span", {}, swatch(colour), text);
 
 /** A function from a row to its colour, and the legend that explains it. */
 function colouring() {

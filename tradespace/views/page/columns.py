@@ -53,9 +53,8 @@ def encoded(space: TradeSpace, name: str, values: "pd.Series[Any]") -> dict[str,
         numbers = shown(column, values.to_numpy(float, na_value=np.nan))
     criterion = next((each for each in space.criteria if each.name == name), None)
     role = "case" if name in space.each else "input" if space.run and name in space.searched else "other"
-    return {
+    return units_of(column) | {
         "name": clipped(title(name)),
-        "unit": clipped(pretty(column.display)),
         "header": clipped(column.header),
         "role": "criterion" if criterion else role if name in space.columns else name,
         "ends": (criterion.scale or ()) if criterion else shown(column, space.ranges.get(name, ())).tolist(),
@@ -64,6 +63,10 @@ def encoded(space: TradeSpace, name: str, values: "pd.Series[Any]") -> dict[str,
         "labels": labels,
         "values": packed(numbers),
     }
+
+
+def units_of(column: Column) -> dict[str, Any]:
+    return {"unit": clipped(pretty(column.display)), "isPercentage": column.is_percentage}
 
 
 def shown(column: Column, values: ArrayLike) -> np.ndarray:

@@ -14,7 +14,10 @@ function commandPieces() {
   const { isShell, start } = PAGE.command;
   const { weights, worth, scales, method } = state.preferences;
   const typed = (index, number) => `${number} ${PAGE.criteria[index].typedUnit}`.trim();
-  const scaleText = (ends, index) => method !== "raw_sum" && ends?.map((end) => typed(index, end)).join("..");
+  // The source may have a scale that the reader has cleared, or that its worth hid.
+  const cleared = (index) => (OWN.scales[index] || OWN.worth) && "none";
+  const scaleText = (ends, index) =>
+    method !== "raw_sum" && (ends?.map((end) => typed(index, end)).join("..") ?? cleared(index));
   const given = worth
     ? [["worth", "worth", worth.map((amount, index) => typed(index, amount))]]
     : [
@@ -29,7 +32,7 @@ function commandPieces() {
     const keywords = given
       .filter(([, , values]) => pairs(values).length)
       .map(([, keyword, values]) => `${keyword}=${JSON.stringify(Object.fromEntries(pairs(values)))},`);
-    return [...start, ...keywords, `method='${worth ? "weighted_sum" : method}')`];
+    return [...start, ...keywords, `method='${method}')`];
   }
   const words = [start[0], ...start.slice(1).map(quoted)];
   if (!HAS_WEIGHTS) return words;
@@ -56,4 +59,4 @@ find("#copy-command").onclick = async () => {
   }
 };
 find("#command-place").textContent = PAGE.command.where;
-whenChanged(drawCommand, ["decision", "preferences"]);
+drawn(drawCommand);

@@ -8,17 +8,19 @@ const FEW_OTHERS = 4;
 function compared() {
   const { decision, selected } = view;
   if (state.picks.size === 1 && decision.ranked && view.winner !== null && !state.picks.has(view.winner)) {
-    return { rows: [view.winner, ...state.picks], note: "The winner, and the design that you clicked." };
+    return {
+      rows: [view.winner, ...state.picks],
+      note: "The design that comes first, and the one that you chose.",
+    };
   }
-  if (state.picks.size) return { rows: [...state.picks], note: "The designs that you clicked." };
+  if (state.picks.size) return { rows: [...state.picks], note: "The designs that you chose." };
   const ranked = selected.filter((row) => row < decision.ranked);
   if (PAGE.isNameless && (ranked.length > LEADERS || view.options.length > 1)) {
     const rows = differentRows(decision, selected, LEADERS).slice(0, LEADERS + 1);
-    if (rows.length)
-      return { rows, note: "Designs that really differ. Click others to compare them instead." };
+    if (rows.length) return { rows, note: "Designs that really differ." };
   }
   const rows = ranked.length ? ranked.slice(0, LEADERS) : selected.slice(0, 1);
-  return { rows, note: "Click designs to choose which are compared." };
+  return { rows, note: "The leaders of the selection." };
 }
 
 /** A design's own name or, where it has none, its letter on the shortlist. */
@@ -51,7 +53,7 @@ function drawComparison() {
     ...(HAS_WEIGHTS && rows.some((row) => row < view.decision.ranked) ? withRole("rank", "score") : []),
     ...withRole("criterion", "input"),
     ...(isUnmet ? [statusColumn(), ...withRole("reason")] : []),
-    ...(state.isExpanded || others.length <= FEW_OTHERS ? others : []),
+    ...(state.showsEveryColumn || others.length <= FEW_OTHERS ? others : []),
   ];
   const headings = [
     rows.map((row) => element("th", { className: "number" }, labelOf(row))),
@@ -65,7 +67,13 @@ function drawComparison() {
   find("#compare-note").textContent = note;
   find("#clear-picks").hidden = !state.picks.size;
   find("#more-rows").hidden = others.length <= FEW_OTHERS;
-  find("#more-rows").textContent = state.isExpanded ? "Show fewer" : `Show ${others.length} more`;
+  find("#more-rows").textContent = state.showsEveryColumn ? "Show fewer" : `Show ${others.length} more`;
+}
+
+/** Once the palette is used up, it comes again in paler shades. */
+function colourOfCriterion(id) {
+  const opacity = Math.round(255 * 0.6 ** Math.floor(id / PALETTE.length));
+  return PALETTE[id % PALETTE.length] + opacity.toString(16).padStart(2, "0");
 }
 
 function drawBreakdown() {
@@ -76,7 +84,7 @@ function drawBreakdown() {
   find("#breakdown-box").hidden = !isShown;
   if (!isShown) return;
   const { parts: meaning, lowestWins } = methodOf(state.preferences);
-  const addsUp = Boolean(state.preferences.worth) || state.preferences.method !== "tchebycheff";
+  const addsUp = state.preferences.method !== "tchebycheff";
   find("#breakdown-note").textContent =
     `The bars are ${meaning}. ${lowestWins || !addsUp ? "Less" : "More"} is better.`;
   const scoreOf = scorer(view.decision, state.preferences);
@@ -87,15 +95,15 @@ function drawBreakdown() {
     name: chartText(name, 30),
     x: parts.map((each) => each[id]),
     y: upTo(rows.length),
-    marker: { color: PALETTE[id % PALETTE.length], opacity: 0.6 ** Math.floor(id / PALETTE.length) },
+    marker: { color: colourOfCriterion(id) },
     hoverinfo: "x+name",
     hoverlabel: { namelength: -1 },
   }));
   const chart = find("#breakdown");
-  const labels = rows.map((row) => chartText(labelOf(row), 30));
+  const labels = rows.map((row) => chartText(labelOf(row), Math.min(30, chart.clientWidth / 20)));
   const layout = chartLayout(chart, {
-    height: 70 + rows.length * (addsUp ? 32 : 16 + 8 * traces.length) + 20 * Math.floor(traces.length / 5),
-    margin: { l: 10, r: 10, t: 34, b: 26 },
+    height: 40 + rows.length * (addsUp ? 32 : 16 + 8 * traces.length),
+    margin: { l: 10, r: 16, t: 6, b: 26 },
     barmode: addsUp ? "relative" : "group",
     bargap: 0.35,
     xaxis: { gridcolor: "#eef0f3", zerolinecolor: "#9aa3ad", fixedrange: true, hoverformat: ".4~g" },
@@ -107,19 +115,16 @@ function drawBreakdown() {
       automargin: true,
       fixedrange: true,
     },
-    legend: {
-      orientation: "h",
-      traceorder: "normal",
-      y: 1,
-      yanchor: "bottom",
-      itemclick: false,
-      itemdoubleclick: false,
-    },
+    showlegend: false,
   });
   Plotly.react(chart, traces, layout, CHART_CONFIG);
+  fill(
+    find("#breakdown-legend"),
+    withRole("criterion").map(({ name, id }) => legendEntry(colourOfCriterion(id), name)),
+  );
 }
 
 find("#clear-picks").onclick = () => update({ picks: new Set() });
-find("#more-rows").onclick = () => update({ isExpanded: !state.isExpanded });
-whenChanged(drawComparison);
-whenChanged(afterPause(drawBreakdown), CHART_KEYS);
+find("#more-rows").onclick = () => update({ showsEveryColumn: !state.showsEveryColumn });
+drawn(drawComparison);
+drawnAfterPause(drawBreakdown);

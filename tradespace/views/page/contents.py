@@ -13,10 +13,12 @@ from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.decision import Criterion, Decision, normalisation_of
 from tradespace.analysis.scoring.methods import AUGMENTATION, FARTHEST, METHODS, TIE, Indices
 from tradespace.analysis.scoring.ranking import TWIN_DISTANCE
+from tradespace.analysis.scoring.runs import criteria_of
 from tradespace.analysis.trade_space.record import (
     BASELINE,
     BREAKS,
     CASE,
+    INDEX,
     KIND,
     NAME,
     PUBLISHED,
@@ -24,13 +26,16 @@ from tradespace.analysis.trade_space.record import (
     TradeSpace,
 )
 from tradespace.analysis.trade_space.samples import kept_alternatives, kept_others
+from tradespace.analysis.trade_space.sources import run_space
 from tradespace.analysis.wording import percent, title
+from tradespace.study.goals.roundoff import CONSTANT_SHARE
 from tradespace.study.goals.weights import WEIGHT_RANGE
 from tradespace.units import pretty
 from tradespace.views.brief.design import cell
 
-from .brief import brief_entries
+from .brief import brief_entry
 from .columns import MOST_COLUMNS, clipped, encoded, other_columns, shown
+from .limits import limits_entry, values_for_each_design
 
 MOST_DECISIONS = 200
 #: For each decision. More would make the sliders and brushes lag.
@@ -43,6 +48,7 @@ _CROWDED = 20
 _POOL_ROWS, _POOL_VALUES = 100_000, 4_000_000
 _CONSTANTS = {
     "tie": TIE,
+    "roundOff": CONSTANT_SHARE,
     "augmentation": AUGMENTATION,
     "farthest": FARTHEST,
     "twinDistance": TWIN_DISTANCE,
@@ -57,12 +63,20 @@ class Contents:
         self._found = [Recommendation(space, case) for case in range(min(len(space.cases), MOST_DECISIONS))]
         self._others = other_columns(space)
         self._names = [*space.objectives, *self._others[:MOST_COLUMNS], *(["reason"] if space.run else [])]
+        run, method = space.run, space.rankings[0].decision.method
+        is_overridden = run and (space.criteria, method) != (
+            criteria_of(run.summary),
+            run.summary.score_method,
+        )
+        #: The same run under its study's own preferences, which are the ones that `explain` used.
+        self._as_studied = run_space(run) if run and is_overridden else space
 
     def within(self, most_values: int) -> tuple[dict[str, Any], list[str]]:
         """The page's data, holding about so many values at most, and sentences on what it leaves out."""
         space, first = self._space, self._space.rankings[0].decision
         # A design also has a name and a state.
-        most_rows = max(1, most_values // (len(self._found) * (len(self._names) + 2)))
+        width = len(self._names) + 2 + values_for_each_design(space)
+        most_rows = max(1, most_values // (len(self._found) * width))
         frames, entries = [], []
         for found in self._found:
             listed = [each.row for each in self._options(found) if each.row is not None]
@@ -75,14 +89,15 @@ class Contents:
                     [frame, self._unranked(found, max(min(most_rows - len(kept), MOST_OTHERS), 0))]
                 )
             frames.append(frame.reindex(columns=self._names))
-            entries.append(self._entry(found, kept, frame))
+            entries.append(self._entry(found, kept, ranked, frame))
         table = _stacked(frames)
         methods = [name for name in METHODS if name != "raw_sum" or first.is_rated or first.method == name]
         data = {
             "isRun": space.run is not None,
             "isRated": first.is_rated,
             "isNameless": first.choices is not None,
-            "namesWinner": space.names_winner,
+            "isOverridden": self._as_studied is not space,
+            "studyNamesWinner": self._as_studied.names_winner,
             "criteria": [_criterion_entry(each) for each in first.criteria],
             "method": first.method,
             "methods": {name: _method_entry(first, name) for name in methods},
@@ -121,7 +136,10 @@ class Contents:
             }
         )
 
-    def _entry(self, found: Recommendation, kept: Indices, frame: pd.DataFrame) -> dict[str, Any]:
+    def _entry(
+        self, found: Recommendation, kept: Indices, ranked: pd.DataFrame, frame: pd.DataFrame
+    ) -> dict[str, Any]:
+        """`frame` has the `ranked` designs, and then the others."""
         space, decision, is_weighed = self._space, found.ranking.decision, found.case < MOST_WEIGHED
         # Over all alternatives, so that a thinned page gives each the command's score.
         own = normalisation_of(
@@ -145,10 +163,14 @@ class Contents:
             "sentence": clipped(found.sentence, 2000) if is_weighed or len(decision.values) < 2 else None,
             "nearest": frame.index.get_loc(found.nearest[ROW]) if found.nearest else None,
             "printed": self._printed(found),
-            "brief": list(brief_entries(found, is_weighed)),
-            "excluded": [
-                clipped(f"Excluded: {each.name}. {each.reason}", 2000) for each in decision.excluded
-            ],
+            "recommended": frame.index.get_loc(found.design[INDEX]) if found.design else None,
+            "studysWinner": clipped(self._as_studied.top_designs.get(found.case, {}).get(NAME, "")),
+            "brief": brief_entry(found, is_weighed),
+            "limits": limits_entry(space, ranked),
+            "excluded": [clipped(each.name) for each in decision.excluded],
+            "descriptions": [clipped(decision.descriptions[x], 2000) for x in frame[NAME]]
+            if decision.descriptions
+            else [],
             "options": [
                 {"row": frame.index.get_loc(each.index), "letter": each.letter}
                 | {key: clipped(getattr(each, key), 2000) for key in ("description", "why", "trade")}
@@ -217,6 +239,7 @@ def _criterion_entry(criterion: Criterion) -> dict[str, Any]:
         "worth": criterion.worth and float(f"{criterion.worth * abs(column.scale):.12g}"),
         "ends": criterion.ends and [float(f"{end:.14g}") for end in shown(column, criterion.ends)],
         "zero": column.offset,
+        "hasTrueZero": column.has_true_zero,
     }
 
 

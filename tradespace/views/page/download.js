@@ -14,6 +14,23 @@ function csvCell({ labels, values }, row) {
   return labels ? csvText(labels[values[row]]) : String(values[row]);
 }
 
+/** A last header, under which nothing stands, from which analysis/scoring/downloads.py ranks the file. */
+function statementHeader(standing) {
+  const { method, weights, worth } = state.preferences;
+  const ends = endsOf(view.decision, state.preferences);
+  const criteria = PAGE.criteria.map(({ key, typedUnit, maximize }, index) => ({
+    column: PAGE.columns[index].header,
+    name: key,
+    unit: typedUnit,
+    direction: maximize ? "maximize" : "minimize",
+    // A selection has a range of its own, so the page's is stated.
+    ...(worth
+      ? { worth: worth[index] }
+      : { weight: weights[index], scale: ends[index][0] === ends[index][1] ? null : ends[index] }),
+  }));
+  return `ranked by ${JSON.stringify({ method, criteria, standing })}`;
+}
+
 function selectionAsCsv() {
   const status = {
     name: "status",
@@ -29,9 +46,10 @@ function selectionAsCsv() {
   // The source may have a score or a rank of its own.
   const headerOf = ({ header, name }) =>
     header ?? (own.some((each) => each.header === name) ? `overall_${name}` : name);
+  const headers = columns.map(headerOf);
   const lines = [
-    columns.map((column) => csvText(headerOf(column))),
-    ...sortedSelection().map((row) => columns.map((column) => csvCell(column, row))),
+    [...headers, statementHeader(headers.slice(0, 3))].map(csvText),
+    ...sortedSelection().map((row) => [...columns.map((column) => csvCell(column, row)), ""]),
   ];
   const text = lines.map((cells) => `${cells.join(",")}\n`).join("");
   // Excel needs the mark to read ° or µ.
@@ -40,6 +58,7 @@ function selectionAsCsv() {
 
 find("#download").onclick = () => {
   const href = URL.createObjectURL(new Blob([selectionAsCsv()], { type: "text/csv" }));
-  element("a", { href, download: `${find("h1").textContent}-selection.csv` }).click();
+  const names = [find("h1").textContent, DECISIONS.length > 1 && view.decision.name, "selection.csv"];
+  element("a", { href, download: names.filter(Boolean).join("-") }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 };

@@ -9,18 +9,24 @@ function fill(parent, ...children) {
 }
 
 function element(tag, properties = {}, ...children) {
-  const { style, ...rest } = properties;
+  const { style, dataset, ...rest } = properties;
   const made = Object.assign(document.createElement(tag), rest);
   Object.assign(made.style, style);
+  Object.assign(made.dataset, dataset);
   return fill(made, children);
+}
+
+/** A screen reader says a status again whenever it is written, so the same text is left alone. */
+function say(selector, text) {
+  if (find(selector).textContent !== text) find(selector).textContent = text;
 }
 
 /** Replace a parent's children, and keep the keyboard's focus at the same place among them. */
 function refill(parent, ...children) {
-  const focusable = () => [...parent.querySelectorAll("button, input")];
+  const focusable = () => [...parent.querySelectorAll("button, input, a")];
   const place = focusable().indexOf(document.activeElement);
   fill(parent, children);
-  focusable()[place]?.focus({ preventScroll: true });
+  if (place >= 0) (focusable()[place] ?? focusable().at(-1))?.focus({ preventScroll: true });
 }
 
 /** The head and the body of a table. */
@@ -28,6 +34,8 @@ const tableParts = (headings, rows) => [
   element("thead", {}, element("tr", {}, headings)),
   element("tbody", {}, rows),
 ];
+
+const paragraphs = (texts, className = "") => texts.map((text) => element("p", { className }, text));
 
 function shortened(text, most) {
   const letters = [...text];

@@ -72,9 +72,9 @@ def study_facts(run: Run) -> dict[str, Any]:
         ],
         "bounds": [
             StudyLine(
-                bound.name,
-                bound.requirement(summary.column(bound.name)),
-                bound.description,
+                bound.subject(summary.column(bound.name)),
+                bound.stands_for or bound.requirement(summary.column(bound.name)),
+                "" if bound.stands_for else bound.description,
                 bound.kind,
             )
             for bound in stated_bounds(summary)

@@ -23,18 +23,17 @@ function firstAxes({ columns, rows, ranked, states }) {
   );
   const choice = choices.find((column) => varies(column, coloured));
   const colour = !PAGE.isRun && rows.length <= FEW ? { id: NAME } : (choice ?? criteria[2] ?? choices[0]);
-  return { x: x.id, y: y.id, colour: colour?.id ?? -1 };
+  return { x: x.id, y: y.id, colour: colour?.id ?? NO_COLUMN };
 }
 
-function openDecision(index) {
+function firstState(index) {
   const decision = DECISIONS[index];
   const isSparse = decision.rows.length <= SPARSE;
-  // A run's cases share their columns, so the reader's choice of axes carries over.
-  const keepsAxes = PAGE.isRun && view.decision?.ranked > 0;
-  find("#explore").hidden = find("#compare").hidden = !decision.rows.length;
-  update({
+  return {
     decision: index,
-    ...(keepsAxes ? {} : { ...firstAxes(decision), logs: new Map() }),
+    preferences: OWN,
+    ...firstAxes(decision),
+    logs: new Map(),
     shown: new Set(
       (isSparse && HAS_WEIGHTS) || !decision.ranked
         ? [FRONT, DOMINATED, INFEASIBLE, FAILED]
@@ -43,13 +42,29 @@ function openDecision(index) {
     zoom: PAGE.isRun && !isSparse && decision.ranked > FEW ? "front" : "all",
     brushes: new Map(),
     picks: new Set(),
-    sort: { id: PAGE.isNameless ? null : RANK, sign: 1 },
+    sort: PAGE.isNameless ? null : { id: RANK, sign: 1 },
     page: 0,
-  });
+    showsEveryOption: false,
+    showsEveryColumn: false,
+  };
 }
 
-openDecision(0);
+function openDecision(index) {
+  const { preferences, x, y, colour, logs } = state;
+  // A run's cases share their columns, so the reader's choice of axes carries over.
+  const keepsAxes = PAGE.isRun && view.decision.ranked > 0;
+  update({ ...firstState(index), preferences, ...(keepsAxes && { x, y, colour, logs }) });
+}
+
+// Plotly would take a swipe for a selection. A tap still reaches it, as a click.
+for (const chart of document.querySelectorAll(".chart")) {
+  chart.addEventListener("touchstart", (event) => event.stopPropagation(), { capture: true, passive: true });
+}
+
+showAddress();
+let drawnWidth;
 const widthWatcher = new ResizeObserver(([{ contentRect }]) => {
-  if (contentRect.width !== state.width) update({ width: contentRect.width });
+  if (contentRect.width !== drawnWidth) setTimeout(drawAll);
+  drawnWidth = contentRect.width;
 });
 addEventListener("load", () => widthWatcher.observe(find("#views")));

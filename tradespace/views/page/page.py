@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from tradespace.files import write_text
 from tradespace.runs.run import Run
 from tradespace.views.blocks import Item
 
+from .columns import clipped
 from .command import command
 from .contents import Contents
 from .explained import explanation
@@ -26,12 +27,12 @@ from .facts import study_facts, system_image
 MOST_BYTES = 9_500_000
 #: A packed number takes 10.7 bytes, and the charting library half of the page.
 _MOST_VALUES = 400_000
-_STYLES = ("page", "tables", "charts")
+_STYLES = ("page", "tables", "charts", "paper")
 #: In the order in which they need each other. They share one scope.
 _SCRIPTS = (
-    *("elements", "numbers", "scoring", "state", "scales", "colours", "callouts"),
-    *("verdict", "shortlist", "preferences", "command"),
-    *("filters", "scatter", "parallel", "table", "compare", "download", "main"),
+    *("elements", "numbers", "scoring", "state", "address", "scales", "colours", "callouts"),
+    *("brief", "verdict", "cases", "shortlist", "explained", "conversion", "preferences", "command"),
+    *("filters", "scatter", "parallel", "table", "compare", "download", "paper", "main"),
 )
 
 
@@ -47,7 +48,7 @@ def write_page(path: Path, space: TradeSpace, source: str | Path | None, options
     context = {
         "title": space.name,
         "first": decisions[0],
-        "decisions": len(decisions),
+        "decisions": decisions,
         "alternatives": len(space.ranked),
         "notes": space.notes,
         "study": study_facts(run) if run else None,
@@ -95,6 +96,10 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"grouped": "{:,}".format, "readable": title}
+    environment.filters |= {
+        "grouped": "{:,}".format,
+        "readable": title,
+        "clipped": partial(clipped, most=2000),
+    }
     environment.tests["item"] = lambda block: isinstance(block, Item)
     return environment.get_template("page.html.j2")

@@ -7,6 +7,7 @@ const MOST_LINES = 600;
 /** A press that moves fewer pixels than this is a click. */
 const CLICK_PIXELS = 4;
 let axes = [];
+let axesInRow;
 
 /** The searched inputs and the criteria, and whatever the scatter plot shows. */
 function parallelColumns() {
@@ -18,30 +19,50 @@ function parallelColumns() {
   return [...new Set([...columns, ...plotted])];
 }
 
+/** The axes go on in further rows where the page is too narrow for them. */
 function drawAxes() {
-  axes = parallelColumns().map((column) => {
-    const scale = scaleOver(column, valuesAt(column, view.shown), 0.03);
-    const band = element("div", { className: "brush" });
-    const track = element("div", { className: "track" }, band);
-    const axis = { column, scale, band, track };
-    track.onpointerdown = (event) => startBrushing(axis, event);
-    return axis;
+  const columns = parallelColumns();
+  find("#parallel").hidden = columns.length < 2;
+  const rows = Math.ceil(
+    columns.length / Math.max(2, Math.floor(find("#axes").clientWidth / NARROWEST_AXIS)),
+  );
+  axesInRow = Math.ceil(columns.length / rows);
+  find("#axes").style.gridTemplateColumns = `repeat(${axesInRow}, 1fr)`;
+  // An axis stays in the page, since it may be holding the pointer.
+  if (String(columns.map(({ id }) => id)) !== String(axes.map(({ column }) => column.id))) {
+    axes = columns.map(newAxis);
+    fill(
+      find("#axes"),
+      axes.map(({ box }) => box),
+    );
+  }
+  axes.forEach((axis, index) => {
+    axis.column = columns[index];
+    axis.scale = scaleOver(axis.column, valuesAt(axis.column, view.shown), 0.03);
+    const tick = ({ value, text }) =>
+      element("span", { className: "tick", style: { bottom: `${100 * axis.scale.at(value)}%` } }, text);
+    fill(axis.ticks, axis.scale.ticks(5).map(tick));
   });
-  const drawn = axes.map(({ column, scale, track }) => {
-    const ticks = scale
-      .ticks(5)
-      .map(({ value, text }) =>
-        element("span", { className: "tick", style: { bottom: `${100 * scale.at(value)}%` } }, text),
-      );
-    const words = shortened(column.name, 28)
-      .split(/(?<=_)|(?=\[)/)
-      .map((word) => [word, element("wbr")]);
-    const heading = element("h3", { title: column.name }, words, element("small", {}, column.unit));
-    return element("div", { className: "axis" }, heading, track, ticks);
-  });
-  fill(find("#axes"), drawn);
-  find("#parallel").hidden = axes.length < 2;
-  find("#parallel").style.minWidth = `${axes.length * NARROWEST_AXIS}px`;
+}
+
+function newAxis(column) {
+  const band = element("div", { className: "brush" });
+  const track = element("div", { className: "track" }, band);
+  const ticks = element("div");
+  const words = shortened(column.name, 28)
+    .split(/(?<=_)|(?=\[)/)
+    .map((word) => [word, element("wbr")]);
+  const heading = element("h3", { title: column.name }, words, element("small", {}, column.unit));
+  const axis = {
+    column,
+    scale: null,
+    band,
+    track,
+    ticks,
+    box: element("div", { className: "axis" }, heading, track, ticks),
+  };
+  track.onpointerdown = (event) => startBrushing(axis, event);
+  return axis;
 }
 
 const withinAxis = (place) => Math.min(Math.max(place, 0), 1);
@@ -56,7 +77,7 @@ function drawBrushes() {
   }
 }
 
-/** A drag brushes. A click clears the brush or, where there is none, chooses the label under it. */
+/** A drag brushes, but for a finger's, which scrolls. A click clears the brush, or else chooses a label. */
 function startBrushing({ column, scale, track }, press) {
   const box = track.getBoundingClientRect();
   const valueAt = ({ clientY }) => scale.valueAt(withinAxis((box.bottom - clientY) / box.height));
@@ -64,22 +85,27 @@ function startBrushing({ column, scale, track }, press) {
   track.setPointerCapture(press.pointerId);
   track.onpointermove = (event) => {
     hasMoved ||= Math.abs(event.clientY - press.clientY) >= CLICK_PIXELS;
-    if (hasMoved) brush([column.id, [valueAt(press), valueAt(event)]]);
+    const ends = [valueAt(press), valueAt(event)];
+    if (hasMoved && event.pointerType !== "touch") brush([column.id, ends]);
   };
-  track.onpointerup = track.onpointercancel = () => {
+  track.onpointerup = track.onpointercancel = ({ type }) => {
     track.onpointermove = track.onpointerup = track.onpointercancel = null;
-    if (hasMoved) return;
-    const code = Math.round(valueAt(press));
-    brush([column.id, column.labels && !state.brushes.has(column.id) ? [code - 0.4, code + 0.4] : null]);
+    if (hasMoved || type === "pointercancel") return;
+    const chooses = column.labels && !state.brushes.has(column.id);
+    brush([column.id, chooses ? aroundLabel(Math.round(valueAt(press))) : null]);
   };
 }
 
 function drawLines() {
   const canvas = find("#parallel canvas");
-  const { clientWidth: width, clientHeight: height } = canvas;
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  const frame = canvas.getBoundingClientRect();
+  const tracks = axes.map(({ track }) => track.getBoundingClientRect());
+  // Enough for paper, on any screen.
+  const density = Math.max(devicePixelRatio, 2);
+  Object.assign(canvas, { width: frame.width * density, height: frame.height * density });
   const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.scale(density, density);
+  pen.translate(-frame.left, -frame.top);
   pen.lineJoin = "round";
   const stroke = (rows, strokeStyle, lineWidth, globalAlpha) => {
     Object.assign(pen, { strokeStyle, lineWidth, globalAlpha });
@@ -88,30 +114,31 @@ function drawLines() {
       let isJoined = false;
       axes.forEach(({ column, scale }, index) => {
         const place = scale.at(column.values[row]);
-        pen[isJoined ? "lineTo" : "moveTo"](((index + 0.5) * width) / axes.length, (1 - place) * height);
+        const { left, width, bottom, height } = tracks[index];
+        pen[isJoined && index % axesInRow ? "lineTo" : "moveTo"](left + width / 2, bottom - place * height);
         isJoined = Number.isFinite(place);
       });
       pen.stroke();
     }
   };
   const groups = layers(colouring());
-  let drawn = 0;
+  let count = 0;
   for (const { rows, colour, isBehind } of groups) {
     const alike = sum(groups.filter((each) => each.isBehind === isBehind).map((each) => each.rows.length));
     const every = Math.ceil(alike / MOST_LINES);
     const sample = rows.filter((_, place) => place % every === 0);
     const opacity = Math.min(0.9, (isBehind ? 4.5 : 7) / Math.sqrt(alike / every));
     stroke(sample, colour, view.shown.length <= FEW ? 2.5 : 1, colour === UNSELECTED ? 0.5 : opacity);
-    drawn += sample.length;
+    count += sample.length;
   }
   for (const row of new Set([...state.picks, ...(view.shown.length > FEW ? [view.winner] : [])])) {
     stroke([row], "white", 4.5, 0.9);
     stroke([row], INK, row === view.winner ? 2.5 : 1.3, 1);
   }
-  const note = `${grouped(drawn)} of the lines are drawn; selecting takes all into account.`;
-  find("#parallel-note").textContent = drawn < view.shown.length ? note : "";
+  const note = `${grouped(count)} of the lines are drawn; selecting takes all into account.`;
+  find("#parallel-note").textContent = count < view.shown.length ? note : "";
 }
 
-whenChanged(drawAxes, ["decision", "weights", "method", "shown", "x", "y", "logs"]);
-whenChanged(drawBrushes);
-whenChanged(afterPause(drawLines), CHART_KEYS);
+drawn(drawAxes);
+drawn(drawBrushes);
+drawnAfterPause(drawLines);

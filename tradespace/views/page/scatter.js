@@ -10,18 +10,15 @@ const scatter = find("#scatter");
 let targets = [];
 
 function drawScatterControls() {
-  const plottable = withRole(
-    "criterion",
-    "input",
-    "other",
-    ...(view.decision.ranked > 1 ? ["score"] : []),
-    "name",
-  );
-  const options = () =>
-    plottable.map((column) => element("option", { value: column.id }, shortened(column.name, 60)));
-  fill(find("#x"), options());
-  fill(find("#y"), options());
-  fill(find("#colour"), element("option", { value: -1 }, "none"), options());
+  if (!find("#x").options.length) {
+    const options = () =>
+      withRole(...PLOTTED_ROLES, "name").map(({ id, name }) =>
+        element("option", { value: id }, shortened(name, 60)),
+      );
+    fill(find("#x"), options());
+    fill(find("#y"), options());
+    fill(find("#colour"), element("option", { value: NO_COLUMN }, "none"), options());
+  }
   for (const key of ["x", "y", "colour", "zoom"]) find(`#${key}`).value = state[key];
 }
 
@@ -55,10 +52,10 @@ function referenceValue(reference, column) {
   return column.labels.includes(value) ? column.labels.indexOf(value) : NaN;
 }
 
-function axisLayout({ column, scale }, tickCount) {
-  const ticks = scale.ticks(tickCount);
+function axisLayout({ column, scale }, pixels, pixelsPerTick) {
+  const ticks = scale.ticks(Math.min(8, Math.ceil(pixels / pixelsPerTick)));
   return {
-    title: { text: chartText(titleOf(column)), standoff: 10 },
+    title: { text: chartText(titleOf(column), pixels / 8), standoff: 10 },
     type: scale.log ? "log" : "linear",
     range: scale.range,
     tickvals: ticks.map(({ value }) => value),
@@ -99,6 +96,7 @@ function withoutOverlaps(groups, x, y) {
 }
 
 function drawScatter() {
+  if (!view.decision.rows.length) return;
   const [x, y] = [scatterAxis("x"), scatterAxis("y")];
   const { references } = view.decision;
   const colours = colouring();
@@ -112,8 +110,8 @@ function drawScatter() {
     marker,
   });
   const size = view.shown.length <= 60 ? 11 : view.shown.length <= 600 ? 8 : 6;
-  const drawn = withoutOverlaps(layers(colours), x, y);
-  const traces = drawn.map(({ rows, colour, isBehind }) =>
+  const groups = withoutOverlaps(layers(colours), x, y);
+  const traces = groups.map(({ rows, colour, isBehind }) =>
     points(rows, {
       color: colour,
       symbol: colour === UNMET ? "x" : "circle",
@@ -153,14 +151,14 @@ function drawScatter() {
     ...(view.shown.length <= FEW ? view.shown : []),
   ]);
   const calloutOf = (row) => ({ text: labelOf(row), x: x.of(row), y: y.of(row) });
-  const coloured = drawn.flatMap(({ rows, isBehind }) => (isBehind ? [] : rows));
+  const coloured = groups.flatMap(({ rows, isBehind }) => (isBehind ? [] : rows));
   const targetOf = (row) => ({ row, across: x.scale.at(x.of(row)), up: y.scale.at(y.of(row)) });
   targets = [[...winners, ...state.picks].map(targetOf), coloured.map(targetOf)];
   const layout = chartLayout(scatter, {
     height: scatter.clientHeight,
     margin: SCATTER_MARGIN,
-    xaxis: axisLayout(x, 8),
-    yaxis: axisLayout(y, 6),
+    xaxis: axisLayout(x, scatter.clientWidth - SCATTER_MARGIN.l, 80),
+    yaxis: axisLayout(y, scatter.clientHeight, 70),
     annotations: placedLabels(
       [...[...named].map(calloutOf), ...published],
       coloured.map(calloutOf),
@@ -226,7 +224,7 @@ function showTooltip(row, { clientX, clientY }) {
     .map((column) => element("div", {}, `${column.name}: ${withUnit(column, cellText(column, row))}`));
   const tooltip = fill(find("#tooltip"), element("strong", {}, view.decision.names[row]), lines);
   tooltip.hidden = false;
-  tooltip.style.left = `${Math.min(clientX + 16, innerWidth - tooltip.offsetWidth - 24)}px`;
+  tooltip.style.left = `${Math.max(0, Math.min(clientX + 16, innerWidth - tooltip.offsetWidth - 24))}px`;
   tooltip.style.top = `${Math.min(clientY + 16, innerHeight - tooltip.offsetHeight - 8)}px`;
 }
 
@@ -238,5 +236,7 @@ for (const key of ["x", "y"]) {
     update({ logs: new Map(state.logs).set(state[key], target.checked) });
 }
 find("#zoom").onchange = ({ target }) => update({ zoom: target.value });
-whenChanged(drawScatterControls, ["decision"]);
-whenChanged(afterPause(drawScatter), [...CHART_KEYS, "zoom"]);
+// After a tap there is no pointer to move away.
+addEventListener("scroll", () => (find("#tooltip").hidden = true));
+drawn(drawScatterControls);
+drawnAfterPause(drawScatter);

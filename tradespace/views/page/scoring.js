@@ -114,7 +114,7 @@ function ratesText(decision, preferences) {
     const amount = worth?.[index] ?? (PAGE.isRated || method === "raw_sum" ? 1 : round);
     return `${text(index, amount)} is treated as worth ${text(first, (amount / amounts[index]) * amounts[first])}`;
   });
-  const isCurved = !worth && ["topsis", "tchebycheff"].includes(method);
+  const isCurved = ["topsis", "tchebycheff"].includes(method);
   return rates.length ? `${isCurved ? "As a shortfall from the best values, " : ""}${rates.join("; ")}.` : "";
 }
 

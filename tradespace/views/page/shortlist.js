@@ -1,33 +1,65 @@
 // The lettered options, and what would overturn the recommendation. They hold for the page's own preferences.
 
-function optionRow({ row, letter, description, why, trade, wins }, criteria) {
-  const className = `clickable ${state.picks.has(row) ? "chosen" : ""}`;
+/** The first option and those with the best scores. The rest are folded, unless there is only one more. */
+const CONTENDERS = 3;
+
+function contenders(options) {
+  if (options.length <= CONTENDERS + 1) return options;
+  const rankOf = ({ row }) => view.columns[RANK].values[row] || Number.MAX_VALUE;
+  const best = options.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, CONTENDERS);
+  return options.filter((option) => best.includes(option));
+}
+
+/** The figures, and below them the sentences, which then have the table's whole width. */
+function optionRows({ row, letter, description, why, trade, wins }, criteria) {
+  const { box, properties } = pickable(row);
+  const [name, reason] = [element("strong", {}, description), element("span", { className: "why" }, why)];
+  const figures = criteria.map((column) => printedCell(column, row, printedOf(view.decision, row)));
+  figures.forEach((figure, id) => (figure.dataset.heading = titleOf(criteria[id])));
+  const heading = element(
+    "th",
+    { scope: "row" },
+    box,
+    " ",
+    PAGE.isNameless ? element("b", {}, letter) : name,
+    " ",
+    reason,
+  );
+  const sentences = [PAGE.isNameless && [name, ". "], `${trade} ${wins}`.trim()];
   return element(
-    "tr",
-    { className, onclick: () => pick(row) },
-    element("th", { scope: "row" }, PAGE.isNameless && letter),
-    element("td", {}, element("strong", {}, description), element("small", {}, why)),
-    criteria.map((column) => printedCell(column, row, letter === "A" && view.decision.printed)),
-    element("td", { className: "soft" }, `${trade} ${wins}`.trim()),
+    "tbody",
+    properties,
+    element("tr", {}, heading, figures),
+    element("tr", {}, element("td", { className: "soft", colSpan: criteria.length + 1 }, sentences)),
   );
 }
 
 function drawShortlist() {
-  const { options, flips, basis } = view.decision;
+  const { flips, basis } = view.decision;
+  const { options } = view;
   const criteria = withRole("criterion").slice(0, 6);
-  find("#shortlist").hidden = options.length < 2;
-  // Dimmed and not removed, so that nothing moves from under the pointer.
-  find("#shortlist").className = view.isReweighted ? "outdated" : "";
+  find("#shortlist").hidden = view.decision.options.length < 2;
+  find("#own-options").hidden = view.isReweighted;
   find("#shortlist-note").textContent = view.isReweighted
-    ? "These hold for the preferences that the page opened with. The command gives them for yours."
-    : "Click an option to compare it.";
+    ? `The shortlist belongs to ${OWN_IN_WORDS}. Reset brings it back, and the command gives one for yours.`
+    : "";
+  const folded = options.length - contenders(options).length;
+  const listed = state.showsEveryOption || isOnPaper ? options : contenders(options);
   const headings = criteria.map((column) => element("th", { className: "number" }, headingOf(column)));
-  const body = options.map((option) => optionRow(option, criteria));
-  const head = [element("th"), element("th", {}, "option"), headings, element("th")];
-  fill(find("#shortlist table"), tableParts(head, body));
-  const part = (heading, lines) =>
-    lines.length > 0 && [element("h3", {}, heading), lines.map((line) => element("p", {}, line))];
-  fill(find("#grounds"), part("What it rests on", basis), part("What would overturn it", flips));
+  refill(
+    find("#shortlist table"),
+    element("thead", {}, element("tr", {}, element("th", {}, "option"), headings)),
+    listed.map((option) => optionRows(option, criteria)),
+  );
+  Object.assign(find("#more-options"), {
+    hidden: !folded,
+    ariaExpanded: String(state.showsEveryOption),
+    textContent: state.showsEveryOption ? "Show the contenders only" : `Show the other ${folded} options`,
+  });
+  const grounds = view.isReweighted ? [] : [...basis, ...flips];
+  find("#grounds").hidden = !grounds.length;
+  fill(find("#grounds div"), paragraphs(grounds));
 }
 
-whenChanged(drawShortlist, ["decision", "preferences", "picks"]);
+find("#more-options").onclick = () => update({ showsEveryOption: !state.showsEveryOption });
+drawn(drawShortlist);

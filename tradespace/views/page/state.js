@@ -34,65 +34,95 @@ function readDecisions() {
 }
 
 const DECISIONS = readDecisions();
-/** The preferences that the page opens with. */
-const OWN = {
-  method: PAGE.method,
-  weights: PAGE.criteria.map(({ weight }) => weight),
-  worth: PAGE.criteria[0].worth ? PAGE.criteria.map(({ worth }) => worth) : null,
-  scales: PAGE.criteria.map(({ ends }) => ends),
-};
+const byWeights = (method, weights, scales) => ({ method, weights, scales, worth: null });
+const byWorth = (worth) => ({
+  ...byWeights(
+    "weighted_sum",
+    worth.map(() => 1),
+    worth.map(() => null),
+  ),
+  worth,
+});
+const ofCriteria = (key) => PAGE.criteria.map((criterion) => criterion[key]);
+/** The preferences that the page was written with. Only for those does it have Python's sentences. */
+const OWN = PAGE.criteria[0].worth
+  ? byWorth(ofCriteria("worth"))
+  : byWeights(PAGE.method, ofCriteria("weight"), ofCriteria("ends"));
+const OWN_IN_WORDS =
+  PAGE.isRun && !PAGE.isOverridden
+    ? "the study's own preferences"
+    : "the preferences that this page was written with";
 const [SCORE, RANK, NAME] = [0, 1, 2].map((offset) => PAGE.columns.length + offset);
+const NO_COLUMN = -1;
 
-/** Change it through `update` alone. Columns are named by their id. */
-const state = { preferences: OWN };
+/** All that the reader has chosen, which `address.js` keeps in the address. Columns are named by their id. */
+let state;
 /** What follows from the state. */
 const view = {};
-const listeners = [];
+const [PARTS, CHARTS] = [[], []];
+let chartTimer;
 
-/** Call `draw` after any change to these keys of the state; without keys, after every change. */
-function whenChanged(draw, keys) {
-  listeners.push((changes) => (!keys || keys.some((key) => key in changes)) && draw());
+/** Every part is drawn again after every change, so that none can go stale. */
+const drawn = (draw) => PARTS.push(draw);
+/** A chart is slow to draw, so it waits for a pause in the changes. */
+const drawnAfterPause = (draw) => CHARTS.push(draw);
+
+function drawCharts() {
+  clearTimeout(chartTimer);
+  // The charting library is the last thing in the file.
+  if ("Plotly" in window) for (const draw of CHARTS) draw();
 }
 
-/** A chart is slow to draw, so it waits for a pause in the changes, and at first for the page to load. */
-function afterPause(draw) {
-  let timer;
-  return () => {
-    clearTimeout(timer);
-    if (state.width) timer = setTimeout(draw, 60);
-  };
+function drawAll() {
+  for (const draw of PARTS) draw();
+  clearTimeout(chartTimer);
+  chartTimer = setTimeout(drawCharts, 60);
 }
 
+function show(next) {
+  if (next.preferences !== state?.preferences)
+    view.rankings = DECISIONS.map((decision) => ranking(decision, next.preferences));
+  state = next;
+  view.isReweighted = JSON.stringify(state.preferences) !== JSON.stringify(OWN);
+  view.decision = DECISIONS[state.decision];
+  view.winner = winnerOf(state.decision) ?? view.decision.nearest;
+  view.options = view.isReweighted ? [] : view.decision.options;
+  const { scores, ranks, order } = view.rankings[state.decision];
+  view.columns = columnsOf(view.decision, scores, ranks);
+  view.order = [...order, ...(view.decision.unranked ??= unrankedInOrder(view.decision))];
+  view.shown = view.order.filter((row) => state.shown.has(view.decision.states[row]));
+  view.selected = [...state.brushes].reduce(withinBrush, view.shown);
+  drawAll();
+}
+
+/** The one way in which a control changes the page. */
 function update(changes) {
-  Object.assign(state, changes);
-  const decision = (view.decision = DECISIONS[state.decision]);
-  if ("decision" in changes || "preferences" in changes) rerank(decision);
-  const brushes = [...state.brushes].map(([id, [low, high]]) => [view.columns[id].values, low, high]);
-  view.shown = view.order.filter((row) => state.shown.has(decision.states[row]));
-  view.selected = view.shown.filter((row) =>
-    brushes.every(([values, low, high]) => values[row] >= low && values[row] <= high),
-  );
-  for (const listener of listeners) listener(changes);
+  show({ ...state, isDamaged: false, ...changes });
+  recordInAddress();
 }
 
-function rerank(decision) {
-  const { scores, ranks, order } = ranking(decision, state.preferences);
+/** Null where nothing is feasible, or the study names no winner and the reader has stated no preference. */
+const winnerOf = (index) =>
+  view.isReweighted ? (view.rankings[index].order[0] ?? null) : DECISIONS[index].recommended;
+
+function columnsOf(decision, scores, ranks) {
   const format = (score) =>
     state.preferences.method === "raw_sum" || Math.abs(score) >= 1e6
       ? formatNumber(score, 6)
       : score.toFixed(4);
-  view.columns = [
+  return [
     ...decision.columns,
     { id: SCORE, name: "score", unit: "", role: "score", values: scores, format },
     { id: RANK, name: "rank", unit: "", role: "rank", values: ranks },
     { id: NAME, name: "name", unit: "", role: "name", values: decision.rows, labels: decision.names },
   ];
-  view.order = [...order, ...(decision.unranked ??= unrankedInOrder(decision))];
-  const stated = ({ worth, method, weights, scales }) => JSON.stringify(worth ?? [method, weights, scales]);
-  view.isReweighted = stated(state.preferences) !== stated(OWN);
-  view.winner =
-    PAGE.namesWinner || view.isReweighted || !order.length ? (order[0] ?? decision.nearest ?? null) : null;
-  view.options = view.isReweighted ? [] : decision.options;
+}
+
+/** A typed end takes in a value that a change of unit has moved in its last digit. */
+function withinBrush(rows, [id, ends]) {
+  const { values } = view.columns[id];
+  const [low, high] = [ends[0] - 1e-13 * Math.abs(ends[0]), ends[1] + 1e-13 * Math.abs(ends[1])];
+  return rows.filter((row) => values[row] >= low && values[row] <= high);
 }
 
 /** The feasible first, and the better in the first criterion before the worse. */
@@ -109,6 +139,8 @@ function unrankedInOrder({ rows, ranked, states, columns, nearest }) {
     );
 }
 
+/** The columns that a plot or a filter can use. */
+const PLOTTED_ROLES = ["criterion", "input", "other", "score"];
 const withRole = (...roles) => roles.flatMap((role) => view.columns.filter((column) => column.role === role));
 
 function varies(column, rows) {
@@ -136,16 +168,7 @@ function brush(...ranges) {
 
 const pick = (row) => update({ picks: toggled(state.picks, row) });
 
-/** The keys of the state that both the scatter plot and the parallel coordinates depend on. */
-const CHART_KEYS = [
-  "decision",
-  "preferences",
-  "shown",
-  "brushes",
-  "picks",
-  "x",
-  "y",
-  "colour",
-  "logs",
-  "width",
-];
+/** A range of scores means nothing under other preferences. */
+function prefer(preferences) {
+  update({ preferences, brushes: new Map([...state.brushes].filter(([id]) => id !== SCORE)), page: 0 });
+}

@@ -11,7 +11,7 @@ function statusColumn() {
 }
 
 function sharesHold() {
-  const basis = ({ worth, method, scales }) => JSON.stringify(worth ?? [method, scales]);
+  const basis = ({ worth, method, scales }) => JSON.stringify([worth, method, scales]);
   return basis(state.preferences) === basis(OWN);
 }
 
@@ -39,7 +39,7 @@ function tableColumns() {
 
 /** The selection in the table's order. Empty cells come last either way. */
 function sortedSelection() {
-  const { id, sign } = state.sort;
+  const { id, sign } = state.sort ?? {};
   const column = tableColumns().find((each) => each.id === id);
   if (!column && PAGE.isNameless) {
     // Ten neighbours on a dense front would look like ten copies of one design.
@@ -54,7 +54,7 @@ function sortedSelection() {
 }
 
 function sortingHeading(column) {
-  const sign = state.sort.id === column.id ? state.sort.sign : 0;
+  const sign = state.sort?.id === column.id ? state.sort.sign : 0;
   const onclick = () => update({ sort: { id: column.id, sign: sign > 0 ? -1 : 1 }, page: 0 });
   const heading = element(
     "th",
@@ -71,40 +71,43 @@ function letterOf(row) {
   return (isLettered && view.options.find((each) => each.row === row)?.letter) || "";
 }
 
-function designRow(row, columns) {
+/** A row that a click, or its box, adds to the designs side by side. */
+function pickable(row, className = "") {
   const isPicked = state.picks.has(row);
-  const box = element("input", {
-    type: "checkbox",
-    checked: isPicked,
-    ariaLabel: `Compare ${view.decision.names[row]}`,
-  });
-  const className = `clickable ${isPicked ? "chosen" : ""} ${view.decision.states[row] > DOMINATED ? "unranked" : ""}`;
+  const ariaLabel = `Compare ${view.decision.names[row]}`;
+  return {
+    box: element("input", { type: "checkbox", checked: isPicked, ariaLabel }),
+    properties: { className: `clickable ${isPicked ? "chosen" : ""} ${className}`, onclick: () => pick(row) },
+  };
+}
+
+function designRow(row, columns) {
+  const { box, properties } = pickable(row, view.decision.states[row] > DOMINATED ? "unranked" : "");
   const cells = columns.map((column) => cell(column, row));
   const tags = view.decision.references
     .filter((each) => each.row === row)
     .map(({ name }) => element("span", { className: "tag", title: name }, "baseline"));
-  return element(
-    "tr",
-    { className, onclick: () => pick(row) },
-    element("td", {}, box, " ", letterOf(row), tags),
-    cells,
-  );
+  return element("tr", properties, element("td", {}, box, " ", letterOf(row), tags), cells);
 }
 
 function drawTable() {
   const columns = tableColumns();
   const rows = sortedSelection();
-  const start = state.page * PAGE_ROWS;
+  const page = Math.max(0, Math.min(state.page, Math.ceil(rows.length / PAGE_ROWS) - 1));
+  const start = page * PAGE_ROWS;
   const end = Math.min(start + PAGE_ROWS, rows.length);
   const body = rows.slice(start, end).map((row) => designRow(row, columns));
   refill(find("#designs"), tableParts([element("th"), columns.map(sortingHeading)], body));
-  find("#order-note").hidden = !PAGE.isNameless || state.sort.id !== null || rows.length <= PAGE_ROWS;
+  find("#order-note").hidden = !PAGE.isNameless || state.sort !== null || rows.length <= PAGE_ROWS;
   find("#pager").hidden = rows.length <= PAGE_ROWS;
   find("#page").textContent = `${grouped(start + 1)} to ${grouped(end)} of ${grouped(rows.length)}`;
-  find("#previous").disabled = !start;
-  find("#next").disabled = end === rows.length;
+  // A disabled button would drop the keyboard's focus.
+  const turn = (to, isAtEnd) => ({
+    ariaDisabled: String(isAtEnd),
+    onclick: () => isAtEnd || update({ page: to }),
+  });
+  Object.assign(find("#previous"), turn(page - 1, !start));
+  Object.assign(find("#next"), turn(page + 1, end === rows.length));
 }
 
-find("#previous").onclick = () => update({ page: state.page - 1 });
-find("#next").onclick = () => update({ page: state.page + 1 });
-whenChanged(drawTable);
+drawn(drawTable);
