@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 STUDY ?= transmission_line
-BROWSER_TESTS := tests/views/page/test_in_browser.py
+BROWSER_TESTS := tests/views/page/browser
 PROCESS_TESTS := tests/runs/test_killing.py tests/evaluation/test_dask.py
 
 .PHONY: run test test-processes test-browser test-notebooks test-libreoffice lint docs bench

@@ -42,23 +42,27 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page with no network. Any console error or request fails the test."""
-    context = browser.new_context(viewport={"width": 1366, "height": 900}, offline=True)
-    faults = []
+    contexts, faults = [], []
 
-    def opened(path, script=""):
-        page, address = context.new_page(), path.resolve().as_uri()
+    def opened(path, script="", ending="", **device):
+        device = {"viewport": {"width": 1366, "height": 900}} | device
+        contexts.append(browser.new_context(offline=True, **device))
+        page, address = contexts[-1].new_page(), path.resolve().as_uri()
         page.on(
             "console", lambda message: message.type in ("error", "warning") and faults.append(message.text)
         )
         page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("request", lambda request: request.url != address and faults.append(request.url))
+        page.on(
+            "request", lambda request: request.url.partition("#")[0] != address and faults.append(request.url)
+        )
         page.add_init_script(script)
-        page.goto(address)
+        page.goto(address + ending)
         page.wait_for_selector("#scatter .point", state="attached")
         return page
 
     yield opened
-    context.close()
+    for context in contexts:
+        context.close()
     assert faults == []
 
 

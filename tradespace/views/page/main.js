@@ -56,10 +56,17 @@ function openDecision(index) {
   update({ ...firstState(index), preferences, ...(keepsAxes && { x, y, colour, logs }) });
 }
 
-// Plotly would take a swipe for a selection. A tap still reaches it, as a click.
+// Plotly would take a swipe for a selection, so it gets no touches, nor the clicks that they turn into.
 for (const chart of document.querySelectorAll(".chart")) {
   chart.addEventListener("touchstart", (event) => event.stopPropagation(), { capture: true, passive: true });
+  chart.addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
 }
+
+// The keyboard stops at a frame that can scroll, so it needs a name.
+drawn(() => {
+  for (const frame of document.querySelectorAll(".scrolls"))
+    Object.assign(frame, { role: "group", ariaLabel: "Table" });
+});
 
 showAddress();
 let drawnWidth;

@@ -4,10 +4,12 @@ const MOST_POINTS = 3000;
 const SCATTER_MARGIN = { l: 70, r: 16, t: 10, b: 48 };
 /** How far points on a label's line are spread to either side. */
 const JITTER = 0.2;
-const REACH_PIXELS = 6;
+/** In pixels. */
+const [MOUSE_REACH, FINGER_REACH] = [6, 16];
 const scatter = find("#scatter");
 /** The places, from 0 to 1, of the marked points and then of the coloured ones. */
 let targets = [];
+let scatterAxes;
 
 function drawScatterControls() {
   if (!find("#x").options.length) {
@@ -20,6 +22,7 @@ function drawScatterControls() {
     fill(find("#colour"), element("option", { value: NO_COLUMN }, "none"), options());
   }
   for (const key of ["x", "y", "colour", "zoom"]) find(`#${key}`).value = state[key];
+  scatterAxes = ["x", "y"].map(scatterAxis);
 }
 
 /** Published designs and the recommended one are always in view, unless the reader zooms to a selection. */
@@ -97,7 +100,7 @@ function withoutOverlaps(groups, x, y) {
 
 function drawScatter() {
   if (!view.decision.rows.length) return;
-  const [x, y] = [scatterAxis("x"), scatterAxis("y")];
+  const [x, y] = scatterAxes;
   const { references } = view.decision;
   const colours = colouring();
   const points = (rows, marker) => ({
@@ -184,21 +187,28 @@ function drawScatter() {
   );
 }
 
-/** Plotly finds the nearest point, which may be a muted one that is hidden under the front. */
-function rowMeant({ points, event }) {
+/** The row of a marked or coloured point within so many pixels. */
+function rowNear({ clientX, clientY }, reach) {
   const { left, bottom, width, height } = find("#scatter .nsewdrag").getBoundingClientRect();
   const distance = ({ across, up }) =>
-    Math.hypot(left + across * width - event.clientX, bottom - up * height - event.clientY);
+    Math.hypot(left + across * width - clientX, bottom - up * height - clientY);
   const near = targets.flatMap((layer) =>
-    layer.filter((target) => distance(target) <= REACH_PIXELS).sort((a, b) => distance(a) - distance(b)),
+    layer.filter((target) => distance(target) <= reach).sort((a, b) => distance(a) - distance(b)),
   );
-  return near[0]?.row ?? points[0].customdata;
+  return near[0]?.row;
 }
+
+/** Plotly finds the nearest point, which may be a muted one that is hidden under the front. */
+const rowMeant = ({ points, event }) => rowNear(event, MOUSE_REACH) ?? points[0].customdata;
 
 function listenToScatter() {
   if (scatter.dataset.listening) return;
   scatter.dataset.listening = "yes";
   scatter.on("plotly_click", (found) => pick(rowMeant(found)));
+  scatter.onpointerup = (event) => {
+    const row = event.pointerType === "touch" ? rowNear(event, FINGER_REACH) : undefined;
+    if (row !== undefined) pick(row);
+  };
   scatter.on("plotly_hover", (found) => showTooltip(rowMeant(found), found.event));
   scatter.on("plotly_unhover", () => (find("#tooltip").hidden = true));
   scatter.on("plotly_selected", (selection) => {
@@ -236,7 +246,5 @@ for (const key of ["x", "y"]) {
     update({ logs: new Map(state.logs).set(state[key], target.checked) });
 }
 find("#zoom").onchange = ({ target }) => update({ zoom: target.value });
-// After a tap there is no pointer to move away.
-addEventListener("scroll", () => (find("#tooltip").hidden = true));
 drawn(drawScatterControls);
 drawnAfterPause(drawScatter);
