@@ -49,34 +49,26 @@ nav:
   - Home: README.md
   - Tutorial: docs/tutorial.md
   - How to:
+      - Connect your own model: docs/models.md
       - Study a workbook: docs/workbooks.md
       - Study a solver's deck: docs/solver-decks.md
       - Link models: docs/systems.md
       - Fit a model to tests: docs/fitting.md
       - Plan lab tests: docs/lab-tests.md
-      - Use a cluster: docs/expensive-models.md
-      - Finish on a finer model: docs/refining.md
+      - Run a slow model: docs/slow-models.md
       - Rank a decision matrix: docs/tables.md
-      - Compare runs: docs/comparing.md
-      - Read the brief, and ask what if: docs/brief.md
-      - Hand over a review pack: docs/review-pack.md
-      - Use OpenMDAO or an FMU: docs/other-tools.md
+      - Question a recommendation: docs/deciding.md
+      - Share the result: docs/sharing.md
   - Reference:
       - Study files: docs/studies.md
-      - Formulas: docs/formulas.md
-      - Units: docs/units.md
-      - Your own model: docs/models.md
-      - Commands: docs/interface.md
+      - Commands: docs/commands.md
       - Python: docs/api.md
-      - Search: docs/search.md
-      - Gradient search: docs/gradient.md
-      - Surrogate search: docs/surrogate.md
-      - Scoring: docs/scoring.md
-      - Explaining a result: docs/explain.md
-      - Plots: docs/plots.md
-      - The interactive page: docs/report.md
-      - Run folders: docs/runs.md
       - Benchmarks: docs/benchmarks.md
+  - How it works:
+      - Search: docs/search.md
+      - Evaluation: docs/evaluation.md
+      - Scoring and explaining: docs/scoring.md
+      - Run folders: docs/runs.md
   - Spacecraft problems:
       - Problems and studies: docs/problems/index.md
       - Validation: docs/validation.md

@@ -58,7 +58,7 @@ def score(
         minimize: A table's criteria where less is better, or columns to add to a run's objectives.
         maximize: The same where more is better.
         stakeholders: Several people's preferences by name, or a file of them, to compare side by side.
-        **table: How to read a table, such as `sheet` and `decimal`. See docs/tables.md.
+        **table: How to read a table, such as `sheet` and `decimal`. See docs/commands.md.
 
     Returns:
         The ranking of each decision in the source.

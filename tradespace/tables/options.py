@@ -13,7 +13,7 @@ NONE = "none"
 
 
 class TableOptions(TypedDict, total=False):
-    """Each key is a flag too: `weights_in` is `--weights-in`. docs/tables.md describes them."""
+    """Each key is a flag too: `weights_in` is `--weights-in`. docs/commands.md describes them."""
 
     sheet: str | None
     decimal: str | None

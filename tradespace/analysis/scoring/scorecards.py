@@ -1,4 +1,4 @@
-"""A scorecard: decisions whose alternatives are rated by judgement. docs/scoring.md describes the file."""
+"""A scorecard: decisions whose alternatives are rated by judgement. docs/studies.md describes the file."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
