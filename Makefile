@@ -5,7 +5,7 @@ STUDY ?= transmission_line
 BROWSER_TESTS := tests/views/page/test_in_browser.py
 PROCESS_TESTS := tests/runs/test_killing.py tests/evaluation/test_dask.py
 
-.PHONY: run test test-processes test-browser test-notebooks test-libreoffice lint docs bench
+.PHONY: run test test-processes test-browser test-notebooks test-libreoffice test-manual lint docs bench
 
 run: $(VENV)/.has-core
 	$(BIN)/tradespace run $(STUDY)
@@ -13,7 +13,7 @@ run: $(VENV)/.has-core
 # The tests start many processes, and each would compile the package anew where Python writes no bytecode.
 test: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q tradespace
-	$(BIN)/pytest -n auto --dist worksteal $(addprefix --ignore=,tests/test_notebooks.py $(BROWSER_TESTS) $(PROCESS_TESTS)) -m "not libreoffice"
+	$(BIN)/pytest -n auto --dist worksteal $(addprefix --ignore=,tests/test_notebooks.py tests/test_manual.py $(BROWSER_TESTS) $(PROCESS_TESTS)) -m "not libreoffice"
 
 test-processes: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q tradespace
@@ -27,6 +27,9 @@ test-notebooks: $(VENV)/.has-test
 
 test-libreoffice: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --dist worksteal -m libreoffice
+
+test-manual: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --dist worksteal tests/test_manual.py
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
