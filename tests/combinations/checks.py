@@ -5,9 +5,14 @@ import re
 from collections import Counter
 
 import pandas as pd
+import pytest
 from combinations.brute_force import BruteForce, key_of
 from combinations.changes import flat
 from combinations.generator import ample_budget, tight_budget
+
+from tradespace.analysis.recommendation.margins import margins_across, margins_of
+from tradespace.analysis.trade_space.record import designs_in
+from tradespace.analysis.trade_space.sources import run_space
 
 #: A case is given up when this many designs have failed and none has worked.
 FAILURES_TO_GIVE_UP = 64
@@ -44,6 +49,8 @@ def check_run(bench, study, result, out, outage=None, wrong_source=False, glitch
         if not (wrong_source or glitched):
             [ending] = [each for each in result.convergence if each["case"] == case]
             check_ending(bench, solved, case, stored, ending)
+    if len(solved.objectives()) > 1:
+        check_page_margins(bench, run_space(result._run))
     summary = bench.summary(out)
     check_counts(bench, summary, result.evaluations)
     check_spending(bench, solved, ledger, summary, [row for _, row in own])
@@ -138,6 +145,16 @@ def check_front(bench, solved, case, shown, candidates, wrong_source):
         found = {tuple(round(x, 7) for x in solved.losses(row)) for _, row in shown if row.values}
         if found != set(front := solved.front(candidates)):
             bench.fault("wrong front", f"{case}: {sorted(found)}, not {front}")
+
+
+def check_page_margins(bench, space):
+    """Whichever design a reader's preferences pick, the page has the margins that its brief would give."""
+    every = list(margins_across(space, space.ranked)) if len(space.ranked) else []
+    for row, design in enumerate(designs_in(space.ranked)):
+        held = [(x.bound, x.rooms[row], x.binds[row]) for x in every if not math.isnan(x.rooms[row])]
+        briefed = [(x.bound, pytest.approx(x.margin, abs=1e-4), x.binds) for x in margins_of(space, design)]
+        if held != briefed:
+            bench.fault("wrong margins", f"the page has {held}, and the brief {briefed}")
 
 
 def check_ending(bench, solved, case, stored, ending):

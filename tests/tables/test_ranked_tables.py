@@ -1,5 +1,7 @@
 """A run's front.csv, and the page's CSV file, score as the run does."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -77,3 +79,61 @@ def test_cases_without_ranks_are_kept_apart_in_a_front_and_pointed_out_elsewhere
         [[1, 2], [2, 1]],
         [[10, 20], [20, 10]],
     ]
+
+
+def test_where_the_lowest_score_won_it_still_does():
+    ranked = pd.DataFrame(
+        {"name": ["internal", "external"], "rank": [1, 2], "score": [8, 15], "mass": [2, 12], "risk": [6, 3]}
+    )
+    assert tradespace.score(ranked, minimize="mass,risk").winners == {"table": "internal"}
+
+
+def download(path, separator=",", **changes):
+    """Under 0.25 × mass + 0.75 × life on their stated scales, b scores 0.7, Total 0.45 and a 0.375."""
+    criteria = [
+        {"column": "mass [kg]", "name": "mass", "unit": "kg", "direction": "minimize", "scale": [0, 10]},
+        {"column": "life", "name": "life", "direction": "maximize", "weight": 3, "scale": [10, 0]},
+    ]
+    statement = {"method": "weighted_sum", "criteria": criteria, "standing": ["name", "rank", "score"]}
+    rows = [
+        ["b", 1, 0.7, 6.5, 8.1666666667],
+        ["Total", 4, 0.45, 6, 14 / 3],
+        ["a", 9, 0.375, 1, 2],
+        ["x", None, None, 0.5, 1],
+    ]
+    frame = pd.DataFrame(rows, columns=["name", "rank", "score", "mass [kg]", "life"])
+    frame[f"ranked by {json.dumps(statement | changes)}"] = None
+    frame.to_csv(path, index=False, sep=separator, decimal="," if separator == ";" else ".")
+    return path
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_a_page_s_file_is_ranked_as_it_states(tmp_path, separator):
+    scores = tradespace.score(download(tmp_path / "saved.csv", separator))
+    expected = {"b": 0.7, "Total": 0.45, "a": 0.375}
+    assert scores.table.set_index("name")["score"].to_dict() == pytest.approx(expected)
+    assert "Left out line 5 ('x'): the page gave them no rank." in scores.to_dict()["decisions"][0]["notes"]
+
+
+def test_flags_change_what_a_page_s_file_states(tmp_path):
+    path = download(tmp_path / "saved.csv")
+    assert tradespace.score(path, {"mass": 9}).winners == {"saved": "a"}
+    assert tradespace.score(path, skip=["b"]).winners == {"saved": "Total"}
+    assert tradespace.score(path, minimize="mass").winners == {"saved": "x"}
+    unscaled = tradespace.score(path, scales={"mass": "none", "life": "none"}).table.set_index("name")[
+        "score"
+    ]
+    assert unscaled[["b", "a"]].tolist() == pytest.approx([0.75, 0.25])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"criteria": []}, "is damaged; download the file again"),
+        ({"method": "best"}, "unknown method 'best'"),
+        ({"standing": ["name", "place", "score"]}, "unknown column 'place'"),
+    ],
+)
+def test_a_damaged_statement_is_refused(tmp_path, changes, message):
+    with pytest.raises(tradespace.InputError, match=message):
+        tradespace.score(download(tmp_path / "saved.csv", **changes))

@@ -133,3 +133,14 @@ def test_stakeholders_stand_side_by_side(tmp_path, text):
 def test_a_stakeholders_mistake_names_them():
     with pytest.raises(InputError, match="safety: unknown criterion 'relability'"):
         score("propellant_module", stakeholders={"safety": {"relability": 2}})
+
+
+def test_running_a_scorecard_names_the_commands_that_take_it(command):
+    status, _, err = command("run", "propellant_module")
+    assert status == 2
+    for text in (
+        "this is a scorecard",
+        "tradespace score propellant_module",
+        "tradespace report propellant_module",
+    ):
+        assert text in " ".join(err.split())

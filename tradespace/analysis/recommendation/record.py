@@ -252,7 +252,7 @@ class Recommendation:
             means = describe(((space.column(name), design[name]) for name in errors), errors)
             yield f"The model is noisy. The mean of {repeats} repeats, with its standard error, is {means}."
         if source := run.unchecked_source(design[INDEX]):
-            yield f"It was not evaluated in this run, but taken from {source}."
+            yield f"The design was not evaluated in this run, but taken from {source}."
         yield from filter(None, [self.printing.caveat])
 
     @property

@@ -167,6 +167,7 @@ function endDrag() {
 }
 
 addEventListener("pointerdown", () => (lastControl = null), { capture: true });
+addEventListener("input", ({ target }) => (lastControl = target === lastControl ? target : null), true);
 addEventListener("pointermove", ({ buttons }) => (buttons ? (isDragging = true) : endDrag()), {
   capture: true,
 });

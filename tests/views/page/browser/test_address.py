@@ -11,6 +11,21 @@ import tradespace
 CONTROLS = """() => [...document.querySelectorAll("input, select")]
     .filter((each) => each.offsetParent && !each.closest("#filter"))
     .map((each) => each.type === "checkbox" || each.type === "radio" ? each.checked : each.value)"""
+#: The endings that fail to lead from a sound address to the default view and its notice.
+FAULTS_AT = """async ([sound, endings]) => {
+    const open = (hash) => new Promise((done) => {
+        const text = (part) => document.querySelector(part).innerText;
+        onhashchange = () => done([!document.querySelector("#damaged").hidden, text("#lead") + text("pre")]);
+        location.hash = hash;
+    });
+    const [, usual] = await open("");
+    const faults = [];
+    for (const ending of endings) {
+        const [[wasSaid, before], [isSaid, after]] = [await open(sound), await open(ending)];
+        if (wasSaid || before === usual || !isSaid || after !== usual) faults.push(ending);
+    }
+    return faults;
+}"""
 PARTS = ("#lead", "#weighing", "#shortlist", "#filters", "#selected", "#designs", "#compare table")
 
 
@@ -93,14 +108,10 @@ def test_a_damaged_address_opens_the_default_view_and_says_so(visit, cases):
         [],
     ]
     endings = ["#%E0%A4", "#junk", sound[:-3], sound[:40], *(f"#view={quote(json.dumps(x))}" for x in unfit)]
-    for ending in endings:
-        page.goto(cases.as_uri() + sound)
-        assert not page.is_visible("#damaged")
-        page.goto(cases.as_uri() + ending)
-        assert page.is_visible("#damaged"), ending
-        assert view_of(page) == default
+    assert page.evaluate(FAULTS_AT, [sound, endings]) == []
 
     opened = visit(cases, ending=sound[:-3])
+    assert view_of(opened) == default
     assert "default view" in opened.inner_text("#damaged")
     opened.select_option("#method", "topsis")
     assert not opened.is_visible("#damaged")
@@ -109,7 +120,7 @@ def test_a_damaged_address_opens_the_default_view_and_says_so(visit, cases):
 def test_a_link_within_the_page_keeps_the_view(visit, write):
     page = visit(tradespace.write_report("propellant_module"))
     set_weights(page, {"cost": 3})
-    address, view = page.url, view_of(page)
+    address, view = page.evaluate("location.hash"), view_of(page)
     page.get_by_role("link", name="Why").click()
     assert abs(page.locator("#scorecard").bounding_box()["y"]) < 2
-    assert (page.url, view_of(page)) == (address, view)
+    assert (page.evaluate("location.hash"), view_of(page)) == (address, view)

@@ -3,6 +3,7 @@
 import io
 import tomllib
 from importlib.resources import files
+from unicodedata import normalize
 
 import pytest
 from pypdf import PdfReader
@@ -90,19 +91,17 @@ def test_nothing_is_cut_on_paper_or_on_a_phone(visit, any_page):
     assert page.locator(".band").count() == 0
 
 
-@pytest.mark.parametrize("sheet", ["A4", "Letter"])
-def test_a_printed_page_has_every_column_margin_and_option(visit, switch, sheet):
+def test_a_printed_page_has_every_column_margin_and_option(visit, switch):
     page = visit(switch)
     select_by(page, "installed mass [kg]", high=3)
     page.click("#more-options")
     wanted = texts(page, "#margins td, #designs tbody tr:last-child td, #legend > span, #shortlist .why")
     wanted += ["installed mass: at most 3 kg", "fan_max_pressure"]
     page.click("#more-options")
-    sheets = PdfReader(io.BytesIO(page.pdf(format=sheet))).pages
-    printed = (
-        "".join("".join(each.extract_text().split()) for each in sheets).replace("ﬁ", "fi").replace("ﬂ", "fl")
-    )
-    assert [text for text in wanted if "".join(text.split()) not in printed] == []
+    for size in ("A4", "Letter"):
+        sheets = PdfReader(io.BytesIO(page.pdf(format=size))).pages
+        printed = "".join(normalize("NFKC", "".join(each.extract_text() for each in sheets)).split())
+        assert [text for text in wanted if "".join(normalize("NFKC", text).split()) not in printed] == []
     assert page.locator("#shortlist tbody").count() == 3
 
 
