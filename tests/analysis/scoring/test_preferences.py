@@ -166,3 +166,17 @@ def test_round_off_does_not_decide_and_a_huge_value_does_not_make_a_tie():
     table = pd.DataFrame({"name": list("abc"), "cost": [2, 1, np.finfo(float).max], "mass": [1, 1.5, 0]})
     decision = ranked(table, minimize="cost,mass", worth={"cost": 0.5, "mass": 1})
     assert [(each["name"], each["rank"]) for each in decision["ranking"]] == [("b", 1), ("a", 2), ("c", 3)]
+
+
+@pytest.mark.parametrize(
+    ("worth", "is_assumed"), [({"a": 1}, True), ({"a": 3}, False), ({"a": 3, "b": 2}, False)]
+)
+def test_a_rate_that_the_user_stated_is_not_called_the_study_s_assumption(worth, is_assumed):
+    study = {
+        "problem": lambda x: {"a": x, "b": 1 / x},
+        "inputs": {"x": {"choices": [1, 2, 3]}},
+        "objectives": {"a": "minimize", "b": "minimize"},
+        "score": {"worth": {"a": 1, "b": 2}, "assumed": True},
+    }
+    (decision,) = tradespace.score(tradespace.run(study), worth=worth).to_dict()["decisions"]
+    assert ("marks this as assumed" in decision["recommendation"]["assumptions"][0]) == is_assumed

@@ -75,8 +75,8 @@ class Preferences:
         if decision.by_worth and not criteria[0].worth:
             given = "weights" if self.weights else "scales" if self.scales else f"method {method}"
             notes.append(f"Under the {given} given here, the source's own worth is set aside.")
-        kept = (
-            (new.worth or new.ends) and new.fixed_ends == old.fixed_ends
+        kept = sum(
+            bool(new.worth or new.ends) and new.fixed_ends == old.fixed_ends
             for new, old in zip(criteria, decision.criteria, strict=True)
         )
         return replace(
@@ -84,7 +84,8 @@ class Preferences:
             criteria=tuple(criteria),
             method=method,
             notes=(*decision.notes, *notes),
-            assumed=decision.assumed and any(kept),
+            # It takes two amounts of worth to make a rate.
+            assumed=decision.assumed and kept >= (2 if criteria[0].worth else 1),
             names_winner=decision.names_winner or bool(self.weights or self.worth or self.scales),
         )
 
