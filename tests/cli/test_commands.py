@@ -103,3 +103,15 @@ def test_new_writes_a_study_for_a_function_and_never_overwrites(command, write):
 def test_help_imports_no_heavy_library():
     script = "import sys, tradespace.cli; print(sorted({'numpy', 'pandas', 'pydantic'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_new_copies_the_examples_and_never_overwrites_them(command):
+    assert command("new", "examples").status == 0
+    assert command("show", "examples/satellite/satellite.toml").status == 0
+    assert Path("examples/workbook/pump.xlsx").read_bytes().startswith(b"PK")
+    Path("examples/beam/beam.py").write_text("mine")
+    assert command("new", "examples").status == 0
+    assert Path("examples/beam/beam.py").read_text() == "mine"
+    Path("other").mkdir()
+    assert command("new", "examples", "--out", "other").status == 2
+    assert list(Path("other").iterdir()) == []

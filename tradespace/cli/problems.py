@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from tradespace.models.definition import Choice, Input
     from tradespace.models.protocol import Model
 
+_EXAMPLES = "examples"
+
 
 def _study_document(name: str) -> tuple[dict[str, Any], Path]:
     from tradespace.files import read_toml, shipped_files
@@ -152,7 +154,13 @@ def new(
     problem: ProblemName,
     out: Annotated[Path | None, typer.Option(help="The file to write; PROBLEM.toml by default.")] = None,
 ) -> None:
-    """Write a commented study of a model, or a copy of a built-in study or scorecard, for you to edit."""
+    """Write a commented study of a model, or a copy of a built-in study or scorecard, for you to edit.
+
+    `new examples` copies the files that the manual works with.
+    """
+    if problem == _EXAMPLES:
+        _copy_examples(out or Path(_EXAMPLES))
+        return
     from tradespace.evaluation.backends.file_watch import name_from
     from tradespace.files import parse_toml, shipped_files, write_text
     from tradespace.study.schema import names_a_model
@@ -175,6 +183,24 @@ def new(
     command = "run" if names_a_model(parse_toml(text)) else "score"
     shown = f'"{path}"' if " " in str(path) else path
     say(f"Wrote {path}. Edit it, and then {command} it with: tradespace {command} {shown}")
+
+
+def _copy_examples(folder: Path) -> None:
+    from importlib import resources
+
+    from tradespace.files import replacing
+
+    shipped = Path(str(resources.files("tradespace.examples")))
+    copies = {x: folder / x.relative_to(shipped) for x in shipped.glob("[a-z]*/[a-z]*.*") if x.is_file()}
+    if all(copy.exists() for copy in copies.values()):
+        say(f"{folder} has the examples already, and is left as it is.")
+        return
+    if folder.exists():
+        raise InputError(f"{folder} exists already; name another folder with --out")
+    for source, copy in copies.items():
+        with replacing(copy) as draft:
+            draft.write_bytes(source.read_bytes())
+    say(f"Wrote {folder}, which has a folder for each example.")
 
 
 def _copy_catalogues(shipped: Path, study: str, folder: Path) -> None:

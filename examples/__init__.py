@@ -1,0 +1,1 @@
+"""The files that the manual works with. `tradespace new examples` copies them."""
