@@ -65,7 +65,7 @@ class Reader:
                 compile(block, file[1], "exec")
             with Path(file[1]).open("a", encoding="utf-8") as saved:
                 saved.write(block)
-        elif excerpt := re.match(r"# (examples/\S+)\n", block):
+        elif excerpt := re.match(r"# from (examples/\S+)\n", block):
             text = (ROOT / excerpt[1]).read_text(encoding="utf-8")
             for piece in block[excerpt.end() :].split("...\n"):
                 assert piece in text, f"{excerpt[1]} does not hold this"
@@ -94,6 +94,8 @@ class Reader:
                 pass
             case ["python", script]:
                 subprocess.run([sys.executable, script], check=True, timeout=60)
+            case ["kill", "%1", "%2"]:
+                self.cleanup.close()
             case ["cd", folder]:
                 os.chdir(folder)
             case ["dask", *arguments, "&"]:
@@ -133,7 +135,6 @@ def skip_without_its_tools(page, request):
 @pytest.mark.parametrize("page", PAGES)
 def test_a_page_runs_and_prints_what_it_shows(page, command, capfd, request):
     skip_without_its_tools(page, request)
-    shutil.copytree(ROOT / "examples", "examples", ignore=shutil.ignore_patterns("results", "*.fmu"))
     text = (ROOT / page).read_text(encoding="utf-8")
     assert re.findall(r"`tradespace \w+ [^`]+`", BLOCK.sub("", text)) == [], "a command belongs in a block"
     with ExitStack() as cleanup:

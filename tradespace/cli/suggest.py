@@ -55,10 +55,12 @@ def suggest(
         tables = [path for path in checked.start_from if path.is_file()]
         earlier = out.resolve() if out.resolve() in tables else tables[-1] if tables else None
         if copy := write_sheet(checked, found, earlier, out):
-            lines.append(
-                f"The new {out} holds the table alone, with no other sheets, formulas or formatting. "
-                f"The earlier one is kept as {copy}."
+            lost = (
+                "the table alone, with no other sheets, formulas or formatting"
+                if earlier == out.resolve()
+                else "none of the rows that it had, since --from did not name it"
             )
+            lines.append(f"The new {out} holds {lost}. The earlier one is kept as {copy}.")
         others = ", beside the other sources," * (len(checked.start_from) > bool(earlier))
         lines.append(f"Wrote {out}. Fill in its empty results, then pass it back{others} with --from.")
     if as_json:

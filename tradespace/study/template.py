@@ -27,7 +27,7 @@ _INPUT_HELP = """\
 #   uncertain   x = { value = 0.8, uniform = [0.7, 0.9] }, or normal = [mean, standard deviation]
 #   fitted      x = { fit = [0.5, 1.0] }, to the tests that [fit] data = "tests.csv" names"""
 _SEARCH_HELP = """\
-# method: auto, surrogate (for a slow model), nsga2, nsga3, smsemoa, tpe, grid, sobol or lhs.
+# method: auto, surrogate (for a slow model), gradient, nsga2, nsga3, smsemoa, tpe, grid, sobol or lhs.
 # budget: the most evaluations to spend.
 # Also time_limit = "8 h", and from = ["results/first", "tests.xlsx"] to start from earlier results."""
 _SCORE_HELP = """\

@@ -68,8 +68,8 @@ def find_prices(
         notes.append(
             "The design is at each of these bounds, but no gain was found from relaxing that alone: "
             f"{', '.join(pricing.idle)}."
-            + " A gain counts only if no other objective gets worse."
-            * (near.objectives > 1)
+            + " A gain counts only if no other objective gets worse." * (near.objectives > 1)
+            + " That was a small step; --relax tries a larger one."
         )
     real = {study.operating.base(name) for name, variable in study.searched.items() if not variable.levels}
     for bound in study.input_bounds:
