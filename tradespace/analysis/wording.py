@@ -18,7 +18,7 @@ def title(name: str) -> str:
 
 def amount_text(column: Column, amount: float) -> str:
     """A difference with its unit, to the three figures that a preference can bear."""
-    return f"{format_number(amount * abs(column.scale), 3)} {pretty(column.display)}".strip()
+    return f"{format_number(amount * abs(column.scale), 3)} {column.amount_unit}".strip()
 
 
 def to_its_error(column: Column, value: float, error: float) -> str:

@@ -154,3 +154,40 @@ def test_thinning_keeps_the_winner_and_each_criterion_s_best(seed, count, rows, 
     kept = kept_alternatives(ranking, most)
     assert len(set(kept)) == len(kept) == min(rows, most)
     assert {ranking.order[0], *values.argmin(axis=0)} <= set(kept)
+
+
+def brief_on(path, section):
+    return read(path)[1]["decisions"][0]["brief"]["own"][section]
+
+
+def test_a_criterion_that_the_search_did_not_aim_at_is_not_vouched_for(beams, tmp_path):
+    path = tradespace.write_report(beams, tmp_path, maximize="width")
+    assert "not at these criteria" in brief_on(path, "trust")["notes"][0]
+    assert "on the front of the study" in read(path)[0]
+    assert "these criteria" not in str(brief_on(beams.folder / "report.html", "trust"))
+
+
+def test_a_scorecard_s_brief_gives_its_worth_and_calls_a_tie_a_tie(write):
+    card = """
+        [criteria]
+        mass = { scale = [0, 9], direction = "minimize", worth = 2 }
+        cost = { scale = [0, 9], direction = "minimize", worth = 1 }
+        [decisions.wall]
+        foam.ratings = { mass = 4, cost = 1 }
+        blanket.ratings = { mass = 2, cost = 2 }
+    """
+    path = tradespace.write_report(write("card.toml", card))
+    assert brief_on(path, "flip")["notes"][0] == "1 point of cost is treated as worth 2 points of mass."
+    assert brief_on(path, "rivals")["cells"][1][-1] == "it ties: it gains in mass, and loses as much in cost"
+
+
+def test_the_room_between_two_levels_is_in_decibels(tmp_path):
+    study = {
+        "problem": lambda drive: {"level": 10.0 * drive},
+        "model_units": {"level": "dBm"},
+        "inputs": {"drive": {"choices": [1, 2]}},
+        "objectives": {"level": "maximize"},
+        "constraints": {"level": {"max": "23 dBm"}},
+    }
+    margins = brief_on(tradespace.write_report(tradespace.run(study), tmp_path), "margins")
+    assert margins["cells"][1][1:3] == ["20 dBm", "3 dB"]

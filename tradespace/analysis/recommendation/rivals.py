@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tradespace.analysis.trade_space.record import CASE, NAME, Design, TradeSpace, designs_in
+from tradespace.analysis.trade_space.record import CASE, NAME, RANK, Design, TradeSpace, designs_in
 from tradespace.analysis.without_model import study_without_model
 from tradespace.analysis.wording import title
 from tradespace.evaluation.pipeline import input_violation, with_derived
@@ -86,6 +86,8 @@ def _beaten(space: TradeSpace, case: int, label: str, design: Design) -> Rival:
     gains, costs = ([title(x.criterion.name) for x in telling if x.is_gain == side] for side in (True, False))
     if not costs:
         why = "it is as good"
+    elif design.get(RANK) == 1 and gains:
+        why = f"it ties: it gains in {joined(gains, 2)}, and loses as much in {joined(costs, 2)}"
     elif len(space.criteria) == 1:
         why = f"behind by {found[0].size}"
     elif gains:

@@ -96,6 +96,8 @@ def read_download(
     sheet = Sheet(grid, headers, padded, named_by=names, notes=list(grid.notes))
     leave_out_skipped(sheet, options)
     sheet.leave_out([row for row in sheet.rows if not tidy(row[1][ranks])], "the page gave them no rank")
+    if not (sheet.rows or asked):
+        raise InputError("its page ranked none of these designs; select some that are on the front")
     if not sheet.rows:
         return None
     # They would be out of date under any other preferences.

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tradespace.analysis.scoring.decision import Criterion
 from tradespace.analysis.scoring.ranking import Ranking
+from tradespace.analysis.scoring.runs import criteria_of
 from tradespace.models.definition import Value
 from tradespace.names import find_name
 from tradespace.runs.run import Run
@@ -79,6 +80,19 @@ class TradeSpace:
     @property
     def is_scorecard(self) -> bool:
         return self.rankings[0].decision.is_rated
+
+    @property
+    def has_other_criteria(self) -> bool:
+        """Whether a run is ranked on anything but what its search aimed at."""
+        return self.run is not None and self.objectives != self.run.summary.upward
+
+    @property
+    def is_overridden(self) -> bool:
+        """Whether a run is ranked under other preferences than its study's."""
+        if self.run is None:
+            return False
+        summary, method = self.run.summary, self.rankings[0].decision.method
+        return (self.criteria, method) != (criteria_of(summary), summary.score_method)
 
     @property
     def names_winner(self) -> bool:

@@ -54,6 +54,11 @@ class Column:
     def is_percentage(self) -> bool:
         return self.display in PERCENT
 
+    @property
+    def amount_unit(self) -> str:
+        """As people see a difference: that of two levels in dBm is in dB."""
+        return "dB" if self.kind is Kind.LEVEL else pretty(self.display)
+
     def shown(self, values: Any) -> Any:
         """A value, array or Series in display units. Labels pass through."""
         return values if (self.scale, self.offset) == (1, 0) else values * self.scale + self.offset
@@ -80,7 +85,7 @@ class Column:
         size = difference * abs(self.scale)
         # A difference just under 1 is no reliability, whose nines would count.
         number = format_number(size if abs(size) >= 1 else float(f"{size:.{digits}g}"), digits)
-        unit = f"percentage point{'s' * (number != '1')}" if self.is_percentage else pretty(self.display)
+        unit = f"percentage point{'s' * (number != '1')}" if self.is_percentage else self.amount_unit
         return f"{number} {unit}".strip()
 
     def stored(self, shown: Any) -> Any:

@@ -21,7 +21,7 @@ def preferences_section(cases: Sequence[Recommendation]) -> Section:
     decision, varies = first.ranking.decision, len({str(found.rates) for found in traded}) > 1
     rates, *unstated = first.preferences or [""]
     notes = notes_on("Rates", for_case(first, cases, rates) if varies else rates)
-    if decision.is_rated or decision.method == "raw_sum":
+    if (decision.is_rated and not decision.by_worth) or decision.method == "raw_sum":
         notes = notes_on("Weights", f"The weights are {weights_text(decision)}.")
     elif unstated:
         short = (

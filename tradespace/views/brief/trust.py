@@ -23,6 +23,11 @@ from .parts import Note, Section, notes_on
 _HEADING = "How far to trust it"
 #: A design that is feasible in fewer of the scenarios is at risk, which is then the main finding.
 _SAFE = 0.95
+_NOT_AIMED = (
+    "The search aimed at the study's objectives and not at these criteria, so far better designs may not "
+    "have been tried. How it ended says nothing of this design."
+)
+_ONLY_ONE_TRIED = "A run finds the chance of being feasible only for the design that its study recommends."
 _MOST_LISTED, _SHORT_LIST = 3, 55
 
 
@@ -34,6 +39,8 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
     summary, bookkeeping = run.summary, about_bookkeeping(run.summary)
     own = cases[0].case if len(cases) == 1 else None
     notes = notes_on("Search", "The run has not finished." * (not summary.complete))
+    if space.has_other_criteria and summary.has_model:
+        notes += notes_on("Search", _NOT_AIMED)
     notes.append(Note("Search", *ending_lines(run, command, own)))
     notes += [
         Note("Warning", f"Warning: {text}")
@@ -41,7 +48,8 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
         else Note("Run", text, short="" if text in bookkeeping else None)
         for text in other_notes(run)
     ]
-    notes += notes_on("Failures", *(f"{count:,} failed: {why}" for why, count in run.failures[:_MOST_LISTED]))
+    where = " over all the cases" * (len(cases) == 1 < len(space.cases))
+    notes += notes_on("Failures", *(f"{n:,} failed{where}: {why}" for why, n in run.failures[:_MOST_LISTED]))
     caveats: dict[str, list[Recommendation]] = {}
     for found in cases:
         for text in found.caveats:
@@ -53,7 +61,9 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
         notes += notes_on("Run", f"Calls of each model: {joined(calls, 6)}.")
     notes += [*fit_notes(summary, cases), *_assumed(run)]
     tried = [(x.buildable.chances, x) for x in cases if x.buildable and x.buildable.chances]
-    finding = ending_in_short(run, own)
+    finding = (
+        "The search did not aim at these criteria" if space.has_other_criteria else ending_in_short(run, own)
+    )
     if tried:
         least, found = min(tried, key=lambda each: each[0].feasible)
         subject = "It" if len(cases) == 1 else f"The design for {case_name(space, found.case)}"
@@ -63,21 +73,24 @@ def trust_section(cases: Sequence[Recommendation], command: Sequence[str]) -> Se
             finding = f"{subject} is feasible in only {percent(least.feasible)} of the uncertain scenarios"
     elif uncertain_inputs(summary.study) and any(found.design for found in cases):
         how = f"; `tradespace explain{' --budget N' * wants_surrogate(run)}` does that" * summary.has_model
-        notes += notes_on("Uncertainty", f"It was not tried under its uncertain inputs{how}.")
+        said = (
+            _ONLY_ONE_TRIED if space.is_overridden else f"It was not tried under its uncertain inputs{how}."
+        )
+        notes += notes_on("Uncertainty", said)
     return Section(_HEADING, finding, notes=notes)
 
 
 def trust_in_another(trust: Section, run: Run) -> Section:
-    """`trust` for a design that a reader's own preferences pick, which the run's checks have not seen."""
+    """`trust` for a design that a reader's own preferences pick, of which the page has the stored figures."""
     summary = run.summary
     caveats = [
-        "Its inputs are shown to four digits, and were not evaluated so; `tradespace run` with these "
-        "preferences checks it, and finds round ones that are safe." * summary.has_model,
+        "These figures are for its inputs as found, which may have more digits than are shown; "
+        "`tradespace run` with these preferences gives round ones that are checked." * summary.has_model,
         "Its figures may come from a table or an earlier folder, and not from this run's model."
         * (summary.has_model and run.has_foreign_rows),
         "The model is noisy, so it may lead by chance." * (summary.study["evaluation"].get("repeats", 1) > 1),
         "It may lie outside the conditions that were tested." * (FITTED in summary.study),
-        "The run did not try it under the uncertain inputs." * bool(uncertain_inputs(summary.study)),
+        _ONLY_ONE_TRIED * bool(uncertain_inputs(summary.study)),
     ]
     of_run = [note for note in trust.notes if note.topic not in ("Figures", "Untested", "Uncertainty")]
     return replace(trust, notes=notes_on("Figures", *caveats) + of_run)

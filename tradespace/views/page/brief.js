@@ -4,6 +4,9 @@
 /** The sections that hold under any preferences that pick the same design. */
 const ABOUT_THE_DESIGN = ["design", "margins", "trust"];
 
+/** On paper, a baseline's figure and the gain against it stay together, beside the design's own. */
+const BASELINE_COLUMNS = { naming: 2, together: 2 };
+
 /** By their ids, each with a heading, the cells of a table, and notes. */
 function briefSections() {
   const { decision, winner, isReweighted } = view;
@@ -19,15 +22,15 @@ function briefSections() {
 }
 
 /** A difference that cannot be taken for a share. */
-function amountText({ unit, isPercentage }, amount, digits) {
+function amountText({ amountUnit, isPercentage }, amount, digits) {
   const number = formatNumber(amount < 1 ? Number(amount.toPrecision(digits)) : amount, digits);
-  return `${number} ${isPercentage ? `percentage point${number === "1" ? "" : "s"}` : unit}`.trim();
+  return `${number} ${isPercentage ? `percentage point${number === "1" ? "" : "s"}` : amountUnit}`.trim();
 }
 
 function againstBaselines(row) {
   const criteria = withRole("criterion");
   const baselines = view.decision.references.filter(
-    ({ kind, values }) => kind === "baseline" && criteria.some(({ id }) => values[id] !== null),
+    ({ kind, hasFailed }) => kind === "baseline" && !hasFailed,
   );
   const line = (column) => [
     column.name,
@@ -43,11 +46,11 @@ function againstBaselines(row) {
 }
 
 function changeText(column, value, reference) {
-  const { maximize, hasTrueZero } = PAGE.criteria[column.id];
+  const { maximize } = PAGE.criteria[column.id];
   const gap = Math.abs(value - reference);
   if (Number.isNaN(gap)) return "";
   if (gap <= PAGE.constants.roundOff * Math.abs(reference)) return "the same";
-  const hasShare = reference && value < 0 === reference < 0 && hasTrueZero && !column.isPercentage;
+  const hasShare = reference && value < 0 === reference < 0 && column.hasTrueZero && !column.isPercentage;
   const share = hasShare ? ` (${formatNumber((100 * gap) / Math.abs(reference), 3)} %)` : "";
   return `${value > reference === maximize ? "gains" : "gives up"} ${amountText(column, gap, 3)}${share}`;
 }
@@ -97,7 +100,13 @@ function briefSection([id, section]) {
   };
   const body = rows.map((texts) => element("tr", {}, texts.map(cellOf)));
   const head = header?.map((text) => element("th", {}, text));
-  const table = head && element("table", { id, className: "stacks" }, tableParts(head, body));
+  const table =
+    head &&
+    element(
+      "table",
+      { id, className: "stacks", dataset: id === "design" ? BASELINE_COLUMNS : {} },
+      tableParts(head, body),
+    );
   return element(
     "div",
     { className: "brief" },

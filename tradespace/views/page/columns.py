@@ -66,7 +66,12 @@ def encoded(space: TradeSpace, name: str, values: "pd.Series[Any]") -> dict[str,
 
 
 def units_of(column: Column) -> dict[str, Any]:
-    return {"unit": clipped(pretty(column.display)), "isPercentage": column.is_percentage}
+    return {
+        "unit": clipped(pretty(column.display)),
+        "amountUnit": clipped(column.amount_unit),
+        "isPercentage": column.is_percentage,
+        "hasTrueZero": column.has_true_zero,
+    }
 
 
 def shown(column: Column, values: ArrayLike) -> np.ndarray:

@@ -18,6 +18,8 @@ function commandPieces() {
   const cleared = (index) => (OWN.scales[index] || OWN.worth) && "none";
   const scaleText = (ends, index) =>
     method !== "raw_sum" && (ends?.map((end) => typed(index, end)).join("..") ?? cleared(index));
+  // Any preference would make the command name a winner.
+  const isBare = !HAS_WEIGHTS || !(PAGE.studyNamesWinner || PAGE.isOverridden || view.isReweighted);
   const given = worth
     ? [["worth", "worth", worth.map((amount, index) => typed(index, amount))]]
     : [
@@ -32,10 +34,10 @@ function commandPieces() {
     const keywords = given
       .filter(([, , values]) => pairs(values).length)
       .map(([, keyword, values]) => `${keyword}=${JSON.stringify(Object.fromEntries(pairs(values)))},`);
-    return [...start, ...keywords, `method='${method}')`];
+    return [...start, ...(isBare ? [] : keywords), `method='${method}')`];
   }
   const words = [start[0], ...start.slice(1).map(quoted)];
-  if (!HAS_WEIGHTS) return words;
+  if (isBare) return words;
   const flags = given.flatMap(([flag, , values]) =>
     pairs(values).map(([key, value]) => `--${flag} ${quoted(`${key}=${value}`)}`),
   );

@@ -57,9 +57,14 @@ function drawComparison() {
   ];
   const headings = [
     rows.map((row) => element("th", { className: "number" }, labelOf(row))),
-    references.map(({ name, kind, breaks }) => {
+    references.map(({ name, kind, breaks, hasFailed }) => {
       const fault = breaks.length ? `; breaks the bound on ${breaks.join(", ")}` : "";
-      return element("th", { className: "number" }, name, element("small", {}, `${kind}${fault}`));
+      return element(
+        "th",
+        { className: "number" },
+        name,
+        element("small", {}, `${kind}${hasFailed ? "; failed" : fault}`),
+      );
     }),
   ];
   const body = columns.map((column) => comparedRow(column, rows, references));

@@ -13,11 +13,11 @@ from tradespace.analysis.recommendation.record import Recommendation
 from tradespace.analysis.scoring.decision import Criterion, Decision, normalisation_of
 from tradespace.analysis.scoring.methods import AUGMENTATION, FARTHEST, METHODS, TIE, Indices
 from tradespace.analysis.scoring.ranking import TWIN_DISTANCE
-from tradespace.analysis.scoring.runs import criteria_of
 from tradespace.analysis.trade_space.record import (
     BASELINE,
     BREAKS,
     CASE,
+    FAILURE,
     INDEX,
     KIND,
     NAME,
@@ -63,13 +63,8 @@ class Contents:
         self._found = [Recommendation(space, case) for case in range(min(len(space.cases), MOST_DECISIONS))]
         self._others = other_columns(space)
         self._names = [*space.objectives, *self._others[:MOST_COLUMNS], *(["reason"] if space.run else [])]
-        run, method = space.run, space.rankings[0].decision.method
-        is_overridden = run and (space.criteria, method) != (
-            criteria_of(run.summary),
-            run.summary.score_method,
-        )
         #: The same run under its study's own preferences, which are the ones that `explain` used.
-        self._as_studied = run_space(run) if run and is_overridden else space
+        self._as_studied = run_space(space.run) if space.run and space.is_overridden else space
 
     def within(self, most_values: int) -> tuple[dict[str, Any], list[str]]:
         """The page's data, holding about so many values at most, and sentences on what it leaves out."""
@@ -96,7 +91,7 @@ class Contents:
             "isRun": space.run is not None,
             "isRated": first.is_rated,
             "isNameless": first.choices is not None,
-            "isOverridden": self._as_studied is not space,
+            "isOverridden": space.is_overridden,
             "studyNamesWinner": self._as_studied.names_winner,
             "criteria": [_criterion_entry(each) for each in first.criteria],
             "method": first.method,
@@ -188,6 +183,7 @@ class Contents:
                     "kind": mark[KIND],
                     "row": int(frame.index.get_indexer([mark[ROW]])[0]),
                     "values": [self._shown(name, mark.get(name)) for name in self._names],
+                    "hasFailed": has_value(mark[FAILURE]),
                     "breaks": [title(bound.name) for bound in mark[BREAKS]],
                 }
                 for mark in space.marks_of(found.case, BASELINE, PUBLISHED)
@@ -239,7 +235,6 @@ def _criterion_entry(criterion: Criterion) -> dict[str, Any]:
         "worth": criterion.worth and float(f"{criterion.worth * abs(column.scale):.12g}"),
         "ends": criterion.ends and [float(f"{end:.14g}") for end in shown(column, criterion.ends)],
         "zero": column.offset,
-        "hasTrueZero": column.has_true_zero,
     }
 
 

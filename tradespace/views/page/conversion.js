@@ -23,10 +23,15 @@ function asWeights(decision, { worth }) {
 
 /** A criterion without weight gets an amount so large that it counts for nothing. */
 function asWorth(decision, preferences) {
+  // One that is constant in this case may decide another, and takes its range from there.
+  const spans = decision.spans.map(
+    (own, index) =>
+      [own, ...DECISIONS.map((each) => each.spans[index])].find(([best, worst]) => best !== worst) ?? own,
+  );
   const unbounded = ([best, worst]) => Math.min(1e9 * (Math.abs(worst - best) || 1), 1e300);
   return byWorth(
-    equalAmounts(decision, preferences).map((amount, index) =>
-      Number.isFinite(amount) ? toDigits(amount, 6) : toDigits(unbounded(decision.spans[index]), 1),
+    equalAmounts({ spans }, preferences).map((amount, index) =>
+      Number.isFinite(amount) ? toDigits(amount, 6) : toDigits(unbounded(spans[index]), 1),
     ),
   );
 }

@@ -37,6 +37,9 @@ const tableParts = (headings, rows) => [
 
 const paragraphs = (texts, className = "") => texts.map((text) => element("p", { className }, text));
 
+/** A name that a line may break within, as before the brackets of `stress[lift]`. */
+const breakable = (name) => name.split(/(?<=[_.])|(?=\[)/).map((word) => [word, element("wbr")]);
+
 function shortened(text, most) {
   const letters = [...text];
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;

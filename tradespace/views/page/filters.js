@@ -34,7 +34,10 @@ function drawFilters() {
     const properties = {
       className: "chip",
       ariaLabel: `Remove the filter ${text}`,
-      onclick: () => brush([id, null]),
+      onclick: () => {
+        brush([id, null]);
+        if (!state.brushes.size) find("#filter button").focus({ preventScroll: true });
+      },
     };
     return element("button", properties, text, element("span", { className: "hint" }, " ×"));
   });

@@ -39,7 +39,6 @@ def _entry(margins: Margins) -> dict[str, Any]:
     }
     return units_of(column) | {
         "label": clipped(title(bound.describe(column))),
-        "hasTrueZero": column.has_true_zero,
         "isChance": bool(bound.stands_for),
         "isEquality": bound.equality,
         "isAgainstColumn": bool(bound.other),

@@ -32,4 +32,7 @@ function cell(column, row) {
   return element("td", column.labels ? { title: text } : { className: "number" }, text);
 }
 
-const headingOf = (column) => [element("span", {}, column.name), element("small", {}, column.unit)];
+const headingOf = (column) => [
+  element("span", {}, breakable(column.name)),
+  element("small", {}, column.unit),
+];

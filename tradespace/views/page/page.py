@@ -51,6 +51,7 @@ def write_page(path: Path, space: TradeSpace, source: str | Path | None, options
         "decisions": decisions,
         "alternatives": len(space.ranked),
         "notes": space.notes,
+        "has_other_criteria": space.has_other_criteria,
         "study": study_facts(run) if run else None,
         "system": system_image(run.summary) if run and run.summary.system else None,
         "explained": explained,

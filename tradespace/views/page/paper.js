@@ -31,12 +31,16 @@ function bandsOf(table, room) {
   table.style.width = "max-content";
   const widths = [...table.rows[0].cells].map((each) => each.offsetWidth);
   table.style.width = "";
-  const naming = upTo(Number(table.dataset.naming ?? 1));
+  const [naming, together] = [
+    upTo(Number(table.dataset.naming ?? 1)),
+    upTo(Number(table.dataset.together ?? 1)),
+  ];
   const bands = [];
-  for (const column of upTo(widths.length).slice(naming.length)) {
-    const fits = bands.length && sum([...bands.at(-1), column].map((each) => widths[each])) <= room;
-    if (fits) bands.at(-1).push(column);
-    else bands.push([...naming, column]);
+  for (let first = naming.length; first < widths.length; first += together.length) {
+    const columns = together.map((offset) => first + offset);
+    const fits = bands.length && sum([...bands.at(-1), ...columns].map((each) => widths[each])) <= room;
+    if (fits) bands.at(-1).push(...columns);
+    else bands.push([...naming, ...columns]);
   }
   return bands;
 }

@@ -6,6 +6,7 @@ const NARROWEST_AXIS = 68;
 const MOST_LINES = 600;
 /** A press that moves fewer pixels than this is a click. */
 const CLICK_PIXELS = 4;
+const LEAD_PIXELS = 5;
 let axes = [];
 let axesInRow;
 
@@ -49,9 +50,7 @@ function newAxis(column) {
   const band = element("div", { className: "brush" });
   const track = element("div", { className: "track" }, band);
   const ticks = element("div");
-  const words = shortened(column.name, 28)
-    .split(/(?<=_)|(?=\[)/)
-    .map((word) => [word, element("wbr")]);
+  const words = breakable(shortened(column.name, 28));
   const heading = element("h3", { title: column.name }, words, element("small", {}, column.unit));
   const axis = {
     column,
@@ -115,7 +114,10 @@ function drawLines() {
       axes.forEach(({ column, scale }, index) => {
         const place = scale.at(column.values[row]);
         const { left, width, bottom, height } = tracks[index];
-        pen[isJoined && index % axesInRow ? "lineTo" : "moveTo"](left + width / 2, bottom - place * height);
+        const [x, y] = [left + width / 2, bottom - place * height];
+        // A line starts a little early, so that a value between two empty ones shows too.
+        if (!isJoined || index % axesInRow === 0) pen.moveTo(x - LEAD_PIXELS, y);
+        pen.lineTo(x, y);
         isJoined = Number.isFinite(place);
       });
       pen.stroke();

@@ -16,7 +16,7 @@ function controlRow(index, slider, box, remark) {
 }
 
 const controls = PAGE.criteria.map(({ key, maximize }, index) => {
-  const { name, unit } = PAGE.columns[index];
+  const { name, unit, amountUnit } = PAGE.columns[index];
   const [weight, worth, best, worst] = ["Weight of", "Worth of", "Best", "Worst"].map((what) =>
     numberBox(`${what} ${key}`),
   );
@@ -35,7 +35,7 @@ const controls = PAGE.criteria.map(({ key, maximize }, index) => {
   link(worth, lever, (amount) => (amount > 0 ? Math.log10(amount) : lever.value));
   const better = `${maximize ? "higher" : "lower"} is better`;
   find("#weights").append(controlRow(index, slider, weight, better));
-  find("#worth").append(controlRow(index, lever, worth, unit ? `in ${unit}; ${better}` : better));
+  find("#worth").append(controlRow(index, lever, worth, unit ? `in ${amountUnit}; ${better}` : better));
   find("#scales").append(element("span", {}, titleOf({ name, unit })), best, worst);
   return { weight, slider, worth, lever, best, worst };
 });
@@ -105,7 +105,7 @@ function drawPreferences() {
   find("#scales-box").hidden = preferences.method === "raw_sum";
   controls.forEach(({ best, worst, lever }, index) => {
     [best.placeholder, worst.placeholder] = view.decision.spans[index].map((end) => formatNumber(end));
-    lever.ariaValueText = withUnit(PAGE.columns[index], String(preferences.worth?.[index] ?? ""));
+    lever.ariaValueText = `${preferences.worth?.[index]} ${PAGE.columns[index].amountUnit}`;
   });
   find("#rates").textContent = ratesText(view.decision, preferences);
   find("#method-note").textContent = `The score: ${methodOf(preferences).summary}.`;

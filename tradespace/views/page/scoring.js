@@ -104,10 +104,10 @@ function ratesText(decision, preferences) {
   const amounts = equalAmounts(decision, preferences);
   const [first, ...rest] = upTo(amounts.length).filter((index) => Number.isFinite(amounts[index]));
   const text = (index, amount) => {
-    const { name, unit } = PAGE.columns[index];
+    const { name, amountUnit } = PAGE.columns[index];
     const number = formatNumber(amount, 3);
     const word = `${PAGE.isRated || method === "raw_sum" ? "point" : "unit"}${number === "1" ? "" : "s"}`;
-    return `${number} ${unit || word} of ${name}`;
+    return `${number} ${amountUnit || word} of ${name}`;
   };
   const rates = rest.map((index) => {
     const round = 10 ** Math.floor(Math.log10((amounts[index] * weights[index]) / 2));

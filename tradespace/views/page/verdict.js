@@ -29,7 +29,12 @@ function drawVerdict() {
   find("#verdict").className = decision.ranked ? "" : "unmet";
   refill(
     find("#verdict"),
-    element(PAGE.isRun ? "h2" : "p", { className: "kicker" }, kicker, PAGE.isRun && name && [": ", name]),
+    element(
+      PAGE.isRun ? "h2" : "p",
+      { className: "kicker" },
+      kicker,
+      PAGE.isRun && name && [decision.ranked ? ": " : "; the nearest is ", name],
+    ),
     !PAGE.isRun && name,
     paragraphs([decision.descriptions[winner], otherChoice()].filter(Boolean), "soft"),
     element(

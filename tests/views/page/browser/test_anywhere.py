@@ -172,6 +172,7 @@ def test_the_keyboard_alone_weighs_selects_sorts_and_compares(visit, beams):
     page.locator("#filters button").first.press("Enter")
     page.keyboard.press("Enter")
     assert page.text_content("#selected") == "256 of 256 selected"
+    assert page.text_content(":focus") == "Select"
 
 
 def test_the_arrow_keys_choose_a_decision_and_the_scorecard_is_described(visit, scorecard):

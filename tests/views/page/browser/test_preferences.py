@@ -191,3 +191,22 @@ def test_worth_and_weights_turn_into_each_other_at_the_same_rates_in_every_case(
     set_weights(page, {"cost": 2 * float(page.get_by_label("Weight of cost").input_value())})
     page.select_option("#basis", "worth")
     assert rates_on(page) == pytest.approx([3 / 700, 6 / 1.3], rel=5e-3)
+
+
+def test_a_criterion_that_is_constant_in_the_open_case_still_counts_in_the_others(visit, write):
+    write(
+        "sites.csv",
+        "name,site,mass,cost\nA,north,1,5\nB,north,2,5\nC,south,10,900\nD,south,10.1,200\nE,south,11,800\n",
+    )
+    page = visit(tradespace.write_report("sites.csv", minimize="mass,cost", cases="site"))
+    page.select_option("#basis", "worth")
+    assert texts(page, "#decisions td.best") == ["A", "D"]
+
+
+def test_a_sweep_names_no_winner_until_the_reader_states_a_preference(visit, beam_study, write):
+    page = visit(tradespace.run(beam_study | {"score": {"rank": False}}, "run").folder / "report.html")
+    assert page.text_content(".kicker") == "Nothing to recommend"
+    assert commanded(page)[0]["winner"] is None
+    set_weights(page, {"cost": 2})
+    assert_ranks_as(page, *commanded(page))
+    assert texts(page, "#margins td")[0] == "mass ≤ 60"
