@@ -152,24 +152,27 @@ def margins_across(space: TradeSpace, designs: pd.DataFrame) -> Iterator[Margins
     assert space.run
     summary = space.run.summary
     for bound in stated_bounds(summary):
-        value, limit, room, binds, applies, worst = np.broadcast_arrays(
-            *bound.as_stated.measure(designs),
-            bound.as_stated.margin(designs),
-            bound.binds(designs, size := _size_at_zero(space, bound, designs)),
-            bound.applies(designs),
+        values, limits = bound.as_stated.measure(designs)
+        size = _size_at_zero(space, bound, designs)
+        binds = bound.binds(designs, size)
+        is_listed = bound.applies(designs) & ~np.isnan(values) & (binds | (bound.kind == "constraint"))
+        if not np.any(is_listed):
+            continue
+        rooms = bound.as_stated.margin(designs)
+        has_none = binds & (rooms <= _ROUND_OFF * np.where(limits == 0, size or 1.0, np.abs(limits)))
+        entries = [_column_and_case(summary, bound, entry) for entry in bound.entries(designs)]
+        column, _ = entries[0]
+        met = _share_met(column, bound, designs)
+        yield Margins(
+            bound,
+            column,
+            values if met is None else np.asarray(met, float),
+            limits,
+            np.select([~is_listed, has_none], [np.nan, 0.0], rooms),
+            binds,
+            [_place(bound, *entry) for entry in entries],
             bound.shares(designs).argmax(axis=-1),
-            np.empty(len(designs)),
-        )[:-1]
-        is_listed = applies & ~np.isnan(value) & (binds | (bound.kind == "constraint"))
-        if is_listed.any():
-            entries = [_column_and_case(summary, bound, entry) for entry in bound.entries(designs)]
-            column, room = entries[0][0], np.where(is_listed, room, np.nan)
-            room[binds & is_listed & (room <= _ROUND_OFF * np.where(limit == 0, size or 1.0, abs(limit)))] = 0
-            met = _share_met(column, bound, designs)
-            places = [_place(bound, *entry) for entry in entries]
-            yield Margins(
-                bound, column, value if met is None else np.asarray(met), limit, room, binds, places, worst
-            )
+        )
 
 
 def _column_and_case(summary: Summary, bound: Bound, entry: str) -> tuple[Column, str]:
