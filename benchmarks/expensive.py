@@ -1,4 +1,4 @@
-"""The surrogate against its peers at small budgets. docs/surrogate.md has the method and the figures.
+"""The surrogate against its peers at small budgets. docs/benchmarks.md has the method and the figures.
 
 python benchmarks/expensive.py                   every table, and the figure in docs/images
 python benchmarks/expensive.py public --seeds 3  one of them
@@ -22,7 +22,7 @@ from few_evaluations import figure
 from few_evaluations.histories import Histories
 from few_evaluations.public import PUBLIC
 from few_evaluations.stand_ins import CANTILEVER, FILTER
-from searching.measures import header, row
+from searching.measures import header, row, spread, standing
 from searching.studies import built_in, from_pymoo
 
 from tradespace.search.contract import Task
@@ -63,6 +63,12 @@ def public(histories, seeds, gp_seeds=None):
         "",
         *(f"{_figure(round(min(own), 1))} to {_figure(round(max(own), 1))}" for own in np.transpose(costs)),
     )
+    last = {method: [curves[method][-1] for _, curves in panels.values()] for method in methods}
+    ours = last.pop("surrogate")
+    print()
+    for method, theirs in last.items():
+        print(f"Against {method}, the surrogate is {standing(PUBLIC, ours, theirs)}.")
+        print(f"  The peer's figure is {spread(np.divide(theirs, ours), _figure, ' ×')} the surrogate's.")
     figure.draw(panels, counts, FIGURE)
 
 
@@ -107,18 +113,17 @@ def solvers(histories, seeds):
 
 
 def handover(histories, seeds):
-    """auto with and without the surrogate's opening, for the first seed: the result, and processor seconds"""
+    """auto with and without the surrogate's opening: the result, and processor seconds"""
     header("Problem", "Budget", "auto", "Evolution alone")
     for name in ("g9", "welded_beam", "osy"):
         study = from_pymoo(name)
         for budget in (250, 500, 1000, 2000):
-            runs = [histories.run(name, study, "auto", budget, seeds[0])]
+            runs = [[histories.run(name, study, "auto", budget, seed) for seed in seeds]]
             with patch("tradespace.search.auto.method.surrogate_share", return_value=0):
-                runs.append(histories.run(f"{name}-alone", study, "auto", budget, seeds[0]))
-            behind = histories.measure(name, study, [history for history, _ in runs])
-            row(
-                name, budget, *(f"{_figure(behind(history))} in {seconds:.1f} s" for history, seconds in runs)
-            )
+                runs.append([histories.run(f"{name}-alone", study, "auto", budget, seed) for seed in seeds])
+            behind = histories.measure(name, study, [history for own in runs for history, _ in own])
+            medians = [np.median([(behind(history), taken) for history, taken in own], 0) for own in runs]
+            row(name, budget, *(f"{_figure(result)} in {seconds:.1f} s" for result, seconds in medians))
 
 
 def growth(histories, seeds):
@@ -130,15 +135,18 @@ def growth(histories, seeds):
         objectives = distance[:, None] * np.column_stack([np.cos(points[:, 0]), np.sin(points[:, 0])])
         return Outcome(objectives, excess, excess[:, 0].clip(0))
 
-    header("Rows", "ms a proposal")
-    for rows in (100, 300, 1000, 10_000):
-        search = Surrogate(Task(Space({f"x{axis}": Range(0, 1) for axis in range(8)}), 2, 1, seeds[0]))
-        points = np.random.default_rng(seeds[0]).random((rows, 8))
+    def milliseconds(rows, seed):
+        search = Surrogate(Task(Space({f"x{axis}": Range(0, 1) for axis in range(8)}), 2, 1, seed))
+        points = np.random.default_rng(seed).random((rows, 8))
         start = time.process_time()
         for _ in range(4):
             search.tell(points, outcome(points))
             points = search.ask(BUDGET)
-        row(f"{rows:,}", f"{1000 * (time.process_time() - start) / (4 * len(points)):.0f}")
+        return 1000 * (time.process_time() - start) / (4 * len(points))
+
+    header("Rows", "ms a proposal")
+    for rows in (100, 300, 1000, 10_000):
+        row(f"{rows:,}", spread([milliseconds(rows, seed) for seed in seeds], "{:.0f}".format))
 
 
 def _figure(value):

@@ -8,7 +8,7 @@ import pandas as pd
 
 import tradespace
 
-from .measures import header, minimised, percent, row, search, shortfall_from
+from .measures import header, minimised, percent, percents, row, search, shortfall_from
 from .studies import built_in
 
 BUDGET = 10_000
@@ -18,6 +18,7 @@ PARTS = 2000
 def option_fronts(seeds):
     """each option's front in a run of 10,000 evaluations: its shortfall from a run held to that option"""
     header("Study", "Choice", "Shortfall of each option")
+    medians = []
     for name, choice in (
         ("converter", "topology"),
         ("transmission_line", "material"),
@@ -33,8 +34,10 @@ def option_fronts(seeds):
             held = search(study | {"inputs": study["inputs"] | {choice: option}}, "auto", BUDGET, 0)
             fronts = [minimised(study, t[(t.status == "ok") & (t[choice] == option)]) for t in tables]
             shortfall = shortfall_from([held, *fronts])
-            cells.append(f"{option} {percent(np.median([shortfall(front) for front in fronts]))}")
+            medians.append(np.median([shortfall(front) for front in fronts]))
+            cells.append(f"{option} {percent(medians[-1])}")
         row(name, choice, ", ".join(cells))
+    row("Median (range)", f"{len(medians)} options", percents(medians))
 
 
 def catalogue(seeds):
@@ -83,4 +86,4 @@ def catalogue(seeds):
         studies = [study({"catalogue": str(path)}), study({"labels": list(parts.index)})]
         for budget in (100, 2000, 5000):
             behind = [[shortfall(search(each, "auto", budget, seed)) for seed in seeds] for each in studies]
-            row(f"{budget:,}", *map(percent, np.median(behind, axis=1)))
+            row(f"{budget:,}", *map(percents, behind))

@@ -46,6 +46,7 @@ def verdicts(seeds):
     for key in (*BUDGETS, "All"):
         short, other = ([counts[key, is_short, state] for state in _STATES] for is_short in (True, False))
         row(key, sum(short), *short, sum(other), other[0])
+    print(f"\n{100 * short[0] / sum(short):.1f} % of the short runs say that they converged.")
 
 
 def _problems():

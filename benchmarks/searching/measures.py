@@ -47,6 +47,25 @@ def percent(value):
     return f"{value:.3f} %" if value < 0.9995 else f"{value:.1f} %" if value >= 9.995 else f"{value:.2f} %"
 
 
+def spread(values, show="{:.3g}".format, unit=""):
+    """The median, and in brackets the least and the most."""
+    middle, least, most = (show(pick(values)).removesuffix(" %") for pick in (np.median, np.min, np.max))
+    return f"{middle}{unit} ({least} to {most})"
+
+
+def percents(values):
+    return spread(values, percent, " %")
+
+
+def standing(names, ours, theirs):
+    """On how many problems our figure is the lower one, and the names of those where it is not."""
+    problems = list(zip(names, ours, theirs, strict=True))
+    behind = [name for name, own, other in problems if own > other]
+    level = [name for name, own, other in problems if own == other]
+    notes = [f"{word} on {', '.join(some)}" for word, some in (("level", level), ("behind", behind)) if some]
+    return "; ".join([f"ahead on {len(problems) - len(behind) - len(level)} of {len(problems)}", *notes])
+
+
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 

@@ -25,10 +25,13 @@ def known_optima(seeds):
     groups = {
         f"transmission_line_example_{n}": line_cases(f"transmission_line_example_{n}") for n in (1, 2, 3)
     }
+    every = []
     for name, cases in (groups | {"enclosure": enclosure_cases()}).items():
         errors = np.array([[error(*case, method, seeds) for method in METHODS] for case in cases])
         worst = errors.max(axis=0)
         row(name, len(errors), *(f"{e:.0e} %" for e in worst))
+        every.extend(errors)
+    row("All", len(every), *(f"{e:.0e} %" for e in np.max(every, axis=0)))
 
 
 def error(study, optimum, method, seeds):

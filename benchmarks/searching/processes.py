@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .measures import header, row
+from .measures import header, row, spread
 
 MILLION = 1_000_000
 LABELS = {"bare": "bare script", "tradespace": "tradespace", "report": "tradespace, with plot and report"}
@@ -17,12 +17,12 @@ LABELS = {"bare": "bare script", "tradespace": "tradespace", "report": "tradespa
 
 def sweep(seeds):
     """a Sobol sweep of 1,000,000 line designs to disk, with its front"""
-    bare, ours, _ = _sweeps([(kind, MILLION) for kind in LABELS], seeds)
+    bare, ours, reported = _sweeps([(kind, MILLION) for kind in LABELS], seeds)
     assert (bare[:, 3] == ours[:, 3]).all(), "the two sweeps found different fronts"
     print()
     for column, label in enumerate(("With imports", "Without imports")):
-        ratio = np.median(ours[:, column] / bare[:, column])
-        print(f"{label}, {ratio:.2f} × the bare script's time.")
+        plain, whole = (spread(each[:, column] / bare[:, column], unit=" ×") for each in (ours, reported))
+        print(f"{label}, {plain} the bare script's time, or {whole} with the plot and the report.")
 
 
 def large_sweep(seeds):
@@ -30,8 +30,8 @@ def large_sweep(seeds):
     small, large, _ = _sweeps(
         [("tradespace", MILLION), ("tradespace", 10 * MILLION), ("report", 10 * MILLION)], seeds
     )
-    growth, peak = np.median(large[:, 1] / small[:, 1]), large[:, 2].max() / 1e9
-    print(f"\nThat takes {growth:.1f} × the time.")
+    growth, peak = spread(large[:, 1] / small[:, 1], unit=" ×"), large[:, 2].max() / 1e9
+    print(f"\nWithout imports, that takes {growth} the time.")
     print(f"The highest peak of memory is {peak:.2f} GB.")
 
 
@@ -62,11 +62,11 @@ def start_up(seeds):
         "tradespace --help": [shutil.which("tradespace", path=Path(sys.executable).parent), "--help"],
         'python -c "import pandas"': [sys.executable, "-c", "import pandas"],
     }
-    seconds = np.median([[_seconds(command) for command in commands.values()] for _ in seeds], axis=0)
+    seconds = np.array([[_seconds(command) for command in commands.values()] for _ in seeds])
     header("Command", "Seconds")
-    for label, taken in zip(commands, seconds, strict=True):
+    for label, taken in zip(commands, np.median(seconds, axis=0), strict=True):
         row(f"`{label}`", f"{taken:.3f}")
-    print(f"\n{seconds[1] / seconds[0]:.1f} × the speed.")
+    print(f"\n{spread(seconds[:, 1] / seconds[:, 0], unit=' ×')} the speed.")
 
 
 def _seconds(command):

@@ -4,7 +4,7 @@ import numpy as np
 from pymoo.util.ref_dirs import get_reference_directions
 
 from . import peers
-from .measures import header, percent, row, search, shortfall_from
+from .measures import header, percent, percents, row, search, shortfall_from, standing
 from .studies import BUILT_IN, built_in, from_pymoo
 
 BUDGET = 10_000
@@ -13,32 +13,35 @@ _COLUMNS = ("auto", "auto, worst seed", "pymoo NSGA-II", "pymoo NSGA-II, all eva
 
 def shipped(seeds):
     """hypervolume shortfall on the built-in studies at 10,000 evaluations"""
-    header("Study", "Objectives", *_COLUMNS)
-    for name in (*BUILT_IN, "solar_thermoelectric_panel", "pad_hold"):
-        compare(name, built_in(name), seeds)
+    names = (*BUILT_IN, "solar_thermoelectric_panel", "pad_hold")
+    _suite({name: built_in(name) for name in names}, seeds)
 
 
 def public(seeds):
     """the same on public problems"""
-    header("Problem", "Objectives", *_COLUMNS)
-    for name in ("welded_beam", "truss2d", "osy", "tnk", "carside"):
-        compare(name, from_pymoo(name), seeds)
-    for name in ("zdt1", "zdt2", "zdt3", "zdt4", "dtlz2"):
-        study = from_pymoo(name)
-        where = get_reference_directions("das-dennis", 3, n_partitions=600) if name == "dtlz2" else 20_000
-        compare(name, study, seeds, study["problem"].pareto_front(where))
+    samples = dict.fromkeys(("zdt1", "zdt2", "zdt3", "zdt4"), 20_000)
+    samples["dtlz2"] = get_reference_directions("das-dennis", 3, n_partitions=600)
+    names = ("welded_beam", "truss2d", "osy", "tnk", "carside", *samples)
+    studies = {name: from_pymoo(name) for name in names}
+    exact = {name: studies[name]["problem"].pareto_front(where) for name, where in samples.items()}
+    _suite(studies, seeds, exact)
 
 
 def untuned(seeds):
     """the same on problems that played no part in choosing auto's settings"""
+    studies = {name: from_pymoo(name) for name in ("bnh", "srn", "ctp1", "ctp6", "zdt6", "dtlz5", "c2dtlz2")}
+    _suite(studies | {name: from_pymoo(name, n_var=10, n_obj=2) for name in ("wfg2", "wfg6", "wfg9")}, seeds)
+
+
+def _suite(studies, seeds, exact=None):
     header("Problem", "Objectives", *_COLUMNS)
-    for name in ("bnh", "srn", "ctp1", "ctp6", "zdt6", "dtlz5", "c2dtlz2"):
-        compare(name, from_pymoo(name), seeds)
-    for name in ("wfg2", "wfg6", "wfg9"):
-        compare(name, from_pymoo(name, n_var=10, n_obj=2), seeds)
+    medians = [_compare(name, study, seeds, (exact or {}).get(name)) for name, study in studies.items()]
+    ours, worst, *others = np.transpose(medians)
+    row("Median (range)", "", *map(percents, (ours, worst, *others)))
+    print(f"\nAgainst the best peer on each problem, auto is {standing(studies, ours, np.min(others, 0))}.")
 
 
-def compare(name, study, seeds, exact=None):
+def _compare(name, study, seeds, exact):
     model = peers.CubeModel(study)
 
     def nsga2(seed):
@@ -53,4 +56,6 @@ def compare(name, study, seeds, exact=None):
     shortfall = shortfall_from([known, *(front for each in found for front in each)])
     behind = np.array([[shortfall(front) for front in each] for each in found])
     ours, *others = np.median(behind, axis=0)
-    row(name, model.objectives, *map(percent, (ours, behind[:, 0].max(), *others)))
+    figures = ours, behind[:, 0].max(), *others
+    row(name, model.objectives, *map(percent, figures))
+    return figures

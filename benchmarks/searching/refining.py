@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 import tradespace
 
-from .measures import header, row
+from .measures import header, row, spread
 
 _EXAMPLE = Path(__file__).parents[2] / "examples" / "calculix" / "shelf.toml"
 _WITHIN, _BUDGET_ALONE = 1.005, 96
@@ -26,6 +26,7 @@ def fine_evaluations(seeds):
     header(
         "Seed", "refine", "surrogate alone", "Ratio", "refine's last gap", "refine's fine evaluations in all"
     )
+    figures = []
     for seed in seeds:
         # The example uses `gradient`, whose first descent is the same for every seed.
         refined = tradespace.run(
@@ -36,6 +37,10 @@ def fine_evaluations(seeds):
         ours, theirs = (_needed(table, least) for table in (refined, alone))
         gap = refined["mass"][refined["status"] == "ok"].min() / least - 1
         row(seed, ours, theirs, f"{ours / theirs:.2f}", f"{100 * gap:.3f} %", len(refined))
+        figures.append((ours, theirs, ours / theirs, 100 * gap, len(refined)))
+    ours, theirs, ratios, gaps, counts = np.transpose(figures)
+    gap = spread(gaps, "{:.3f}".format, " %")
+    row("Median (range)", spread(ours), spread(theirs), spread(ratios, "{:.2f}".format), gap, spread(counts))
 
 
 def _needed(table, least):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .local_peers import Counted, moving_asymptotes, slsqp
-from .measures import header, history, percent, row
+from .measures import header, history, percent, row, standing
 from .sizing_problems import SIZING
 
 _WITHIN = 1.001
@@ -14,7 +14,7 @@ def evaluations_needed(seeds):
     """evaluations to come within 0.1 %, as a ratio to SLSQP's from the same start (least to most)"""
     columns = ("SLSQP's evaluations", "gradient", "NLopt's MMA", "auto's worst gap at twice SLSQP's count")
     header("Problem", "Inputs, constraints", *columns)
-    medians = []
+    medians, every, worst_gap = [], {}, 0
     for name, study in SIZING.items():
         model = Counted(study, _PEERS_BUDGET)
         # The first seed starts everyone from the middle of the ranges, and each other from a baseline.
@@ -33,7 +33,14 @@ def evaluations_needed(seeds):
         shape = f"{model.size}, {len(model.values(starts[0])) - 1}"
         row(name, shape, f"{np.median(counts):,.0f}", _spread(ours), _spread(others), percent(max(0, *gaps)))
         medians.append([np.median(ours), np.median(others)])
-    row("Median", "", "", *map(_ratio, np.median(medians, axis=0)), "")
+        every[name], worst_gap = ours, max(worst_gap, *gaps)
+    ours, others = np.transpose(medians)
+    row("Median (range)", "", "", _spread(ours), _spread(others), f"{percent(worst_gap)} at most")
+    print(f"\nAgainst SLSQP, gradient is {standing(SIZING, ours, np.ones(len(ours)))}.")
+    print(f"Against MMA, it is {standing(SIZING, ours, others)}.")
+    for name, ratios in every.items():
+        if lost := sum(ratio >= 1 for ratio in ratios):
+            print(f"SLSQP is level or ahead on {lost} of the {len(ratios)} starts of {name}.")
 
 
 def _needed(objectives, least):

@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 from . import peers
-from .measures import header, percent, row, search, shortfall_from
+from .measures import header, percent, percents, row, search, shortfall_from, spread, standing
 from .studies import from_pymoo
 
 BUDGET = 10_000
@@ -54,16 +54,21 @@ def bbob(seeds):
         # The settings were chosen on instances 1 to 3.
         gaps = [[run(Bbob(function, 10 + seed), seed).min() for seed in seeds] for function in range(1, 25)]
         seconds.append((time.process_time() - start) / np.size(gaps))
-        shares[name] = (np.array(gaps)[..., None] <= _TARGETS).mean(axis=(1, 2))
+        shares[name] = (np.array(gaps)[..., None] <= _TARGETS).mean(axis=2)
     header("Functions", *runners)
     for group, members in _GROUPS.items():
         row(group, *(f"{100 * each[np.subtract(members, 1)].mean():.0f} %" for each in shares.values()))
     row("Processor seconds a run", *(f"{each:.2f}" for each in seconds))
+    by_seed = (spread(100 * each.mean(axis=0), "{:.0f}".format, " %") for each in shares.values())
+    row("All 24, by seed", *by_seed)
+    ours, theirs = (-each.mean(axis=1) for each in shares.values())
+    print(f"\nauto is {standing([f'f{function}' for function in range(1, 25)], ours, theirs)}.")
+    print(f"It takes {seconds[0] / seconds[1]:.2f} × the processor time.")
 
 
 def constrained_optima(seeds):
-    """the G problems at 10,000 evaluations, with twice the seeds: runs that end at the optimum"""
-    seeds = range(11, 11 + 2 * len(seeds))
+    """the G problems at 10,000 evaluations: runs that end at the optimum"""
+    seeds, every = [10 + seed for seed in seeds], []
     header("Problem", "Inputs, inequalities, equalities", "Feasible", "Within 0.01 %", "Median gap")
     for number in (1, 2, 7, 10, 13, 14, 17, 18, 19, 21):
         study = from_pymoo(f"g{number}")
@@ -71,9 +76,14 @@ def constrained_optima(seeds):
         optimum = problem.pareto_front().min()
         found = np.array([search(study, "auto", BUDGET, seed).min(initial=np.inf) for seed in seeds])
         gaps = 100 * np.maximum(found - optimum, 0) / abs(optimum)
-        counts = (f"{count} of {len(seeds)}" for count in (np.isfinite(gaps).sum(), (gaps <= 0.01).sum()))
         shape = f"{problem.n_var}, {problem.n_ieq_constr}, {problem.n_eq_constr}"
-        row(f"G{number}", shape, *counts, percent(np.median(gaps)))
+        row(f"G{number}", shape, *_successes(gaps), percent(np.median(gaps)))
+        every.extend(gaps)
+    row("All", "", *_successes(np.array(every)), "")
+
+
+def _successes(gaps):
+    return (f"{count} of {len(gaps)}" for count in (np.isfinite(gaps).sum(), (gaps <= 0.01).sum()))
 
 
 def constrained_fronts(seeds):
@@ -89,7 +99,9 @@ def constrained_fronts(seeds):
         shortfall = shortfall_from([_mw_front(number), *(front for each in found for front in each)])
         medians.append(np.median([[shortfall(front) for front in each] for each in found], axis=0))
         row(f"MW{number}", *map(percent, medians[-1]))
-    row("Median", *map(percent, np.median(medians, axis=0)))
+    ours, theirs = np.transpose(medians)
+    row("Median (range)", percents(ours), percents(theirs))
+    print(f"\nauto is {standing([f'MW{number}' for number in range(1, 15)], ours, theirs)}.")
 
 
 def _mw_front(number, samples=400_000):
@@ -108,6 +120,7 @@ def many_objectives(seeds, count=8):
     problems = {"dtlz1": (12, 0.5), "dtlz2": (17, 1), "wfg4": (24, wfg)}
     untuned = {"dtlz3": (17, 1), "dtlz4": (17, 1), "wfg7": (24, wfg), "wfg9": (24, wfg)}
     header("Problem", "auto", "pymoo NSGA-III, all evaluations")
+    medians = []
     for name, (inputs, nadir) in (problems | untuned).items():
         study = from_pymoo(name, n_var=inputs, n_obj=count)
         found = [
@@ -115,7 +128,11 @@ def many_objectives(seeds, count=8):
             for seed in seeds
         ]
         volumes = np.median([[_volume(front / nadir) for front in each] for each in found], axis=0)
-        row(name, *(f"{100 * volume / 1.1**count:.1f} %" for volume in volumes))
+        medians.append(100 * volumes / 1.1**count)
+        row(name, *(f"{share:.1f} %" for share in medians[-1]))
+    ours, theirs = np.transpose(medians)
+    row("Median (range)", *(spread(each, "{:.1f}".format, " %") for each in (ours, theirs)))
+    print(f"\nauto is {standing(problems | untuned, -ours, -theirs)}.")
 
 
 def _volume(front):
