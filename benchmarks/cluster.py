@@ -18,6 +18,7 @@ SLOTS, BUDGET, MEDIAN_SECONDS, SIGMA = 64, 6400, 1.0, 0.75
 #: A run in batches leaves most slots idle, so it is timed on a part of the budget.
 BATCHED_SECONDS = 25
 INPUTS = 5
+SEEDS = (1, 2, 3)
 
 
 def zdt1(**inputs):
@@ -53,6 +54,26 @@ def shortfall(result):
     return 1 - moocore.hypervolume(result.front[["f1", "f2"]].to_numpy(), ref=[1.1, 1.1]) / (1.21 - 1 / 3)
 
 
+def compare(method, seed, client):
+    """The busy share in batches and asynchronously, and then the shortfall of each."""
+    with tempfile.TemporaryDirectory() as folder:
+        batched, refilled = (
+            tradespace.run(described, Path(folder, name), scheduler=client, report=False)
+            for name, described in {
+                "batched": study(waiting, method, {}, seed=seed, time_limit=BATCHED_SECONDS),
+                "refilled": study(waiting, method, {"asynchronous": True}, seed=seed),
+            }.items()
+        )
+        # A table made in batches does not depend on timing, so it can be had without the waiting.
+        whole = tradespace.run(study(zdt1, method, {}, seed=seed))
+        shares = (busy_share(result.evaluations) for result in (batched, refilled))
+        return *shares, shortfall(whole), shortfall(refilled)
+
+
+def spread(percents, digits):
+    return f"{np.median(percents):.{digits}f} % ({min(percents):.{digits}f} to {max(percents):.{digits}f})"
+
+
 def main(methods):
     local = {
         "host": "127.0.0.1",
@@ -68,22 +89,9 @@ def main(methods):
         Client(cluster) as client,
     ):
         for method in methods:
-            with tempfile.TemporaryDirectory() as folder:
-                batched, refilled = (
-                    tradespace.run(described, Path(folder, name), scheduler=client, report=False)
-                    for name, described in {
-                        "batched": study(waiting, method, {}, time_limit=BATCHED_SECONDS),
-                        "refilled": study(waiting, method, {"asynchronous": True}),
-                    }.items()
-                )
-                # A table made in batches does not depend on timing, so it can be had without the waiting.
-                whole = [shortfall(tradespace.run(study(zdt1, method, {}, seed=seed))) for seed in (1, 2, 3)]
-                shares = [busy_share(result.evaluations) for result in (batched, refilled)]
-                figures = [
-                    *(f"{100 * x:.0f} %" for x in shares),
-                    f"{100 * min(whole):.2f} to {100 * max(whole):.2f} %",
-                ]
-                print(f"| {method} | {' | '.join(figures)} | {100 * shortfall(refilled):.2f} % |", flush=True)
+            columns = 100 * np.transpose([compare(method, seed, client) for seed in SEEDS])
+            cells = [*(spread(each, 0) for each in columns[:2]), *(spread(each, 2) for each in columns[2:])]
+            print(f"| {method} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -37,9 +37,9 @@ def seconds(work, repeats=1):
     return median(times)
 
 
-def front(criteria, shape):
+def front(criteria, shape, seed):
     """Part of a sphere, so that no design is dominated."""
-    points = np.abs(np.random.default_rng(0).normal(size=(DESIGNS, criteria)))
+    points = np.abs(np.random.default_rng(seed).normal(size=(DESIGNS, criteria)))
     points /= np.linalg.norm(points, axis=1, keepdims=True)
     return points if shape == "concave" else 1 - points
 
@@ -49,17 +49,23 @@ def decision_of(values, method):
     return Decision("front", (), criteria, values, method)
 
 
-def ranking(method):
-    values, weights = front(3, "convex"), np.full(3, 1 / 3)
+def spread(values):
+    return f"{median(values):.1f} ({min(values):.1f} to {max(values):.1f})"
+
+
+def ranking(method, seed):
+    """The milliseconds for scores and ranks, and their speed as a multiple of pymcdm's."""
+    values, weights = front(3, "convex", seed), np.full(3, 1 / 3)
     peer = PEERS[method](minmax_normalization)
     ours = seconds(lambda: Ranking(decision_of(values, method)).ranks, 5)
     # pymcdm's validation compares every pair of designs, so it is off.
     theirs = seconds(lambda: np.argsort(peer(values, weights, -np.ones(3), validation=False)), 5)
-    print(f"{method}: scores and ranks in {ours * 1e3:.0f} ms, {theirs / ours:.1f} times pymcdm's speed")
+    return ours * 1e3, theirs / ours
 
 
-def firmness(count, shape, method):
-    decision = decision_of(front(count, shape), method)
+def firmness(count, shape, method, seed):
+    """Seconds and peak megabytes for acceptability and flips, and their speed as a multiple of NumPy's."""
+    decision = decision_of(front(count, shape, seed), method)
     outcome = Ranking(decision)
     tracemalloc.start()
     ours = seconds(lambda: (outcome.acceptability, outcome.flips))
@@ -68,11 +74,10 @@ def firmness(count, shape, method):
 
     terms = decision.scorer.terms(decision.values)
     sampled = first_places(decision.scorer, terms, is_brief=False).sum()
-    weights = np.random.default_rng(0).dirichlet(np.ones(count), PLAIN_SAMPLE)
+    weights = np.random.default_rng(seed).dirichlet(np.ones(count), PLAIN_SAMPLE)
     blocks = np.split(weights, PLAIN_SAMPLE // 32)
     plain = seconds(lambda: [decision.scorer.loss(terms, block).argmin(axis=1) for block in blocks])
-    ratio = plain * sampled / PLAIN_SAMPLE / ours
-    print(f"| {count}, {shape} | {method} | {ours:.1f} | {peak:.0f} | {ratio:.1f} |", flush=True)
+    return ours, peak, plain * sampled / PLAIN_SAMPLE / ours
 
 
 def process_seconds(folder, *arguments):
@@ -113,12 +118,15 @@ if __name__ == "__main__":
     print("|---" * (len(FLAGS) + 2) + "|")
     for objectives in ("ab", "abc"):
         columns = zip(*(many_cases(objectives, seed) for seed in SEEDS), strict=True)
-        cells = (f"{median(each):.1f} ({min(each):.1f} to {max(each):.1f})" for each in columns)
-        print(f"| {len(objectives)} |", " | ".join(cells), "|", flush=True)
+        print(f"| {len(objectives)} |", " | ".join(map(spread, columns)), "|", flush=True)
     for method in PEERS:
-        ranking(method)
+        taken, ratios = zip(*(ranking(method, seed) for seed in SEEDS), strict=True)
+        print(f"{method}: scores and ranks in {median(taken):.0f} ms, {spread(ratios)} times pymcdm's speed")
     print("\n| Criteria, front | Method | CPU seconds | Peak MB | Times plain NumPy's speed |")
     print("|---|---|---|---|---|")
     for count, shape in ((2, "convex"), (3, "concave"), (6, "concave")):
         for method in ("weighted_sum", "topsis", "tchebycheff"):
-            firmness(count, shape, method)
+            runs = [firmness(count, shape, method, seed) for seed in SEEDS]
+            taken, peaks, ratios = zip(*runs, strict=True)
+            cells = f"{count}, {shape}", method, f"{median(taken):.1f}", f"{max(peaks):.0f}", spread(ratios)
+            print("|", " | ".join(cells), "|", flush=True)

@@ -1,7 +1,7 @@
 """Kill a run and its workers at seeded random moments, and see that no stored row is lost or doubled.
 
-Usage: soak.py [BLOWS [SEED]]. Half the blows fall on a run in batches on local workers, and half on an
-asynchronous run on a Dask cluster. A blow kills the study, a model's process, or a whole Dask worker.
+Usage: soak.py [BLOWS [SEED ...]]. Half of each seed's blows fall on a run in batches on local workers, and
+half on an asynchronous run on a Dask cluster. A blow kills the study, a model's process, or a Dask worker.
 """
 
 import json
@@ -117,12 +117,16 @@ def soak(blows, moments, on_dask):
     print(
         f"  {len(rows):,} rows stored under the blows and {budget:,} in the end; none lost, doubled or failed"
     )
+    return dealt
 
 
-def main(blows=200, seed=1):
-    for on_dask in (False, True):
-        with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            soak(blows // 2, random.Random(seed), on_dask)
+def main(blows=70, *seeds):
+    dealt = Counter()
+    for seed in seeds or (1, 2, 3):
+        for on_dask in (False, True):
+            with tempfile.TemporaryDirectory() as folder, chdir(folder):
+                dealt += soak(blows // 2, random.Random(seed), on_dask)
+    print(f"{dealt.total()} blows in all: {dict(dealt)}")
 
 
 if __name__ == "__main__":
