@@ -37,7 +37,8 @@ FIGURE = Path(__file__).parents[1] / "docs" / "images" / "few-evaluations.png"
 
 def public(histories, seeds, gp_seeds=None):
     """ten public problems at 100 evaluations: the gap to the optimum, or the hypervolume shortfall in %"""
-    methods = [method for method in figure.LINES if method != "optuna_gp" or find_spec("torch")]
+    with_gp = gp_seeds != 0 and find_spec("torch")
+    methods = [method for method in figure.LINES if method != "optuna_gp" or with_gp]
     counts, panels, costs = np.arange(10, BUDGET + 1, 5), {}, []
     header("Problem", "Inputs, objectives, constraints", *methods)
     for name, problem in PUBLIC.items():
@@ -154,22 +155,25 @@ def _figure(value):
 
 
 TABLES = {"public": public, "studies": studies, "solvers": solvers, "handover": handover, "growth": growth}
+#: The seeds behind the page's figures, where they are not three.
+SEEDS = {"public": 15, "solvers": 15}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(TABLES))
-    parser.add_argument("--seeds", type=int, default=5, help="figures are medians of this many (default 5)")
-    parser.add_argument("--gp-seeds", type=int, help="fewer seeds for GPSampler, which is slow")
+    parser.add_argument("--seeds", type=int, help="figures are medians of this many (default: the page's)")
+    parser.add_argument("--gp-seeds", type=int, default=3, help="seeds for the slow GPSampler (default 3)")
     parser.add_argument("--cache", type=Path, help="a folder in which finished runs are kept and reused")
     arguments = parser.parse_args()
-    if not set(arguments.tables) <= set(TABLES) or arguments.seeds < 1:
+    if not set(arguments.tables) <= set(TABLES) or (arguments.seeds is not None and arguments.seeds < 1):
         parser.error(f"the tables are {', '.join(TABLES)}, and --seeds is at least 1")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in arguments.tables or TABLES:
-        print(f"\n{name}: {TABLES[name].__doc__}\n")
+        seeds = arguments.seeds or SEEDS.get(name, 3)
+        print(f"\n{name}, {seeds} seeds: {TABLES[name].__doc__}\n")
         more = [arguments.gp_seeds] if name == "public" else []
-        TABLES[name](Histories(arguments.cache), range(1, arguments.seeds + 1), *more)
+        TABLES[name](Histories(arguments.cache), range(1, seeds + 1), *more)
 
 
 if __name__ == "__main__":

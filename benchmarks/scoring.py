@@ -1,6 +1,6 @@
 """Scoring 1,000 cases against loading them, and 100,000 designs against pymcdm and plain NumPy.
 
-Run: python benchmarks/scoring.py
+Usage: scoring.py [cases] [front]. Without either, it runs both.
 """
 
 import os
@@ -113,12 +113,15 @@ def many_cases(objectives, seed):
     return median(loads), *ratios
 
 
-if __name__ == "__main__":
+def cases_table():
     print("| Objectives | Loading, s |", " | ".join(flags or "No flag" for flags in FLAGS), "|")
     print("|---" * (len(FLAGS) + 2) + "|")
     for objectives in ("ab", "abc"):
         columns = zip(*(many_cases(objectives, seed) for seed in SEEDS), strict=True)
         print(f"| {len(objectives)} |", " | ".join(map(spread, columns)), "|", flush=True)
+
+
+def front_table():
     for method in PEERS:
         taken, ratios = zip(*(ranking(method, seed) for seed in SEEDS), strict=True)
         print(f"{method}: scores and ranks in {median(taken):.0f} ms, {spread(ratios)} times pymcdm's speed")
@@ -130,3 +133,12 @@ if __name__ == "__main__":
             taken, peaks, ratios = zip(*runs, strict=True)
             cells = f"{count}, {shape}", method, f"{median(taken):.1f}", f"{max(peaks):.0f}", spread(ratios)
             print("|", " | ".join(cells), "|", flush=True)
+
+
+PARTS = {"cases": cases_table, "front": front_table}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(PARTS):
+        sys.exit(f"The parts are {', '.join(PARTS)}.")
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

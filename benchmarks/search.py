@@ -35,24 +35,27 @@ ROWS = {
     "large-sweep": processes.large_sweep,
     "help": processes.start_up,
 }
+#: The seeds behind the page's figures, where they are not three.
+SEEDS = {"bbob": 8, "constrained": 10} | dict.fromkeys(("speed", "choices", "sizing", "sweep", "help"), 5)
 LIBRARIES = ("numpy", "scipy", "pymoo", "moocore", "optuna", "pygmo", "nlopt", "cma", "pyarrow", "pandas")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
-    parser.add_argument("--seeds", type=int, default=5, help="figures are medians of this many (default 5)")
+    parser.add_argument("--seeds", type=int, help="figures are medians of this many (default: the page's)")
     arguments = parser.parse_args()
     if arguments.rows and not set(arguments.rows) <= set(ROWS):
         parser.error(f"the rows are {', '.join(ROWS)}")
-    if arguments.seeds < 1:
+    if arguments.seeds is not None and arguments.seeds < 1:
         parser.error("--seeds must be at least 1")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in LIBRARIES))
     for name in arguments.rows or ROWS:
         load = f" (load average {os.getloadavg()[0]:.1f})" if hasattr(os, "getloadavg") else ""
-        print(f"\n{name}: {ROWS[name].__doc__}{load}\n")
-        ROWS[name](range(1, arguments.seeds + 1))
+        seeds = arguments.seeds or SEEDS.get(name, 3)
+        print(f"\n{name}, {seeds} seeds: {ROWS[name].__doc__}{load}\n")
+        ROWS[name](range(1, seeds + 1))
 
 
 if __name__ == "__main__":
