@@ -1,4 +1,4 @@
-"""The surrogate against its peers at small budgets. docs/surrogate.md has the method and the figures.
+"""The surrogate against its peers at small budgets. docs/benchmarks.md has the method and the figures.
 
 python benchmarks/expensive.py                   every table, and the figure in docs/images
 python benchmarks/expensive.py public --seeds 3  one of them
@@ -22,7 +22,7 @@ from few_evaluations import figure
 from few_evaluations.histories import Histories
 from few_evaluations.public import PUBLIC
 from few_evaluations.stand_ins import CANTILEVER, FILTER
-from searching.measures import header, row
+from searching.measures import header, row, spread, standing
 from searching.studies import built_in, from_pymoo
 
 from tradespace.search.contract import Task
@@ -37,7 +37,8 @@ FIGURE = Path(__file__).parents[1] / "docs" / "images" / "few-evaluations.png"
 
 def public(histories, seeds, gp_seeds=None):
     """ten public problems at 100 evaluations: the gap to the optimum, or the hypervolume shortfall in %"""
-    methods = [method for method in figure.LINES if method != "optuna_gp" or find_spec("torch")]
+    with_gp = gp_seeds != 0 and find_spec("torch")
+    methods = [method for method in figure.LINES if method != "optuna_gp" or with_gp]
     counts, panels, costs = np.arange(10, BUDGET + 1, 5), {}, []
     header("Problem", "Inputs, objectives, constraints", *methods)
     for name, problem in PUBLIC.items():
@@ -63,6 +64,12 @@ def public(histories, seeds, gp_seeds=None):
         "",
         *(f"{_figure(round(min(own), 1))} to {_figure(round(max(own), 1))}" for own in np.transpose(costs)),
     )
+    last = {method: [curves[method][-1] for _, curves in panels.values()] for method in methods}
+    ours = last.pop("surrogate")
+    print()
+    for method, theirs in last.items():
+        print(f"Against {method}, the surrogate is {standing(PUBLIC, ours, theirs)}.")
+        print(f"  The peer's figure is {spread(np.divide(theirs, ours), _figure, ' ×')} the surrogate's.")
     figure.draw(panels, counts, FIGURE)
 
 
@@ -107,18 +114,17 @@ def solvers(histories, seeds):
 
 
 def handover(histories, seeds):
-    """auto with and without the surrogate's opening, for the first seed: the result, and processor seconds"""
+    """auto with and without the surrogate's opening: the result, and processor seconds"""
     header("Problem", "Budget", "auto", "Evolution alone")
     for name in ("g9", "welded_beam", "osy"):
         study = from_pymoo(name)
         for budget in (250, 500, 1000, 2000):
-            runs = [histories.run(name, study, "auto", budget, seeds[0])]
+            runs = [[histories.run(name, study, "auto", budget, seed) for seed in seeds]]
             with patch("tradespace.search.auto.method.surrogate_share", return_value=0):
-                runs.append(histories.run(f"{name}-alone", study, "auto", budget, seeds[0]))
-            behind = histories.measure(name, study, [history for history, _ in runs])
-            row(
-                name, budget, *(f"{_figure(behind(history))} in {seconds:.1f} s" for history, seconds in runs)
-            )
+                runs.append([histories.run(f"{name}-alone", study, "auto", budget, seed) for seed in seeds])
+            behind = histories.measure(name, study, [history for own in runs for history, _ in own])
+            medians = [np.median([(behind(history), taken) for history, taken in own], 0) for own in runs]
+            row(name, budget, *(f"{_figure(result)} in {seconds:.1f} s" for result, seconds in medians))
 
 
 def growth(histories, seeds):
@@ -130,15 +136,18 @@ def growth(histories, seeds):
         objectives = distance[:, None] * np.column_stack([np.cos(points[:, 0]), np.sin(points[:, 0])])
         return Outcome(objectives, excess, excess[:, 0].clip(0))
 
-    header("Rows", "ms a proposal")
-    for rows in (100, 300, 1000, 10_000):
-        search = Surrogate(Task(Space({f"x{axis}": Range(0, 1) for axis in range(8)}), 2, 1, seeds[0]))
-        points = np.random.default_rng(seeds[0]).random((rows, 8))
+    def milliseconds(rows, seed):
+        search = Surrogate(Task(Space({f"x{axis}": Range(0, 1) for axis in range(8)}), 2, 1, seed))
+        points = np.random.default_rng(seed).random((rows, 8))
         start = time.process_time()
         for _ in range(4):
             search.tell(points, outcome(points))
             points = search.ask(BUDGET)
-        row(f"{rows:,}", f"{1000 * (time.process_time() - start) / (4 * len(points)):.0f}")
+        return 1000 * (time.process_time() - start) / (4 * len(points))
+
+    header("Rows", "ms a proposal")
+    for rows in (100, 300, 1000, 10_000):
+        row(f"{rows:,}", spread([milliseconds(rows, seed) for seed in seeds], "{:.0f}".format))
 
 
 def _figure(value):
@@ -146,22 +155,25 @@ def _figure(value):
 
 
 TABLES = {"public": public, "studies": studies, "solvers": solvers, "handover": handover, "growth": growth}
+#: The seeds behind the page's figures, where they are not three.
+SEEDS = {"public": 15, "solvers": 15}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(TABLES))
-    parser.add_argument("--seeds", type=int, default=5, help="figures are medians of this many (default 5)")
-    parser.add_argument("--gp-seeds", type=int, help="fewer seeds for GPSampler, which is slow")
+    parser.add_argument("--seeds", type=int, help="figures are medians of this many (default: the page's)")
+    parser.add_argument("--gp-seeds", type=int, default=3, help="seeds for the slow GPSampler (default 3)")
     parser.add_argument("--cache", type=Path, help="a folder in which finished runs are kept and reused")
     arguments = parser.parse_args()
-    if not set(arguments.tables) <= set(TABLES) or arguments.seeds < 1:
+    if not set(arguments.tables) <= set(TABLES) or (arguments.seeds is not None and arguments.seeds < 1):
         parser.error(f"the tables are {', '.join(TABLES)}, and --seeds is at least 1")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in arguments.tables or TABLES:
-        print(f"\n{name}: {TABLES[name].__doc__}\n")
+        seeds = arguments.seeds or SEEDS.get(name, 3)
+        print(f"\n{name}, {seeds} seeds: {TABLES[name].__doc__}\n")
         more = [arguments.gp_seeds] if name == "public" else []
-        TABLES[name](Histories(arguments.cache), range(1, arguments.seeds + 1), *more)
+        TABLES[name](Histories(arguments.cache), range(1, seeds + 1), *more)
 
 
 if __name__ == "__main__":
