@@ -163,7 +163,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(TABLES))
     parser.add_argument("--seeds", type=int, help="figures are medians of this many (default: the page's)")
-    parser.add_argument("--gp-seeds", type=int, default=3, help="seeds for the slow GPSampler (default 3)")
+    parser.add_argument("--gp-seeds", type=int, default=2, help="seeds for the slow GPSampler (default 2)")
     parser.add_argument("--cache", type=Path, help="a folder in which finished runs are kept and reused")
     arguments = parser.parse_args()
     if not set(arguments.tables) <= set(TABLES) or (arguments.seeds is not None and arguments.seeds < 1):

@@ -36,7 +36,8 @@ ROWS = {
     "help": processes.start_up,
 }
 #: The seeds behind the page's figures, where they are not three.
-SEEDS = {"bbob": 8, "constrained": 10} | dict.fromkeys(("speed", "choices", "sizing", "sweep", "help"), 5)
+SEEDS = {"bbob": 8, "constrained": 10, "honesty": 2}
+SEEDS |= dict.fromkeys(("speed", "choices", "sizing", "sweep", "help"), 5)
 LIBRARIES = ("numpy", "scipy", "pymoo", "moocore", "optuna", "pygmo", "nlopt", "cma", "pyarrow", "pandas")
 
 
