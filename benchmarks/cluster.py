@@ -11,6 +11,7 @@ from pathlib import Path
 import moocore
 import numpy as np
 from distributed import Client, LocalCluster
+from searching.measures import spread
 
 import tradespace
 
@@ -70,10 +71,6 @@ def compare(method, seed, client):
         return *shares, shortfall(whole), shortfall(refilled)
 
 
-def spread(percents, digits):
-    return f"{np.median(percents):.{digits}f} % ({min(percents):.{digits}f} to {max(percents):.{digits}f})"
-
-
 def main(methods):
     local = {
         "host": "127.0.0.1",
@@ -90,7 +87,8 @@ def main(methods):
     ):
         for method in methods:
             columns = 100 * np.transpose([compare(method, seed, client) for seed in SEEDS])
-            cells = [*(spread(each, 0) for each in columns[:2]), *(spread(each, 2) for each in columns[2:])]
+            cells = [spread(each, "{:.0f}".format, " %") for each in columns[:2]]
+            cells += [spread(each, "{:.2f}".format, " %") for each in columns[2:]]
             print(f"| {method} | {' | '.join(cells)} |", flush=True)
 
 

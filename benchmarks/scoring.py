@@ -9,11 +9,13 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from statistics import median
 
 import numpy as np
 from pymcdm import methods as pymcdm
 from pymcdm.normalizations import minmax_normalization
+from searching.measures import spread
 
 import tradespace
 from tradespace.analysis.scoring.decision import Criterion, Decision
@@ -26,6 +28,7 @@ PEERS = {"weighted_sum": pymcdm.WSM, "topsis": pymcdm.TOPSIS}
 PLAIN_SAMPLE = 512
 SEEDS = (0, 1, 2)
 FLAGS = ("", "--method topsis", "--top 5", "--json", "--out review")
+tenths = partial(spread, show="{:.1f}".format)
 
 
 def seconds(work, repeats=1):
@@ -47,10 +50,6 @@ def front(criteria, shape, seed):
 def decision_of(values, method):
     criteria = tuple(Criterion(f"c{index}", maximize=False) for index in range(values.shape[1]))
     return Decision("front", (), criteria, values, method)
-
-
-def spread(values):
-    return f"{median(values):.1f} ({min(values):.1f} to {max(values):.1f})"
 
 
 def ranking(method, seed):
@@ -118,20 +117,20 @@ def cases_table():
     print("|---" * (len(FLAGS) + 2) + "|")
     for objectives in ("ab", "abc"):
         columns = zip(*(many_cases(objectives, seed) for seed in SEEDS), strict=True)
-        print(f"| {len(objectives)} |", " | ".join(map(spread, columns)), "|", flush=True)
+        print(f"| {len(objectives)} |", " | ".join(map(tenths, columns)), "|", flush=True)
 
 
 def front_table():
     for method in PEERS:
         taken, ratios = zip(*(ranking(method, seed) for seed in SEEDS), strict=True)
-        print(f"{method}: scores and ranks in {median(taken):.0f} ms, {spread(ratios)} times pymcdm's speed")
+        print(f"{method}: scores and ranks in {median(taken):.0f} ms, {tenths(ratios)} times pymcdm's speed")
     print("\n| Criteria, front | Method | CPU seconds | Peak MB | Times plain NumPy's speed |")
     print("|---|---|---|---|---|")
     for count, shape in ((2, "convex"), (3, "concave"), (6, "concave")):
         for method in ("weighted_sum", "topsis", "tchebycheff"):
             runs = [firmness(count, shape, method, seed) for seed in SEEDS]
             taken, peaks, ratios = zip(*runs, strict=True)
-            cells = f"{count}, {shape}", method, f"{median(taken):.1f}", f"{max(peaks):.0f}", spread(ratios)
+            cells = f"{count}, {shape}", method, f"{median(taken):.1f}", f"{max(peaks):.0f}", tenths(ratios)
             print("|", " | ".join(cells), "|", flush=True)
 
 
