@@ -150,8 +150,9 @@ let [isDragging, isBehind, lastControl] = [false, false, null];
 
 function recordInAddress() {
   isBehind = isDragging;
+  if (isDragging) return;
   const [address, control] = [addressOf(state), document.activeElement];
-  if (isDragging || address === location.hash) return;
+  if (address === location.hash) return;
   const goesOn = control === lastControl && control.matches(".weight input, #scales input");
   lastControl = control;
   try {

@@ -23,7 +23,7 @@ function briefSections() {
 
 /** A difference that cannot be taken for a share. */
 function amountText({ amountUnit, isPercentage }, amount, digits) {
-  const number = formatNumber(amount < 1 ? Number(amount.toPrecision(digits)) : amount, digits);
+  const number = formatNumber(amount < 1 ? toDigits(amount, digits) : amount, digits);
   return `${number} ${isPercentage ? `percentage point${number === "1" ? "" : "s"}` : amountUnit}`.trim();
 }
 

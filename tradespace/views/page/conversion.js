@@ -1,7 +1,5 @@
 // The same exchange rates, stated the other way.
 
-const toDigits = (number, digits) => Number(number.toPrecision(digits));
-
 /** Each scale is a round number of amounts long, and that number is its weight, so every case keeps the rates. */
 function asWeights(decision, { worth }) {
   const steps = decision.spans.map(([best, worst], index) => {

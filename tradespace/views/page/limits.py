@@ -21,7 +21,7 @@ def values_for_each_design(space: TradeSpace) -> int:
 
 
 def limits_entry(space: TradeSpace, ranked: pd.DataFrame) -> dict[str, Any]:
-    """With one criterion, or one design, no preference can pick another."""
+    """Empty with one criterion, where no preference can pick another design."""
     is_open = space.run and len(space.criteria) > 1 and len(ranked)
     every = list(margins_across(space, ranked)) if is_open else []
     kept = set(sorted(every, key=lambda each: -each.binds.mean())[:MOST_LIMITS])

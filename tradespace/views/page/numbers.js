@@ -2,6 +2,7 @@
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+const toDigits = (number, digits) => Number(number.toPrecision(digits));
 const grouped = (count) => count.toLocaleString("en-US");
 
 /** About `digits` significant figures, without an exponent at everyday sizes. */
@@ -14,7 +15,7 @@ function formatNumber(value, digits = 4) {
   if (value > 99.9 && value < 100 - 1e-8) digits = Math.max(digits, 3 - Math.floor(Math.log10(100 - value)));
   // The largest number rounds up to infinity.
   if (size > 1e300) return value.toExponential(digits - 1).replace("+", "");
-  const rounded = Number(value.toPrecision(digits));
+  const rounded = toDigits(value, digits);
   return size && (size < 1e-4 || size >= 1e7) ? rounded.toExponential().replace("+", "") : String(rounded);
 }
 

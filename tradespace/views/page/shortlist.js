@@ -43,8 +43,9 @@ function drawShortlist() {
   find("#shortlist-note").textContent = view.isReweighted
     ? `The shortlist belongs to ${OWN_IN_WORDS}. Reset brings it back, and the command gives one for yours.`
     : "";
-  const folded = options.length - contenders(options).length;
-  const listed = state.showsEveryOption || isOnPaper ? options : contenders(options);
+  const leaders = contenders(options);
+  const folded = options.length - leaders.length;
+  const listed = state.showsEveryOption || isOnPaper ? options : leaders;
   const headings = criteria.map((column) => element("th", { className: "number" }, headingOf(column)));
   refill(
     find("#shortlist table"),
